@@ -1,0 +1,7 @@
+name: rmbs
+channels: [conda-forge]
+dependencies:
+  - python>=3.11
+  - pip
+  - pip:
+      - --editable .[dev]

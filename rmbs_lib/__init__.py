@@ -1,0 +1,31 @@
+"""Rate European residential mortgage-backed securities: `rate(load_deal("deal.yaml"))`."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .deal.load import Deal, load_deal
+    from .errors import InputError
+    from .results import Results, rate
+
+__version__ = "1.0.0"
+__all__ = ["Deal", "InputError", "Results", "load_deal", "rate"]
+
+# Imported on first use, so that `rmbs --help` does not wait for pandas.
+_HOMES = {
+    "Deal": "deal.load",
+    "InputError": "errors",
+    "Results": "results",
+    "load_deal": "deal.load",
+    "rate": "results",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'rmbs_lib' has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

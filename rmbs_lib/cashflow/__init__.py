@@ -1,0 +1,1 @@
+"""Schedule, pool projection, rate paths and waterfall. Knows no agency."""

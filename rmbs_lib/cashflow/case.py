@@ -1,0 +1,85 @@
+"""What a methodology asks of the engine, and what it gets back."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+@dataclass(frozen=True)
+class MarginalTiming:
+    """A constant monthly default rate, solved to give the lifetime rate. `multiple` raises it between two years."""
+
+    multiple: float = 1.0
+    from_year: float = 0.0
+    to_year: float = 0.0
+
+
+@dataclass(frozen=True)
+class ShareTiming:
+    """The defaulting loans are set aside at cut-off, and default by these yearly shares."""
+
+    yearly: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class CdrTiming:
+    """The case's default rates are yearly (CDRs), not lifetime."""
+
+
+Timing = MarginalTiming | ShareTiming | CdrTiming
+
+
+def recovery_after(months: int) -> tuple[float, ...]:
+    """Recovery timing: all of it, that many months after the default."""
+    return (0.0,) * months + (1.0,)
+
+
+def recovery_by_year(shares: Sequence[float]) -> tuple[float, ...]:
+    """Recovery timing: yearly shares, spread evenly over months 1 to 12, 13 to 24 and so on."""
+    years = np.trim_zeros(np.asarray(shares, dtype=float), "b")
+    return (0.0, *np.repeat(years / years.sum() / 12, 12).tolist())
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Scenarios that differ only in their default and recovery rates, which broadcast against each other."""
+
+    default_rate: ArrayLike  # lifetime, as a share of the cut-off balance
+    recovery_rate: ArrayLike
+    cpr: float
+    recovery_timing: tuple[float, ...]  # the share that arrives 0, 1, 2… months after the default
+    timing: Timing = MarginalTiming()  # noqa: RUF009 - it is frozen
+    index_shift: np.ndarray | None = None  # added to the index in months 0, 1, 2…; the last value lasts
+    yield_cut: float = 0.0  # taken off the pool's yearly yield
+    cash_haircut: ArrayLike = 0.0  # share of collections lost to exchange rates: one figure, or by month as above
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """How the notes fare. Every array has a row for each note, in the deal's order, and a column for each scenario."""
+
+    loss: np.ndarray  # 1 − present value of the cash received / opening balance
+    wal: np.ndarray  # years
+    cash: np.ndarray  # interest and principal received, undiscounted
+    cash_years: np.ndarray  # the same, each payment times its time in years
+    owed: np.ndarray  # principal and interest after the final date
+    first_missed: np.ndarray  # years to the first date that left interest unpaid and not deferrable; inf if none
+
+    TOLERANCE = 0.01  # money below this counts as paid
+
+    @property
+    def repaid(self) -> np.ndarray:
+        return self.owed < self.TOLERANCE
+
+    @property
+    def timely(self) -> np.ndarray:
+        return np.isinf(self.first_missed)
+
+    @property
+    def passes(self) -> np.ndarray:
+        return self.repaid & self.timely
+
+    def __getitem__(self, scenarios: slice) -> "Outcome":
+        return Outcome(*(getattr(self, field.name)[:, scenarios] for field in fields(self)))

@@ -1,0 +1,39 @@
+"""The `rmbs` command. Exit status: 0 on success, 2 for input that the user must correct, 1 otherwise."""
+
+import io
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+
+import typer
+
+from .errors import InputError
+
+COMMANDS = ("report", "rate", "check", "cashflow", "init", "vintage", "size", "compare")
+
+app = typer.Typer(
+    help="Rate European RMBS by the published methodologies of Scope, DBRS and Creditreform.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for _name in COMMANDS:
+    if find_spec(f"rmbs_lib.commands.{_name}"):
+        app.command(_name)(getattr(import_module(f"rmbs_lib.commands.{_name}"), _name))
+
+
+@app.callback()
+def _group() -> None:
+    pass
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a console may lack a character of the deal's name
+    try:
+        app(prog_name="rmbs")
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)

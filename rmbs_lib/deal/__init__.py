@@ -1,0 +1,1 @@
+"""The deal file and parameter files: schema, checks and overrides."""

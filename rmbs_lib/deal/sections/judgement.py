@@ -1,0 +1,7 @@
+"""The analyst's assessments, kept on the record."""
+
+from rmbs_lib.deal.fields import Model
+
+
+class Assessments(Model):
+    pass

@@ -1,0 +1,67 @@
+"""The two ways to tell a user about their input: an error stops the run, a finding travels with the result."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from difflib import get_close_matches
+from typing import Any, Literal
+
+
+class InputError(ValueError):
+    """Input that the user must correct. Each of `problems` names a place, a cause and the way out."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = list(dict.fromkeys(problems))
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+    def _render_traceback_(self) -> list[str]:
+        """Jupyter shows these lines in place of a traceback."""
+        return self.problems
+
+
+class Problems(list[str]):
+    """Gathers faults, so that the user gets them all at once."""
+
+    @contextmanager
+    def gather(self) -> Iterator[None]:
+        """Keep the problems of an InputError raised in the block, and carry on after it."""
+        try:
+            yield
+        except InputError as error:
+            self.extend(error.problems)
+
+    def raise_any(self) -> None:
+        if self:
+            raise InputError(*self)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Something that a reader of the result should know. A warning may change how far they trust it."""
+
+    severity: Literal["warning", "note"]
+    code: str  # stable, for programs: "filled", "loss_without_defaults"
+    message: str  # whole sentences, with no loan or borrower id
+    field: str | None = None
+    count: int | None = None  # loans affected
+    share: float | None = None  # of the pool's balance
+    rows: tuple[int, ...] = ()  # the first rows affected, as a spreadsheet numbers them
+
+    def to_dict(self) -> dict[str, Any]:
+        return {key: value for key, value in asdict(self).items() if value not in (None, ())}
+
+
+def listed(items: Iterable[object], last: str = "and") -> str:
+    """Join items as in a sentence: "A, B and C"."""
+    words = [str(item) for item in items]
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def suggest(name: str, valid: Iterable[str]) -> str:
+    """A sentence that offers the valid name nearest to `name`, or all of them if none is near."""
+    by_lower = {choice.lower(): choice for choice in valid}
+    near = get_close_matches(name.lower(), by_lower, n=1, cutoff=0.6)
+    return f'Did you mean "{by_lower[near[0]]}"?' if near else f"Use {listed(by_lower.values(), 'or')}."

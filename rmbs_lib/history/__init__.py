@@ -1,0 +1,1 @@
+"""Base cases from performance history."""

@@ -1,0 +1,1 @@
+"""Any layout in; one typed table of loans, and findings, out."""

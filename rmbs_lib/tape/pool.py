@@ -1,0 +1,108 @@
+"""The one model of a pool, whatever the tape's layout."""
+
+import datetime as dt
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from rmbs_lib.errors import Finding
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """The performing loans at cut-off. Rates and LTVs are fractions, and money is in the deal's currency.
+
+    `loans` has a RangeIndex and one row for each loan part. Every column is always there. Codes are ESMA's, held as
+    categoricals. A value that the tape lacks and that has no stated fill is NaN or NaT.
+
+        loan_id, borrower_id      text, as on the tape
+        borrower                  0, 1, 2…: the row of `borrowers`
+        row                       in the file, as a spreadsheet numbers it
+        balance, original_balance, balloon, credit_limit, prior_balance, pari_passu_balance, deposits
+        currency                  the loan's own
+        origination_date, maturity_date, restructuring_date
+        age_months, term_months   origination to cut-off, and to maturity
+        remaining_months          at least 1
+        grace_months              cut-off to the end of the principal grace period; 0 for none
+        amortisation              FRXX, DEXX, FIXE, BLLT or OTHR
+        bullet                    money due only at maturity: all of a BLLT or OTHR loan, else its balloon
+        rate, rate_type, rate_index, rate_cap, rate_floor, reset_months, revised_index
+        revision_months_1 to _3   cut-off to each revision date; negative if past
+        revision_margin_1 to _3
+        status, days_in_arrears, arrears_balance, credit_impaired (bool), resident (bool)
+        purpose, employment, income_verification, primary_income, secondary_income, debt_to_income
+        originator, channel, special_scheme, guarantor, score (a bureau's or the lender's; numeric where it can be)
+        original_ltv, current_ltv
+        region_code               as on the tape
+        region                    the name of its NUTS 1 or ITL 1 region; as on the tape if unknown
+        occupancy, lien, property_type, epc
+                                  these six from the loan's property with the highest original value
+
+    `properties` has one row for each distinct property that secures a loan of the pool:
+
+        property_id, original_value, valuation_method, valuation_date, current_value, current_valuation_date,
+        region_code, region, occupancy, property_type, epc
+
+    `links` pairs them: `loan` and `property` are row numbers of the two tables.
+    """
+
+    loans: pd.DataFrame
+    properties: pd.DataFrame
+    links: pd.DataFrame
+    cut_off_date: dt.date
+    left_out: pd.DataFrame  # indexed by reason, with columns loans and balance
+    defaulted_balance: float  # of the loans left out as defaulted
+    missing: pd.DataFrame  # True where the tape gave no value, filled or not; a column for each field with any
+    findings: tuple[Finding, ...] = ()
+    cache: dict[object, object] = field(default_factory=dict, repr=False, init=False)  # schedules, by their inputs
+
+    @cached_property
+    def balance(self) -> float:
+        return float(self.loans["balance"].sum())
+
+    @cached_property
+    def borrower_balances(self) -> np.ndarray:
+        return np.bincount(self.loans["borrower"], self.loans["balance"])
+
+    @property
+    def effective_borrowers(self) -> float:
+        return float(1 / np.sum((self.borrower_balances / self.balance) ** 2))
+
+    @cached_property
+    def borrowers(self) -> pd.DataFrame:
+        """A row for each borrower: debt, prior_balance, pari_passu_balance, value, properties and ltv."""
+        by_borrower = self.loans.groupby("borrower")
+        table = by_borrower[["prior_balance", "pari_passu_balance"]].max().fillna(0.0)
+        table["debt"] = self.borrower_balances
+        table["value"] = self.by_borrower(self.properties["original_value"].to_numpy())
+        table["properties"] = self.by_borrower(np.ones(len(self.properties)))
+        table["ltv"] = table[["debt", "prior_balance", "pari_passu_balance"]].sum(axis=1) / table["value"]
+        return table
+
+    def by_borrower(self, by_property: np.ndarray) -> np.ndarray:
+        """Add up a figure over each borrower's distinct properties."""
+        borrower, held, part = self._ownership
+        return np.bincount(borrower, by_property[held] * part, len(self.borrower_balances))
+
+    @cached_property
+    def _ownership(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Borrower, property and the borrower's part of it. A property counts once, so borrowers share it by debt."""
+        count = len(self.properties)
+        owner = self.loans["borrower"].to_numpy(np.int64)[self.links["loan"]]
+        borrower, held = np.divmod(pd.unique(owner * count + self.links["property"].to_numpy()), count)
+        debt = self.borrower_balances[borrower]
+        return borrower, held, debt / np.bincount(held, debt)[held]
+
+    def share(self, chosen: pd.Series | np.ndarray) -> float:
+        """The share of the pool's balance in the chosen loans."""
+        return float(self.loans["balance"].to_numpy()[np.asarray(chosen)].sum() / self.balance)
+
+    def summary(self) -> dict[str, float]:
+        return {
+            "loans": len(self.loans),
+            "borrowers": len(self.borrower_balances),
+            "balance": self.balance,
+            "effective_borrowers": self.effective_borrowers,
+        }
