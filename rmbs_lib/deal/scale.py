@@ -1,34 +1,18 @@
 """The idealised table that turns a probability or an expected loss into a rating."""
 
-import re
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.errors import Finding, InputError, Problems, listed
+from rmbs_lib.errors import Finding
 from rmbs_lib.resources import PARAMETERS
 
 from .fields import TableFile
+from .notches import NOTCHES, notch
 
-NOTCHES = (
-    *("AAA", "AA+", "AA", "AA-", "A+", "A", "A-", "BBB+", "BBB", "BBB-"),
-    *("BB+", "BB", "BB-", "B+", "B", "B-", "CCC"),
-)
-
-
-def notch(rating: str) -> int:
-    """A rating's place, in any agency's spelling: 0 for AAA, 3 for AA-, AA (low) or AA-sf, 16 for CCC.
-
-    "below B" and "below CCC" are one place under the rating that they name.
-    """
-    text = re.sub(r"\(?SF\)?$", "", re.sub(r"\s", "", rating.upper()))
-    text = text.replace("(HIGH)", "+").replace("(LOW)", "-").replace("−", "-").replace("–", "-")
-    name = text.removeprefix("BELOW")
-    if name not in NOTCHES:
-        raise ValueError(f'is "{rating}", which is not a rating. Use one of {", ".join(NOTCHES)}.')
-    return NOTCHES.index(name) + (name != text)
+__all__ = ["NOTCHES", "Scale", "load_scale", "notch"]
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,170 @@
+"""Checks that a deal's keys make sense together, and with its pool."""
+
+import datetime as dt
+from collections.abc import Callable, Iterator
+
+from rmbs_lib.errors import Finding, listed
+from rmbs_lib.files.document import Document, Keys
+from rmbs_lib.tape.pool import Pool
+
+from .schema import Terms
+from .sections.waterfall import Step
+
+Faults = Iterator[tuple[Keys, str]]
+
+
+def months_between(start: dt.date, end: dt.date) -> int:
+    """The difference of two calendar months. Days are ignored."""
+    return 12 * (end.year - start.year) + end.month - start.month
+
+
+def _dates(terms: Terms) -> Faults:
+    closing, first = terms.closing_date or terms.cut_off_date, terms.first_payment_date
+    if closing < terms.cut_off_date and terms.state is None:
+        yield ("closing_date",), f"is before the cut-off date, {terms.cut_off_date}. Correct one of them."
+    if first and first <= closing:
+        yield ("first_payment_date",), f"must be after {closing}, when the notes start to accrue."
+    elif first and terms.state is None and months_between(terms.cut_off_date, first) < terms.collection_lag_months:
+        yield ("first_payment_date",), "has a collection period that ends before cut-off. Make it later."
+    if months_between(terms.cut_off_date, terms.legal_maturity) > 1200:
+        yield ("legal_maturity",), "is over 100 years after cut-off. Correct it."
+    if terms.holidays and not terms.business_day:
+        yield ("holidays",), "has no effect without a business_day rule. Add one, or remove the holidays."
+
+
+def _steps(terms: Terms) -> Iterator[tuple[Keys, Step]]:
+    for name, steps in terms.waterfall.lists.items():
+        place = (name, "steps") if name == "post_enforcement" else (name,)
+        for position, step in enumerate(steps):
+            yield ("waterfall", *place, position), step
+
+
+def _lists(terms: Terms) -> Faults:
+    for keys, step in _steps(terms):
+        name, last = keys[1], keys[-1] == len(terms.waterfall.lists[str(keys[1])]) - 1
+        places_all = step.residual and not (step.when or step.unless)
+        if last and not places_all:
+            yield keys[:-1], "does not end by placing its cash. End it with `residual: NAME`, with no condition."
+        if places_all and not last:
+            yield keys, "pays out all that is left, so the steps after it get nothing. Move it to the end."
+        if step.clear_pdl and name != "revenue":
+            yield keys, "clears the PDL, which moves revenue to principal. It belongs in the revenue steps."
+        if step.reinvest and name not in ("principal", "combined"):
+            yield keys, "reinvests, which belongs in the principal or combined steps."
+    ledger = list(dict.fromkeys(frozenset(step.clear_pdl) for step in terms.waterfall.revenue if step.clear_pdl))
+    if sum(map(len, ledger)) > len(frozenset().union(*ledger)):
+        yield ("waterfall", "revenue"), "puts a note in two different clear_pdl steps. Give it one part of the ledger."
+
+
+def _payees(terms: Terms) -> Faults:
+    steps = [step for keys, step in _steps(terms) if keys[1] != "post_enforcement"]
+
+    def unpaid(action: str, name: str) -> bool:
+        return not any(name in getattr(step, action) for step in steps)
+
+    for n, note in enumerate(terms.notes):
+        if unpaid("redeem", note.name):
+            yield ("notes", n), f'is "{note.name}", which no step repays. Add `redeem: {note.name}`.'
+        if (note.coupon != 0 or note.step_up) and unpaid("interest", note.name):
+            yield ("notes", n), f"bears interest, which no step pays. Add `interest: {note.name}`."
+        if note.step_up and note.step_up.subordinated and unpaid("step_up_interest", note.name):
+            yield ("notes", n), f"has a subordinated step-up, which no step pays. Add `step_up_interest: {note.name}`."
+    for key, action in (("fees", "fees"), ("swaps", "swap"), ("liquidity_facilities", "repay")):
+        for n, payee in enumerate(getattr(terms, key)):
+            if unpaid(action, payee.name) and getattr(payee, "cap_strike", None) is None:
+                yield (key, n), f'is "{payee.name}", which no step pays. Add `{action}: {payee.name}`.'
+    unscheduled = {note.name for note in terms.notes if not note.schedule}
+    for keys, step in _steps(terms):
+        if step.down_to == "schedule" and (lacking := [name for name in step.redeem if name in unscheduled]):
+            yield keys, f"redeems to a schedule, but {listed(lacking)} has none. Give the note a `schedule`."
+    on_ledger = {name for step in terms.waterfall.revenue for name in step.clear_pdl}
+    for n, trigger in enumerate(terms.triggers):
+        if trigger.measure == "note_pdl" and trigger.note not in on_ledger:
+            yield ("triggers", n), f"measures the PDL of {trigger.note}, which no clear_pdl step names. Add one."
+
+
+def _index(terms: Terms) -> Faults:
+    if terms.rates is not None:
+        return
+    users = [f"note {note.name}" for note in terms.notes if note.floats]
+    users += [f"swap {swap.name}" for swap in terms.swaps]
+    users += [f"facility {line.name}" for line in terms.liquidity_facilities if line.margin is not None]
+    users += ["cash_interest"] if terms.cash_interest and terms.cash_interest.margin is not None else []
+    if users:
+        yield ("rates",), f"is missing, but {listed(users)} needs an index. Add `rates: {{index: NAME, level: 3%}}`."
+
+
+def _purchases(terms: Terms) -> Faults:
+    reinvesting = [keys for keys, step in _steps(terms) if step.reinvest]
+    if reinvesting and not terms.revolving:
+        yield reinvesting[0], "reinvests, but the deal does not revolve. Add `revolving: {until: DATE}`."
+    if terms.revolving and not reinvesting:
+        yield ("revolving",), "needs a step that buys loans. Add `reinvest: pool` to the principal steps."
+    for key in ("revolving", "prefunding"):
+        if (period := getattr(terms, key)) is None:
+            continue
+        if period.until >= terms.legal_maturity:
+            yield (key, "until"), "is not before legal maturity. Correct it."
+        elif period.until <= terms.cut_off_date and terms.state is None:
+            yield (key, "until"), "is not after the cut-off date. Correct it, or remove the section."
+
+
+def _state(terms: Terms) -> Faults:
+    if terms.state is None:
+        return
+    for key in ("notes", "reserves"):
+        if absent := [item.name for item in getattr(terms, key) if item.name not in getattr(terms.state, key)]:
+            yield ("state", key), f"gives no balance for {listed(absent)}. Give each one, even if it is 0."
+    if terms.prefunding and terms.prefunding.until > terms.cut_off_date:
+        yield ("state",), "cannot describe a deal that is still prefunded. Start from a later date."
+    for n, pending in enumerate(terms.state.pending_recoveries):
+        if months_between(terms.cut_off_date, pending.date) < 1:
+            yield ("state", "pending_recoveries", n), "is not in a month after cut-off. Correct its date."
+
+
+_CHECKS: dict[Callable[[Terms], Faults], set[str]] = {  # and the keys that each reads
+    _dates: {"cut_off_date", "closing_date", "first_payment_date", "legal_maturity", "business_day", "state"},
+    _lists: {"waterfall"},
+    _payees: {"waterfall", "notes"},
+    _index: {"rates", "notes"},
+    _purchases: {"waterfall", "revolving", "cut_off_date", "legal_maturity", "state"},
+    _state: {"notes", "cut_off_date"},
+}
+
+
+def check_terms(terms: Terms, document: Document, faulty: set[str]) -> Iterator[str]:
+    """Every fault that can be judged without the `faulty` keys."""
+    for check, reads in _CHECKS.items():
+        if not reads & faulty:
+            yield from (f"{document.where(*keys)} {text}" for keys, text in check(terms))
+
+
+def structure_findings(terms: Terms, pool: Pool, amount: Callable[..., float]) -> Iterator[Finding]:
+    """What is allowed, but likely to be a slip."""
+    balances = {note.name: amount(note.balance) for note in terms.notes}
+    assets = sum(amount(reserve.balance) for reserve in terms.reserves)
+    assets += terms.state.original_pool_balance if terms.state else pool.balance
+    assets += amount(terms.prefunding.amount) if terms.prefunding else 0
+    if not 0.5 <= (ratio := sum(balances.values()) / assets) <= 1.05:
+        message = f"The notes are {ratio:.1%} of the pool and reserves. Check their balances and the tape's units."
+        yield Finding("warning", "notes_against_assets", message)
+    if tiny := [name for name, balance in balances.items() if balance <= 100]:
+        message = f"The balance of {listed(tiny)} is read as money, and is 100 or less. For a share, write it with %."
+        yield Finding("warning", "tiny_note", message)
+    last = int(pool.loans["remaining_months"].max())
+    if last > (months := months_between(terms.cut_off_date, terms.legal_maturity)):
+        late = pool.loans["remaining_months"] > months
+        message = f"{pool.share(late):.1%} of the pool matures after the notes. What it pays after them does not count."
+        yield Finding("warning", "loans_outlast_notes", message, count=int(late.sum()), share=pool.share(late))
+    if terms.arrears is None and (idle := [trigger.name for trigger in terms.triggers if trigger.measure == "arrears"]):
+        message = f"The deal has no `arrears` assumption, so projected arrears are zero in trigger {listed(idle)}."
+        yield Finding("warning", "no_arrears", message)
+    if excessive := [party.name for party in terms.counterparties if party.materiality == "excessive"]:
+        message = f"The exposure to {listed(excessive)} is assessed as excessive. The ratings do not reflect that."
+        yield Finding("warning", "excessive_counterparty", message)
+    if called := [call.name for call in terms.calls if call.exercise]:
+        yield Finding("warning", "call_exercised", f"The results assume that call {listed(called)} is exercised.")
+    closing, first = terms.closing_date or terms.cut_off_date, terms.first_payment_date or terms.cut_off_date
+    if terms.day_count == "30/360" and min(closing.day, 28) != min(first.day, 28) and terms.state is None:
+        message = "30/360 counts whole months, so the first period's odd days are ignored. 30E/360 counts them."
+        yield Finding("warning", "odd_days", message)

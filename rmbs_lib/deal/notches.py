@@ -1,0 +1,32 @@
+"""The seventeen notches, and the agencies' ways to spell them."""
+
+import re
+from typing import Annotated
+
+from pydantic import AfterValidator
+
+NOTCHES = (
+    *("AAA", "AA+", "AA", "AA-", "A+", "A", "A-", "BBB+", "BBB", "BBB-"),
+    *("BB+", "BB", "BB-", "B+", "B", "B-", "CCC"),
+)
+BELOW_SCALE = "below CCC"
+
+
+def notch(rating: str) -> int:
+    """A rating's place, in any agency's spelling: 0 for AAA, 3 for AA-, AA (low) or AA-sf, 16 for CCC.
+
+    "below B" and "below CCC" are one place under the rating that they name.
+    """
+    text = re.sub(r"\(?SF\)?$", "", re.sub(r"\s", "", rating.upper()))
+    text = text.replace("(HIGH)", "+").replace("(LOW)", "-").replace("−", "-").replace("–", "-")
+    name = text.removeprefix("BELOW")
+    if name not in NOTCHES:
+        raise ValueError(f'is "{rating}", which is not a rating. Use one of {", ".join(NOTCHES)}.')
+    return NOTCHES.index(name) + (name != text)
+
+
+def rating_at(place: int) -> str:
+    return NOTCHES[place] if place < len(NOTCHES) else BELOW_SCALE
+
+
+Rating = Annotated[str, AfterValidator(lambda text: rating_at(notch(text)))]

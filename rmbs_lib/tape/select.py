@@ -1,0 +1,63 @@
+"""Picks loans by conditions on their columns."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rmbs_lib.deal.fields import parse_date, parse_rate
+from rmbs_lib.deal.sections.criteria import Range, Where
+from rmbs_lib.errors import InputError, Problems, suggest
+
+_RATES = ("ltv", "rate", "rate_cap", "rate_floor", "margin_1", "margin_2", "margin_3", "debt_to_income")
+_FLAGS = {"true": True, "yes": True, "y": True, "false": False, "no": False, "n": False}
+
+
+def select(loans: pd.DataFrame, where: Where, place: str) -> np.ndarray:
+    """True for each loan that meets every condition. A loan with no value meets only an `is_not`."""
+    chosen, problems = np.ones(len(loans), dtype=bool), Problems()
+    for name, test in where.items():
+        with problems.gather():
+            chosen &= _meets(column_named(loans, name, place), test, f"{place}.{name}")
+    problems.raise_any()
+    return chosen
+
+
+def column_named(loans: pd.DataFrame, name: str, place: str) -> pd.Series:
+    if name not in loans:
+        raise InputError(f'{place} names "{name}", which is not a column of the pool. {suggest(name, loans.columns)}')
+    return loans[name]
+
+
+def value_for(column: pd.Series, text: str, place: str) -> Any:
+    """A deal file's text as a value that compares with the column."""
+    try:
+        if pd.api.types.is_bool_dtype(column):
+            return _FLAGS[text.lower()]
+        if pd.api.types.is_datetime64_any_dtype(column):
+            return pd.Timestamp(parse_date(text))
+        if str(column.name).endswith(_RATES):
+            return parse_rate(text)
+        return float(text) if pd.api.types.is_numeric_dtype(column) else text.casefold()
+    except KeyError:
+        raise InputError(f'{place} is "{text}". Write true or false.') from None
+    except ValueError as error:
+        cause = error if str(error).startswith("is ") else f'is "{text}", which is not a number. Write it in digits.'
+        raise InputError(f"{place} {cause}") from None
+
+
+def _meets(column: pd.Series, test: Range, place: str) -> np.ndarray:
+    if not (pd.api.types.is_numeric_dtype(column) or pd.api.types.is_datetime64_any_dtype(column)):
+        if test.min is not None or test.max is not None:
+            raise InputError(f"{place} holds text, which has no min or max. List the values instead.")
+        column = column.astype("str").str.casefold()
+    meets = ~column.isin([value_for(column, text, place) for text in test.is_not])
+    if test.is_in:
+        meets &= column.isin([value_for(column, text, place) for text in test.is_in])
+    if pd.api.types.is_float_dtype(column):
+        column = column.round(10)  # so that a computed 80% is not 80.00000000000001%
+    if test.min is not None:
+        meets &= column >= value_for(column, test.min, place)
+    if test.max is not None:
+        meets &= column <= value_for(column, test.max, place)
+    return meets.to_numpy(dtype=bool, na_value=False)
