@@ -29,3 +29,7 @@ lab: install
 
 bench: install
 	$(BIN)/python -m benchmarks
+
+# Runs the notebooks and stores the outputs that nbval checks. ONLY=notebooks/01_pool.ipynb runs just that one.
+notebooks: install
+	$(BIN)/python -m rmbs_lib.report.refresh $(ONLY)

@@ -1,0 +1,27 @@
+"""When a notebook, or one of its cells, applies to a deal."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from rmbs_lib.errors import listed
+
+METHODOLOGIES = ("scope", "dbrs", "creditreform")
+
+
+def unmet(needs: str, deal: Mapping[str, Any]) -> str:
+    """What a deal file's data lacks, in words; empty if it lacks nothing.
+
+    `needs` is a key ("dbrs", "scope.segments"), several of which one is enough ("scope or dbrs"), "a methodology" or
+    "two methodologies".
+    """
+    if least := {"a methodology": 1, "two methodologies": 2}.get(needs):
+        named = sum(_has(deal, key) for key in METHODOLOGIES)
+        return "" if named >= least else f"{needs} (the sections are {listed(METHODOLOGIES)})"
+    keys = needs.split(" or ")
+    return "" if not needs or any(_has(deal, key) for key in keys) else listed((f"`{key}`" for key in keys), "or")
+
+
+def _has(data: Any, key: str) -> bool:
+    for part in key.split("."):
+        data = data.get(part) if isinstance(data, Mapping) else None
+    return data not in (None, [])

@@ -1,0 +1,44 @@
+"""Runs notebooks and stores their outputs, for nbval to check: `python -m rmbs_lib.report.refresh [NOTEBOOK...]`."""
+
+import sys
+from pathlib import Path
+
+import nbformat
+from papermill import PapermillExecutionError
+
+from rmbs_lib.resources import NOTEBOOKS
+
+from .kernel import execute
+
+
+def refresh(path: Path) -> None:
+    """Store the outputs, and nothing that changes from run to run or from one machine to the next."""
+    notebook = nbformat.read(path, as_version=4)
+    ran = execute(notebook, path.resolve().parent)
+    for place, (cell, result) in enumerate(zip(notebook.cells, ran.cells, strict=True)):
+        cell.id = f"cell-{place}"
+        cell.metadata = {key: cell.metadata[key] for key in ("rmbs", "tags") if cell.metadata.get(key)}
+        if cell.cell_type == "code":
+            cell.outputs, cell.execution_count = result.outputs, result.execution_count
+    notebook.metadata = {
+        "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+        "language_info": {"name": "python"},
+        "rmbs": notebook.metadata.get("rmbs", {}),
+    }
+    path.write_text(nbformat.writes(nbformat.from_dict(notebook)) + "\n", encoding="utf-8", newline="\n")
+
+
+def main(paths: list[Path]) -> int:
+    failed = False
+    for path in paths or sorted(NOTEBOOKS.glob("*.ipynb")):
+        try:
+            refresh(path)
+            print(f"{path.name}: {path.stat().st_size // 1000} kB")
+        except PapermillExecutionError as error:
+            print(f"{path.name}: {error}", file=sys.stderr)
+            failed = True
+    return int(failed)
+
+
+if __name__ == "__main__":
+    sys.exit(main([Path(argument) for argument in sys.argv[1:]]))

@@ -1,0 +1,130 @@
+"""The look of every figure: one palette, axes with units, and a figure that shows itself in a notebook."""
+
+import base64
+import io
+import logging
+import warnings
+from typing import TYPE_CHECKING, Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+from PIL import Image
+
+if TYPE_CHECKING:
+    from rmbs_lib import Deal
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart, then a darker shade of each.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9"
+PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, "#00395a", "#805800", "#00513b", "#7a3500", "#7d3f62", "#8c8c8c")
+INK, GREY, PALE = "#1d2733", "#66727f", "#dfe4e9"
+METHODOLOGY_COLOURS = {"scope": BLUE, "dbrs": ORANGE, "creditreform": GREEN}
+
+WIDTH = 8.6  # inches: the report's column
+_SCREEN_DPI = 100
+
+mpl.rcParams.update(
+    {
+        "font.size": 9,
+        "text.color": INK,
+        "axes.prop_cycle": mpl.rcsetup.cycler(color=PALETTE),
+        "axes.edgecolor": GREY,
+        "axes.linewidth": 0.6,
+        "axes.labelcolor": GREY,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.titlesize": 9.5,
+        "axes.titlelocation": "left",
+        "axes.titley": 1.0,  # fixed, which saves measuring every label to place it
+        "axes.grid": True,
+        "axes.grid.axis": "y",
+        "axes.axisbelow": True,
+        "grid.color": PALE,
+        "grid.linewidth": 0.6,
+        "xtick.color": GREY,
+        "ytick.color": GREY,
+        "xtick.labelcolor": INK,
+        "ytick.labelcolor": INK,
+        "lines.linewidth": 1.8,
+        "legend.frameon": False,
+    }
+)
+logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)  # "building the font cache" is not for readers
+
+
+class Chart(Figure):
+    """A figure that a cell can end with. It is drawn once, and none of its text is read as a formula."""
+
+    def png(self) -> bytes:
+        with warnings.catch_warnings(), mpl.rc_context({"text.parse_math": False}):
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+            for text in self.findobj(Text):
+                text.set_parse_math(False)
+            canvas = FigureCanvasAgg(self)
+            canvas.draw()
+        image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba()).convert("RGB")
+        small = image.quantize(method=Image.Quantize.FASTOCTREE)  # a third of the size
+        palette = small.getpalette() or []
+        white = 3 * int(small.getpixel((0, 0)))  # type: ignore[arg-type]
+        palette[white : white + 3] = 255, 255, 255  # the background comes out as a mean of near whites
+        small.putpalette(palette)
+        small.save(file := io.BytesIO(), "png")
+        return file.getvalue()
+
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, str], dict[str, Any]]:
+        data = {"image/png": base64.b64encode(self.png()).decode(), "text/plain": f"Figure: {self.get_suptitle()}"}
+        return data, {"image/png": {"width": round(self.get_figwidth() * _SCREEN_DPI)}}
+
+
+def figure(title: str, rows: int = 1, columns: int = 1, height: float = 3.2, **subplots: Any) -> tuple[Chart, Any]:
+    """A titled figure and its axes, as from `plt.subplots`. `height` is in inches."""
+    chart = Chart(figsize=(WIDTH, height), dpi=160, layout="constrained", facecolor="white")
+    chart.suptitle(title, x=0.005, ha="left", fontsize=10.5, fontweight="bold")
+    return chart, chart.subplots(rows, columns, **subplots)
+
+
+def note_colours(deal: "Deal") -> dict[str, str]:
+    """Each note's colour, by name: the same in every figure."""
+    return {note.name: PALETTE[place % len(PALETTE)] for place, note in enumerate(deal.terms.notes)}
+
+
+def percent_axis(axis: Axis, label: str = "") -> None:
+    """Show fractions as percentages, on a linear or a log scale. Set the scale first."""
+    axis.set_major_formatter(FuncFormatter(lambda value, _: _tick(value * 100) + "%"))
+    _finish(axis, label)
+
+
+def money_axis(axis: Axis, label: str, currency: str) -> None:
+    """Show money in a unit that suits its size, named in the label. Plot the data first."""
+    largest = max(abs(end) for end in axis.get_view_interval())
+    units = ((1e9, " billion"), (1e6, " million"), (1e3, " thousand"))
+    size, unit = next((pair for pair in units if largest >= 2 * pair[0]), (1.0, ""))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: _tick(value / size)))
+    _finish(axis, f"{label} ({currency}{unit})")
+
+
+def legend(axes: Axes, **options: Any) -> None:
+    """The legend of `axes`, under the figure, where it hides no data."""
+    handles, labels = axes.get_legend_handles_labels()
+    axes.figure.legend(handles, labels, **{"loc": "outside lower center", "ncols": min(len(labels), 6)} | options)
+
+
+def short(name: object, length: int = 24) -> str:
+    """A user's name for something, cut so that it cannot crowd out the plot."""
+    text = " ".join(str(name).split()).lstrip("_")  # a legend leaves out a label that starts with an underscore
+    return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def _tick(value: float) -> str:
+    return f"{value:z,.10f}".rstrip("0").rstrip(".").replace("-", "−")
+
+
+def _finish(axis: Axis, label: str) -> None:
+    if axis.get_scale() == "linear":
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    axis.set_minor_locator(NullLocator())
+    axis.set_label_text(label)
