@@ -1,0 +1,55 @@
+"""The three base cases of a deal or a segment, typed or derived.
+
+`keys` is the place of `spec` in the deal file, and `chosen` marks a segment's loans. The routes are imported late, so
+that a typed number costs nothing.
+"""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rmbs_lib.deal.sections.base_cases import DefaultRate, PrepaymentRate, RecoveryRate
+from rmbs_lib.files.document import Keys
+
+from .result import BaseCase
+
+if TYPE_CHECKING:
+    from rmbs_lib.deal.load import Deal
+
+__all__ = ["BaseCase", "base_default_rate", "base_prepayment_rate", "base_recovery_rate"]
+
+
+def base_default_rate(
+    deal: "Deal", spec: float | DefaultRate, keys: Keys, chosen: np.ndarray | None = None
+) -> BaseCase:
+    """Defaults from cut-off to the end of the loans' lives, as a share of their cut-off balance."""
+    if not isinstance(spec, DefaultRate):
+        return BaseCase.typed(spec)
+    from .defaults import derive_default_rate
+    from .segment import Segment
+
+    return derive_default_rate(Segment(deal, keys, chosen), spec)
+
+
+def base_recovery_rate(
+    deal: "Deal", spec: float | RecoveryRate, keys: Keys, chosen: np.ndarray | None = None
+) -> BaseCase:
+    """The share of defaulted principal that is recovered."""
+    if not isinstance(spec, RecoveryRate):
+        return BaseCase.typed(spec)
+    from .recoveries import derive_recovery_rate
+    from .segment import Segment
+
+    return derive_recovery_rate(Segment(deal, keys, chosen), spec)
+
+
+def base_prepayment_rate(
+    deal: "Deal", spec: float | PrepaymentRate, keys: Keys, chosen: np.ndarray | None = None
+) -> BaseCase:
+    """A constant yearly prepayment rate (CPR)."""
+    if not isinstance(spec, PrepaymentRate):
+        return BaseCase.typed(spec)
+    from .prepayments import derive_prepayment_rate
+    from .segment import Segment
+
+    return derive_prepayment_rate(Segment(deal, keys, chosen), spec)
