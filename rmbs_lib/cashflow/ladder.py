@@ -52,6 +52,10 @@ class Ladder:
                 failures[rating] = failed
         return notes
 
+    def _repr_html_(self) -> str:
+        shown = self.notes.rename(columns=lambda name: name.replace("_", " ").capitalize())
+        return shown.fillna({"Rating": "not rated"}).to_html(na_rep="–", float_format="{:.1%}".format)
+
 
 def climb(deal: Deal, cases: Mapping[str, Mapping[str, Case]], below: str, detail: bool = True) -> Ladder:
     """Rate the deal's notes. `cases` is by rating, best first, then by scenario; every rating has the same scenarios.

@@ -1,0 +1,5 @@
+"""DBRS: loan-level PDs and LGDs give each rating a stress, and a note must pass twelve scenarios under it."""
+
+from .rating import DbrsResult, check, rate
+
+__all__ = ["DbrsResult", "check", "rate"]

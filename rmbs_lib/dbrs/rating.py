@@ -1,0 +1,157 @@
+"""A deal's DBRS ratings, and all that led to them."""
+
+from dataclasses import dataclass
+from html import escape
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import pandas as pd
+
+from rmbs_lib.cashflow.case import Case
+from rmbs_lib.cashflow.ladder import Ladder, climb
+from rmbs_lib.cashflow.stress import rate_stresses
+from rmbs_lib.deal.load import Deal
+from rmbs_lib.deal.parameters import Parameter, Parameters
+from rmbs_lib.deal.scale import Scale, load_scale
+from rmbs_lib.deal.sections.dbrs import RATINGS, DbrsParameters, DbrsSection
+from rmbs_lib.errors import Finding, InputError, listed
+from rmbs_lib.history.base_cases import BaseCase, base_prepayment_rate
+from rmbs_lib.history.judgement import unjustified
+
+from . import gaps, scenarios
+from .benchmark import reasonableness
+from .collateral import Collateral, analyse
+
+if TYPE_CHECKING:
+    from rmbs_lib.history.vintages import VintageAnalysis
+
+_CURVES = {"default_curve": "default curve", "front_timing": "front timing", "back_timing": "back timing"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DbrsResult:
+    title: ClassVar[str] = "DBRS"
+
+    collateral: Collateral
+    cases: dict[str, dict[str, Case]]  # by rating, then by scenario
+    ladder: Ladder
+    vintages: "VintageAnalysis | None"  # the lender's, for the reasonableness check
+    base_cases: dict[str, BaseCase]
+    basis: str  # what the ratings rest on, as a sentence
+    findings: tuple[Finding, ...]
+    parameters: list[Parameter]
+    editions: tuple[str, ...]
+    scale: Scale
+
+    @property
+    def notes(self) -> pd.DataFrame:
+        """Each note's rating, what binds it and its cushion: see `Ladder`."""
+        return self.ladder.notes
+
+    @property
+    def levels(self) -> pd.DataFrame:
+        """By rating: probability, default_rate, mvd, lgd, recovery_rate and loss_rate."""
+        return self.collateral.levels
+
+    @property
+    def base_default_rate(self) -> float:
+        return self.collateral.base_default_rate
+
+    @property
+    def correlation(self) -> float:
+        return self.collateral.correlation
+
+    @property
+    def horizon(self) -> float:
+        """Years."""
+        return self.collateral.horizon
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "basis": self.basis,
+            "benchmark_default_rate": self.collateral.benchmark.value,
+            "two_year_default_rate": self.collateral.two_year_default_rate,
+            "mean_lifetime_pd": self.collateral.mean_lifetime_pd,
+            "base_default_rate": self.base_default_rate,
+            **({"vintage_default_rate": self.vintages.rebased_rate} if self.vintages else {}),
+            "correlation": self.correlation,
+            "horizon": self.horizon,
+            "ratings": self.levels.drop(columns="probability").to_dict("index"),
+            "notes": self.ladder.to_dict(),
+        }
+
+    def __repr__(self) -> str:
+        ratings = ", ".join(f"{note} {rating}" for note, rating in self.notes["rating"].dropna().items())
+        return f"<DBRS: {ratings or 'no rated note'}. {self.basis}>"
+
+    def _repr_html_(self) -> str:
+        return f"{self.ladder._repr_html_()}<p>{escape(self.basis)}</p>"
+
+
+def rate(deal: Deal, detail: bool = True) -> DbrsResult:
+    """Rate the notes by DBRS's methodology. Without `detail` there are no cushions, and no review of the inputs."""
+    section, parameters, scale, collateral = _start(deal)
+    stresses = rate_stresses(deal)
+    cases = scenarios.cases(deal, section, parameters.values, collateral.levels, stresses)
+    ladder = climb(deal, cases, f"below {RATINGS[-1]}", detail)
+    review = _review(deal, section, parameters.values, collateral) if detail else _Review(None, {}, ())
+    derived = [*review.base_cases.values(), *filter(None, [review.vintages])]
+    findings = (*parameters.findings, *scale.findings, *collateral.findings, *review.findings, *stresses.findings)
+    return DbrsResult(
+        collateral=collateral,
+        cases=cases,
+        ladder=ladder,
+        vintages=review.vintages,
+        base_cases={"Benchmark two-year default rate": collateral.benchmark, **review.base_cases},
+        basis=_basis(parameters, scale),
+        findings=tuple(dict.fromkeys(findings)),
+        parameters=[*parameters.used, *stresses.parameters, *(used for part in derived for used in part.parameters)],
+        editions=parameters.editions,
+        scale=scale,
+    )
+
+
+def check(deal: Deal) -> tuple[Finding, ...]:
+    """The findings of the collateral analysis, with no cash flows. Raises InputError for what cannot run."""
+    section, parameters, scale, collateral = _start(deal)
+    review = _review(deal, section, parameters.values, collateral)
+    return tuple(dict.fromkeys((*parameters.findings, *scale.findings, *collateral.findings, *review.findings)))
+
+
+def _start(deal: Deal) -> tuple[DbrsSection, Parameters[DbrsParameters], Scale, Collateral]:
+    section = deal.terms.dbrs
+    if section is None:
+        raise InputError(f"{deal.path.name} has no dbrs section. Add one, with benchmark_default_rate.")
+    parameters, scale = deal.parameters(DbrsParameters), load_scale(section.scale)
+    return section, parameters, scale, analyse(deal, section, parameters.values, scale)
+
+
+@dataclass(frozen=True)
+class _Review:
+    """Checks of the inputs, which never move a rating."""
+
+    vintages: "VintageAnalysis | None"
+    base_cases: dict[str, BaseCase]
+    findings: tuple[Finding, ...]
+
+
+def _review(deal: Deal, section: DbrsSection, values: DbrsParameters, collateral: Collateral) -> _Review:
+    vintages, findings = reasonableness(deal, section, collateral.base_default_rate)
+    findings += gaps.tape_gaps(deal.pool, collateral.loans)
+    findings += gaps.left_to_judgement(deal, section, collateral.loans, values)
+    findings += scenarios.beyond_the_text(deal, section)
+    if values.originator_multiple != 1:
+        findings += unjustified(deal, "dbrs.originator_overlay", "DBRS's originator overlay")
+    base_cases = {}
+    if section.prepayment_rate is not None:
+        observed = base_prepayment_rate(deal, section.prepayment_rate, ("dbrs", "prepayment_rate"))
+        base_cases["The lender's prepayment rate"] = observed
+        findings += [*observed.findings, scenarios.prepayment_check(observed.value, values)]
+    return _Review(vintages, base_cases, tuple(findings))
+
+
+def _basis(parameters: Parameters[DbrsParameters], scale: Scale) -> str:
+    assumed = [label for name, label in _CURVES.items() if parameters.records[name].status == "assumed"]
+    rests_on = f"{scale.name}, which is not DBRS's own" if scale.stand_in else scale.name
+    if assumed:
+        rests_on += f", and on an assumed {listed(assumed)}"
+    return f"These ratings follow {'; '.join(parameters.editions)}. They rest on {rests_on}."

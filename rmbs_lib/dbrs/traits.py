@@ -1,0 +1,82 @@
+"""What the tape says of each loan, in the terms that DBRS's multiples test."""
+
+import numpy as np
+import pandas as pd
+
+from rmbs_lib.deal.sections.dbrs import BANDS, DbrsParameters, Underwriting
+from rmbs_lib.tape.pool import Pool
+
+from .income import incomes
+
+# ESMA's codes
+RAISES_DEBT = ("DCON", "EQRE", "RMEQ")
+UNVERIFIED = ("SCRT", "SCNF", "NVRF")
+PUBLIC_SUPPORT = ("GSPL", "RGBY")
+RATE_ENDS = ("FLCF", "DISC")  # once, at the revision date; FXPR resets again and again
+
+
+def traits(pool: Pool, values: DbrsParameters, underwriting: Underwriting | None = None) -> pd.DataFrame:
+    """A row for each loan: its borrower's `ltv` and `lti`, its `band`, and a yes or no for every other test.
+
+    A test that the tape cannot answer reads as no; `gaps.py` reports those.
+    """
+    loans, borrower = pool.loans, pool.loans["borrower"].to_numpy()
+    let = loans["occupancy"] == "TLET"
+    interest_only = loans["bullet"] > 0
+    income = incomes(pool, underwriting)
+    lti = pool.borrower_balances[borrower] / income["income"].clip(lower=0)
+    # Dividing by an income that was itself worked out from a limit must give that limit back.
+    lti = lti.mask(income["estimated"], lti.round(9))
+    band = _bands(loans, values)
+    reverts = loans["rate_type"].isin(RATE_ENDS) & ~(loans["revision_months_1"] < 0)
+    return pd.DataFrame(
+        {
+            "ltv": borrower_ltvs(pool)[borrower],
+            "lti": lti,
+            "income_estimated": income["estimated"],
+            "band": pd.Categorical.from_codes(band, BANDS, ordered=True),
+            "prior_arrears": band >= BANDS.index(values.prior_arrears_band),
+            "raises_debt": loans["purpose"].isin(RAISES_DEBT),
+            "interest_only": interest_only,
+            "long_term": ~interest_only & (loans["term_months"] > values.long_term_months),
+            "second_lien": loans["lien"] > 1,
+            "buy_to_let": let,
+            "self_certified": ~let & loans["income_verification"].isin(UNVERIFIED),
+            "self_employed": ~let & (loans["employment"] == "SFEM"),
+            "high_lti": ~let & (lti > values.high_lti),
+            "single_income": ~let & income["single"],
+            "payment_shock": reverts | (loans["rate_type"] == "FXPR"),
+            "subsidised": loans["purpose"].isin(PUBLIC_SUPPORT) | _in_a_scheme(loans["special_scheme"]),
+            "flexible": loans["credit_limit"] > loans["balance"],
+            "foreign_national": loans["resident"].eq(False).fillna(False).astype(bool),
+        }
+    )
+
+
+def borrower_values(pool: Pool) -> np.ndarray:
+    """The original value of each borrower's properties. One without a value counts for nothing."""
+    return pool.by_borrower(pool.properties["original_value"].fillna(0.0).to_numpy())
+
+
+def borrower_ltvs(pool: Pool) -> np.ndarray:
+    """All debt on a borrower's properties over their original value; infinite if they have no value."""
+    claims = pool.borrowers[["debt", "prior_balance", "pari_passu_balance"]].sum(axis=1).to_numpy()
+    value = borrower_values(pool)
+    return np.divide(claims, value, out=np.full_like(claims, np.inf), where=value > 0)
+
+
+def _bands(loans: pd.DataFrame, values: DbrsParameters) -> np.ndarray:
+    """Each loan's place in BANDS: the worse of what its arrears and its borrower's record give."""
+    band = np.where(loans["credit_impaired"].eq(True).fillna(False), BANDS.index(values.impaired_band), 0)
+    for name, days in values.band_days.items():
+        band = np.where(loans["days_in_arrears"] >= days, np.maximum(band, BANDS.index(name)), band)
+    return band
+
+
+def _in_a_scheme(scheme: pd.Series) -> pd.Series:
+    """RREL22 is free text, in which lenders also write that there is none."""
+    names = [name for name in scheme.dropna().unique() if str(name).strip().upper() not in _NO_SCHEME]
+    return scheme.isin(names)
+
+
+_NO_SCHEME = ("", "0", "N", "NO", "NONE", "FALSE")
