@@ -1,0 +1,166 @@
+"""CSV and its kin. Regular blocks of lines go through Arrow's parser, and ragged ones through Python's."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
+from typing import TextIO
+
+import pyarrow as pa
+import pyarrow.csv
+
+from rmbs_lib.errors import InputError
+
+from . import limits
+from .grid import HEAD_ROWS, Body
+from .source import Source
+from .text import SPACES, code_page, unicode_encoding
+
+_SEPARATORS = "\t;|,"  # on a tie the comma comes last, as it also stands in numbers
+_BLOCK_CHARACTERS = 1 << 23
+
+
+class Delimited:
+    """A grid of delimited text."""
+
+    def __init__(self, source: Source, encoding: str | None = None) -> None:
+        self.source, self.name, self.stated_encoding = source, source.name, encoding
+        self.encoding = encoding or unicode_encoding(source.start)
+        self.notes: list[str] = []
+        self._read_head()
+
+    def _read_head(self) -> None:
+        try:
+            with self._open() as stream:
+                lines = [self._line(stream) for _ in range(2 * HEAD_ROWS)]
+        except UnicodeError as error:
+            self._change_encoding(error)
+            return self._read_head()
+        self.lines = [line for line in lines if line]
+        declared = re.match(r'"?sep=(.)', lines[0], re.IGNORECASE)
+        self.separator = declared[1] if declared and declared[1] in _SEPARATORS else max(_SEPARATORS, key=self._fit)
+        self.head = [[cell.strip(SPACES) for cell in row] for row in self._first_rows(self.separator)]
+
+    def _first_rows(self, separator: str) -> list[list[str]]:
+        try:
+            return list(islice(csv.reader(self.lines, delimiter=separator, skipinitialspace=True), HEAD_ROWS))
+        except csv.Error:
+            return [line.split(separator) for line in self.lines[:HEAD_ROWS]]
+
+    def _fit(self, separator: str) -> tuple[bool, float]:
+        """How well a separator explains the first lines: it splits most of them, and leaves no other inside cells."""
+        rows = [row for row in self._first_rows(separator) if row]
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        split = widths.total() / max(len(rows), 1)
+        leftovers = sum(any(len(re.findall("[\t;|]", cell)) > 1 for cell in row) for row in rows)
+        return split > 0.3 and leftovers <= len(rows) / 2, split
+
+    def body(self, start: int, width: int, positions: list[int]) -> Body:
+        try:
+            return self._body(start, width, positions)
+        except UnicodeError as error:
+            self._change_encoding(error)
+            return self.body(start, width, positions)
+
+    def _body(self, start: int, width: int, positions: list[int]) -> Body:
+        body = Body([], notes=self.notes, decimal="." if self.separator == "," else None)
+        blocks: list[pa.Table] = []
+        done, text = start, ""
+        with self._open() as stream:
+            for _ in zip(range(start), self._rows(iter(stream.readline, ""), 0, width), strict=False):
+                pass
+            for text in self._blocks(stream):
+                block = self._regular(text, width, positions)
+                blocks.append(self._ragged(text, width, positions, done, body) if block is None else block)
+                done += blocks[-1].num_rows
+                if done > limits.MAX_ROWS:
+                    raise InputError(f"{self.name}: has more than the limit of {limits.MAX_ROWS:,} rows. Split it.")
+        body.cut_short = body.short_rows == [done] and not text.endswith("\n")
+        body.columns = [
+            pa.chunked_array([chunk for block in blocks for chunk in block.column(place).chunks], pa.string())
+            for place in range(len(positions))
+        ]
+        return body
+
+    def _blocks(self, stream: TextIO) -> Iterator[str]:
+        """Whole lines, never ending inside a quoted cell."""
+        while text := stream.read(_BLOCK_CHARACTERS):
+            lines = [text, self._line(stream)]
+            quotes = text.count('"') + lines[1].count('"') if '"' in text else 0
+            while quotes % 2 and lines[-1] and len(lines) < 1000:
+                lines.append(self._line(stream))
+                quotes += lines[-1].count('"')
+            yield "".join(lines)
+
+    def _regular(self, text: str, width: int, positions: list[int]) -> pa.Table | None:
+        """The block, if each line is one full row."""
+        if '"' in text and self.separator + ' "' in text:
+            return None
+        data, names = text.encode(errors="replace"), [str(position) for position in range(width)]
+        try:
+            block = pyarrow.csv.read_csv(
+                pa.BufferReader(data),
+                pyarrow.csv.ReadOptions(column_names=names),
+                pyarrow.csv.ParseOptions(delimiter=self.separator, ignore_empty_lines=False),
+                pyarrow.csv.ConvertOptions(
+                    column_types=dict.fromkeys(names, pa.string()),
+                    include_columns=[names[position] for position in positions],
+                    check_utf8=False,
+                ),
+            )
+        except pa.ArrowInvalid:
+            return None
+        # Without quotes a row cannot span lines.
+        return block if '"' not in text or block.num_rows == text.count("\n") + (text[-1] != "\n") else None
+
+    def _ragged(self, text: str, width: int, positions: list[int], done: int, body: Body) -> pa.Table:
+        rows = []
+        for number, row in enumerate(self._rows(io.StringIO(text), done, width), start=done + 1):
+            if len(row) > width and "".join(row[width:]).strip(SPACES):
+                raise InputError(
+                    f"{self.name}: row {number} has {len(row)} cells, but the header has {width}. A cell that holds the "
+                    f"separator {self.separator!r}, as a decimal comma may, needs quotes around it."
+                )
+            if len(row) < width:
+                body.short_rows.append(number)
+                row += [""] * (width - len(row))
+            rows.append([row[position] for position in positions])
+        columns = [pa.array([row[place] for row in rows], pa.string()) for place in range(len(positions))]
+        return pa.table(columns, names=[str(position) for position in positions])
+
+    def _rows(self, lines: Iterator[str], done: int, width: int) -> Iterator[list[str]]:
+        reader, line = csv.reader(lines, delimiter=self.separator, skipinitialspace=True), 0
+        try:
+            for row in reader:
+                spans_lines = reader.line_num > line + 1
+                if spans_lines and any("\n" in cell and cell.count(self.separator) >= width - 1 > 1 for cell in row):
+                    raise csv.Error
+                done, line = done + 1, reader.line_num
+                yield row
+        except csv.Error:
+            raise InputError(
+                f'{self.name}: row {done + 1} opens a quote (") that does not close, or has a cell too long to be '
+                "data. Correct that row."
+            ) from None
+
+    def _line(self, stream: TextIO) -> str:
+        line = stream.readline(limits.MAX_LINE_CHARACTERS)
+        if len(line) == limits.MAX_LINE_CHARACTERS:
+            raise InputError(
+                f"{self.name}: has a line over the limit of {len(line):,} characters. Check its line ends."
+            )
+        return line
+
+    @contextmanager
+    def _open(self) -> Iterator[TextIO]:
+        with self.source.open() as stream:
+            yield io.TextIOWrapper(stream, self.encoding)
+
+    def _change_encoding(self, error: UnicodeError) -> None:
+        if self.stated_encoding or self.encoding.startswith(("utf-16", "utf-32")):
+            raise InputError(f"{self.name}: is not valid {self.encoding} text. Save it as UTF-8, or set `encoding`.")
+        self.encoding = code_page(getattr(error, "object", b"")) if self.encoding == "utf-8-sig" else "latin-1"
+        self.notes[:] = [f"It is not UTF-8, and was read as {self.encoding}. If names look wrong, set `encoding`."]

@@ -1,0 +1,94 @@
+"""Rows of text cells, whatever held them, and where among them the table starts."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import pyarrow as pa
+
+from .dates import readings
+from .numerals import numeral
+from .text import is_blank
+
+HEAD_ROWS = 100  # the header is looked for among these
+
+Row = Sequence[str]
+Known = Callable[[str], int]  # how surely a cell is a header that the caller wants; 0 if it is not
+
+
+@dataclass
+class Body:
+    """Some columns of a grid, from a given row to the end."""
+
+    columns: list[pa.ChunkedArray]
+    short_rows: list[int] = field(default_factory=list)  # lines with fewer cells than the header, numbered from 1
+    cut_short: bool = False  # the file stops in the middle of its last row
+    notes: list[str] = field(default_factory=list)
+    decimal: str | None = None  # what the kind of file suggests, if its cells do not tell
+
+
+class Grid(Protocol):
+    name: str
+    head: list[list[str]]  # the first rows, trimmed
+
+    def body(self, start: int, width: int, positions: list[int]) -> Body: ...
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell holds a number or a date."""
+    if not re.search("[0-9]", cell):
+        return False
+    number = numeral(cell)
+    return not (math.isnan(number.with_point) and math.isnan(number.with_comma)) or bool(readings(cell))
+
+
+def known_header(head: Sequence[Row], known: Known) -> int | None:
+    """The row with the most known headers. It needs two, which rules out a title or a list of the fields."""
+    scores = [[score for cell in row if cell and (score := known(cell))] for row in head]
+    best = max(range(len(head)), key=lambda row: sum(scores[row]), default=None)
+    return best if best is not None and len(scores[best]) >= 2 else None
+
+
+def likely_header(head: Sequence[Row]) -> int | None:
+    """The first row that spans most of the table, unless it turns out to be part of the title."""
+    filled = [sum(map(bool, row)) for row in head]
+    wide = [
+        number
+        for number, count in enumerate(filled)
+        if count > max(filled) / 2 and not head[number][0].startswith("# ")
+    ]
+    if not wide:
+        return None
+    header = wide[0]
+    for number in wide[1:8]:
+        if all(not is_value(cell) and (not cell or not is_blank(cell)) for cell in head[number]):
+            set_apart = 0 in filled[header:number]
+            labelled_value = filled[header] == 2 and (head[header][0].endswith(":") or any(map(is_value, head[header])))
+            has_data_between = sum(any(map(is_value, head[row])) for row in wide if header < row < number) > 2
+            if (filled[number] > filled[header] + 1 or set_apart or labelled_value) and not has_data_between:
+                header = number
+    return header
+
+
+def first_data_row(head: Sequence[Row], header: int) -> int:
+    """Skips the rows under the header that describe its columns: they have words where later rows have values."""
+    below = [number for number in range(header + 1, len(head)) if any(head[number])]
+    for place, number in enumerate(below[:6]):
+        valued = {
+            column for row in below[place + 1 : place + 9] for column, cell in enumerate(head[row]) if is_value(cell)
+        }
+        given = [cell for column, cell in enumerate(head[number]) if column in valued and not is_blank(cell)]
+        is_rule = all(re.fullmatch("[-=_+ ]*", cell) for cell in head[number])
+        if not is_rule and (not given or sum(map(is_value, given)) > len(given) / 10):
+            return number
+    return below[6] if len(below) > 6 else header + 1
+
+
+def number_text(value: float) -> str:
+    """A stored number as text that has one reading: 2.875 gains a zero, so it cannot pass for 2,875."""
+    if math.isnan(value):
+        return ""
+    text = f"{value:.0f}" if value.is_integer() and abs(value) < 1e15 else repr(value)
+    return text + "0" if re.fullmatch(r"-?[1-9][0-9]{0,2}\.[0-9]{3}", text) else text

@@ -1,0 +1,236 @@
+"""A table of text cells from any container, without its title, description, blank and total rows."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from rmbs_lib.errors import InputError, listed, suggest
+
+from . import limits
+from .delimited import Delimited
+from .frames import from_frame, from_parquet
+from .grid import Body, Grid, Known, first_data_row, is_value, known_header, likely_header
+from .source import sources
+from .text import SPACES, plain
+from .values import Column, Habits, first_rows
+
+_TOTAL = r"(grand |sub-?|pool )?(totals?|totaal|totale|totaux|sum|summe|somme|suma|gesamt(summe)?|average)"
+
+
+class Spec(Protocol):
+    """A file, and the settings that decide what it leaves unclear."""
+
+    @property
+    def file(self) -> Path: ...
+    @property
+    def sheet(self) -> str | None: ...
+    @property
+    def encoding(self) -> str | None: ...
+    @property
+    def decimal(self) -> str | None: ...
+    @property
+    def date_format(self) -> str | None: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Text cells under their headers. `column` gives one to parse with `files.values`."""
+
+    name: str
+    headers: list[str]  # trimmed; may be blank or repeated
+    text: dict[int, pa.ChunkedArray]  # by position; only the known columns, if the reader was told of any
+    rows: np.ndarray  # as a spreadsheet numbers them
+    habits: Habits = field(default_factory=Habits)
+    labels: list[list[str]] = field(default_factory=list)  # the other header rows
+    notes: list[str] = field(default_factory=list)  # sentences on what was skipped or assumed
+    short_rows: list[int] = field(default_factory=list)  # lines with fewer cells than the header
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @cached_property
+    def cells(self) -> pd.DataFrame:
+        """The trimmed cells, indexed by row number."""
+        columns = {place: pd.array(pc.utf8_trim(cells, SPACES), dtype="str") for place, cells in self.text.items()}
+        return pd.DataFrame(columns, index=self.rows).set_axis([self.headers[place] for place in columns], axis=1)
+
+    def find(self, header: str) -> int | None:
+        """The position of a header, whatever its letter case, spaces and punctuation."""
+        places = [place for place in self.text if self.headers[place] == header]
+        return self.only(places or [place for place in self.text if plain(self.headers[place]) == plain(header)])
+
+    def only(self, places: Sequence[int]) -> int | None:
+        """One of several columns that go by the same name, which is harmless only if they are copies."""
+        if any(not self.text[place].equals(self.text[places[0]]) for place in places[1:]):
+            raise InputError(
+                f"{self.name}: columns {listed(place + 1 for place in places)} are all headed "
+                f'"{self.headers[places[0]]}", but differ. Remove or rename all but one.'
+            )
+        return places[0] if places else None
+
+    def column(self, header: str | int) -> Column:
+        """A column by its header, or by its position from 0."""
+        place = header if isinstance(header, int) else self.find(header)
+        if place is None:
+            raise InputError(
+                f'{self.name}: has no column "{header}". {suggest(str(header), filter(None, self.headers))}'
+            )
+        return Column(self.name, self.headers[place] or f"column {place + 1}", self.text[place], self.rows, self.habits)
+
+    def take(self, chosen: np.ndarray) -> "Table":
+        """The rows where `chosen` is true."""
+        text = {place: cells.filter(pa.array(chosen)) for place, cells in self.text.items()}
+        rows = self.rows[chosen]
+        return Table(self.name, self.headers, text, rows, self.habits, self.labels, self.notes, self.short_rows)
+
+
+def read_table(spec: Spec | Path | str | pd.DataFrame) -> Table:
+    """The one table in a file. Of several sheets or packed files, those without numbers or dates are passed over."""
+    tables = [_table(grid, header, spec) for grid in _grids(spec) if (header := likely_header(grid.head)) is not None]
+    if len(tables) > 1:
+        sizes = [sum(is_value(cell) for cell in table.cells.head(50).to_numpy().ravel()) for table in tables]
+        tables = [table for table, size in zip(tables, sizes, strict=True) if size >= max(sizes) / 5]
+    return single([table for table in tables if len(table)], spec)
+
+
+def read_known_tables(spec: Spec | pd.DataFrame, known: Known, headers: Sequence[str] = ()) -> list[Table]:
+    """Each sheet or packed file that has known headers, with only those columns loaded.
+
+    `headers` names the columns of a file that has no header row.
+    """
+    tables = []
+    for grid in _grids(spec):
+        header = known_header(grid.head, known)
+        if header is not None:
+            tables.append(_table(grid, header, spec, known))
+        elif headers and grid.head and len(grid.head[0]) > len(headers) / 2:
+            names = [*headers, *[""] * len(grid.head[0])][: len(grid.head[0])]
+            tables.append(_load(grid, names, 0, spec, known))
+    return tables
+
+
+def single(tables: list[Table], spec: Any) -> Table:
+    if len(tables) > 1:
+        names = listed((f'"{table.name.rpartition("/")[2]}"' for table in tables), "or")
+        raise InputError(f"{name_of(spec)}: holds several tables. Set `sheet` to {names}.")
+    if not tables:
+        raise InputError(f"{name_of(spec)}: has no rows of data. It needs a row of headers, and rows under it.")
+    return tables[0]
+
+
+def name_of(spec: Any) -> str:
+    return "the DataFrame" if isinstance(spec, pd.DataFrame) else _path(spec).name
+
+
+def _path(spec: Any) -> Path:
+    return Path(spec if isinstance(spec, str | Path) else spec.file)
+
+
+def _setting(spec: Any, key: str) -> str | None:
+    return None if isinstance(spec, pd.DataFrame) else getattr(spec, key, None)
+
+
+def _grids(spec: Any) -> list[Grid]:
+    if isinstance(spec, pd.DataFrame):
+        return [from_frame(spec)]
+    parts = list(_parts(_path(spec), _setting(spec, "encoding")))
+    sheet = _setting(spec, "sheet")
+    if sheet is None:
+        return [grid for grid, _, hidden in parts if not hidden]
+    chosen = [grid for grid, title, _ in parts if plain(title) == plain(sheet)]
+    if not chosen:
+        raise InputError(f'{name_of(spec)}: has no sheet "{sheet}". {suggest(sheet, (part[1] for part in parts))}')
+    return chosen
+
+
+def _parts(path: Path, encoding: str | None) -> Iterator[tuple[Grid, str, bool]]:
+    """Each grid in a file, with the title by which `sheet` picks it, and whether it is hidden."""
+    found = sources(path)
+    for source in found:
+        title = source.name.rpartition("/")[2]
+        if source.kind == "workbook":
+            from .workbook import sheets
+
+            yield from ((sheet, sheet.title, sheet.hidden) for sheet in sheets(source))
+        elif source.kind == "parquet":
+            yield from_parquet(source), title, False
+        elif source.kind == "text":
+            yield Delimited(source, encoding), title, False
+        elif len(found) == 1:
+            raise InputError(f"{source.name}: is XML or HTML, not a table. Save it as CSV or xlsx.")
+
+
+def _table(grid: Grid, header: int, spec: Any, known: Known | None = None) -> Table:
+    start = first_data_row(grid.head, header)
+    table = _load(grid, grid.head[header], start, spec, known)
+    table.labels.extend(grid.head[row] for row in range(max(header - 1, 0), start) if row != header)
+    skipped = [row + 1 for row in range(start) if row != header and any(grid.head[row])]
+    if skipped:
+        table.notes.insert(0, f"Titles and descriptions were skipped on {first_rows(skipped)}.")
+    return table
+
+
+def _load(grid: Grid, headers: list[str], start: int, spec: Any, known: Known | None) -> Table:
+    if len(headers) > limits.MAX_COLUMNS:
+        raise InputError(f"{grid.name}: has more than the limit of {limits.MAX_COLUMNS:,} columns. Remove some.")
+    # The first column is where a total is labelled.
+    positions = [place for place, header in enumerate(headers) if not known or not place or known(header)]
+    body = grid.body(start, len(headers), positions)
+    keep, notes = _data_rows(body)
+    rows = np.arange(len(keep)) + start + 1
+    if body.cut_short and keep[-1] and keep.sum() > 2:
+        raise InputError(
+            f"{grid.name}: stops in the middle of row {rows[-1]}, so it may be incomplete. Fetch it again."
+        )
+    text = {
+        place: cells
+        for place, cells in zip(positions, body.columns, strict=True)
+        if headers[place] or not _empty(cells).all()
+    }
+    habits = Habits(_setting(spec, "decimal"), _setting(spec, "date_format"), body.decimal, tuple(text.values()))
+    sentences = [*body.notes, *(f"{what} skipped on {first_rows(rows[which])}." for what, which in notes if len(which))]
+    short_rows = [row for row in body.short_rows if keep[row - start - 1]]
+    table = Table(grid.name, list(headers), text, rows, habits, [], sentences, short_rows)
+    return table if keep.all() else table.take(keep)
+
+
+def _empty(cells: pa.ChunkedArray) -> np.ndarray:
+    return pc.equal(pc.utf8_trim(cells, SPACES), "").to_numpy()
+
+
+def _data_rows(body: Body) -> tuple[np.ndarray, list[tuple[str, np.ndarray]]]:
+    """Which rows hold data, and the totals and footnotes among those that do not."""
+    first = body.columns[0]
+    keep = np.ones(len(first), bool)
+    suspect = pc.match_substring_regex(first, rf"(?i)^[{SPACES}]*($|#|{_TOTAL}\b)").to_numpy().copy()
+    suspect[-20:] = True
+    places = np.flatnonzero(suspect)
+    if not len(places):
+        return keep, []
+    cells = [pc.utf8_trim(column.take(places), SPACES) for column in body.columns]
+    filled = sum(pc.not_equal(column, "").to_numpy().astype(int) for column in cells)
+    label = cells[-1]
+    for column in cells[-2::-1]:
+        label = pc.if_else(pc.equal(column, ""), label, column)
+    # "Total Home Loans Ltd" may start a row of data, but then the row is full.
+    sparse = filled <= max(len(cells) * 0.6, 2)
+    total = pc.match_substring_regex(label, rf"(?i)^{_TOTAL} ?:?$").to_numpy()
+    total = total | (pc.match_substring_regex(label, rf"(?i)^{_TOTAL}[ :]").to_numpy() & sparse)
+    keep[places[total | (filled == 0)]] = False
+    footnotes = []
+    for place, count, text in zip(places[::-1], filled[::-1], label[-20:].to_pylist()[::-1], strict=False):
+        if keep[place]:
+            is_prose = re.search(r"^[#*]|[^\W\d]{2}.*[ :]|[ ].*[^\W\d]{2}", text) and not is_value(text)
+            if not (is_prose and count == 1 < len(cells)):
+                break
+            footnotes.append(place)
+            keep[place] = False
+    return keep, [("Totals were", places[total]), ("Footnotes were", np.array(footnotes[::-1], int))]

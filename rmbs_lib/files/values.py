@@ -1,0 +1,266 @@
+"""Columns of text to numbers, rates and dates. A spelling is decided for the whole column, never cell by cell.
+
+Blank cells, `n/a` and its kin become NaN or NaT. Any other cell that cannot be read is an InputError.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from rmbs_lib.errors import InputError, listed
+
+from .dates import ORDERS, Period, by_format, order_of, readings
+from .numerals import numeral
+from .text import NO_VALUE, SPACES, shown
+
+_AMBIGUOUS = r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$"
+
+
+@dataclass(frozen=True, eq=False)
+class Habits:
+    """How a file spells its values: by the user's settings, or else as its other columns show."""
+
+    decimal: str | None = None
+    date_format: str | None = None
+    usual_decimal: str | None = None  # for its kind of file
+    columns: tuple[pa.ChunkedArray, ...] = ()
+
+    def _sample(self) -> Iterator[str]:
+        for cells in self.columns:
+            yield from (cell.strip(SPACES) for cell in pc.unique(cells[:500]).to_pylist())
+
+    @cached_property
+    def seen_decimal(self) -> str | None:
+        marks = {numeral(cell).decimal for cell in self._sample() if not re.fullmatch(r"\d\d\.\d{4}", cell)} - {None}
+        return self.usual_decimal if not marks else marks.pop() if len(marks) == 1 else None
+
+    @cached_property
+    def seen_order(self) -> str | None:
+        spelt = [readings(cell) for cell in self._sample() if re.match(r"\d\d?[-/.]\d\d?[-/.]\d\d", cell)]
+        orders = set(ORDERS).intersection(*filter(None, spelt))
+        return orders.pop() if len(orders) == 1 else None
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Text cells. Each distinct one is parsed once, and `spread` lays the results back over the rows."""
+
+    file: str
+    header: str
+    cells: pa.ChunkedArray
+    rows: np.ndarray
+    habits: Habits
+    missing: tuple[str, ...] = ()  # the file's own markers for no value
+
+    @cached_property
+    def _encoded(self) -> pa.DictionaryArray:
+        return self.cells.dictionary_encode().combine_chunks()
+
+    @cached_property
+    def distinct(self) -> pa.Array:
+        trimmed = pc.utf8_trim(self._encoded.dictionary, SPACES)
+        if pc.any(pc.starts_with(trimmed, "=")).as_py() or pc.any(pc.starts_with(trimmed, "'")).as_py():
+            return pc.replace_substring_regex(trimmed, r"""^="(.*)"$|^'(.*)$""", r"\1\2")  # kept as text in Excel
+        return trimmed
+
+    @cached_property
+    def blank(self) -> np.ndarray:
+        """For each distinct cell, whether it stands for no value."""
+        blank = pc.match_substring_regex(self.distinct, NO_VALUE)
+        if self.missing:
+            markers = [marker.lower() + zero for marker in self.missing for zero in ("", ".0", ".00", ",0", ",00")]
+            blank = pc.or_(blank, pc.is_in(pc.utf8_lower(self.distinct), pa.array(markers)))
+        return blank.to_numpy(zero_copy_only=False)
+
+    @cached_property
+    def given(self) -> pa.Array:
+        """The distinct cells, with null for no value."""
+        return pc.if_else(pa.array(self.blank), pa.scalar(None, pa.string()), self.distinct)
+
+    def spread(self, by_distinct: np.ndarray) -> np.ndarray:
+        return by_distinct[self._encoded.indices.to_numpy()]
+
+    def matches(self, pattern: str) -> np.ndarray:
+        """For each row, whether its cell matches a regular expression."""
+        return self.spread(pc.match_substring_regex(self.distinct, pattern).to_numpy(zero_copy_only=False))
+
+    def refuse(self, bad: np.ndarray, cause: str, way_out: str) -> None:
+        """Raise an InputError for the distinct cells that are `bad`, if any."""
+        if bad.any():
+            examples = listed(shown(cell) for cell in self.distinct.filter(pa.array(bad))[:3].to_pylist())
+            where = first_rows(self.rows[self.spread(bad)])
+            raise InputError(f"{self.file}: {self.header} {cause} on {where}: {examples}. {way_out}")
+
+
+def first_rows(rows: Sequence[int] | np.ndarray) -> str:
+    """ "row 5", "rows 5 and 9", or "14 rows, first 5, 9 and 12"."""
+    if len(rows) > 3:
+        return f"{len(rows):,} rows, first {listed(rows[:3])}"
+    return f"row{'s' * (len(rows) > 1)} {listed(rows)}"
+
+
+def texts(column: Column) -> np.ndarray:
+    """The trimmed cells, with None for no value."""
+    return column.spread(column.given.to_numpy(zero_copy_only=False))
+
+
+def numbers(column: Column) -> np.ndarray:
+    """Amounts or counts. Currency signs and thousands separators are allowed; a % sign is not."""
+    values, percent = _distinct_numbers(column, small=False)
+    column.refuse(
+        percent, "is a percentage, not a plain number,", "Correct it, or check that the column is the right one."
+    )
+    return column.spread(values)
+
+
+def numbers_and_percent(column: Column, small: bool = False) -> tuple[np.ndarray, np.ndarray]:
+    """The numbers as written (3.5 for `3.5%`), and which have a % sign.
+
+    `small` says that they cannot run to thousands, so the mark in 2,875 is a decimal one.
+    """
+    values, percent = _distinct_numbers(column, small)
+    return column.spread(values), column.spread(percent)
+
+
+def rates(column: Column, unit: str | None = None, largest_bare: float = 0.2) -> np.ndarray:
+    """Fractions. A bare number has the `unit` ("percent" or "fraction"), or is a percentage if the header says so.
+
+    With neither, the rule of the deal file holds: it is a fraction, and refused as ambiguous above `largest_bare`.
+    """
+    values, percent = _distinct_numbers(column, small=True)
+    unit = unit or ("percent" if says_percent(column.header) else None)
+    if unit is None:
+        limit = 0 if percent.any() else largest_bare
+        unclear = ~percent & ((values > limit) | (values < -limit / 10))
+        column.refuse(
+            unclear, "may be in percent or a fraction", "Write the % sign, or set `unit` to percent or fraction."
+        )
+    return column.spread(as_fractions(values, percent | (unit == "percent")))
+
+
+def says_percent(header: str) -> bool:
+    return re.search(r"%|(?<![a-z])(pct|percent|per cent)(?![a-z])", header.lower()) is not None
+
+
+def as_fractions(values: np.ndarray, percent: np.ndarray) -> np.ndarray:
+    """Rounded so that 4.1% and 0.041 become the same float."""
+    return np.round(np.where(percent, values / 100, values), 14)
+
+
+def _distinct_numbers(column: Column, small: bool) -> tuple[np.ndarray, np.ndarray]:
+    values = _plain_numbers(column, small)
+    if values is None:
+        values, percent = _written_numbers(column, small)
+    else:
+        percent = np.zeros(len(values), bool)
+    column.refuse(~(np.abs(values) < 1e18) & ~column.blank, "is not a number", "Correct it, or leave the cell empty.")
+    return values, percent
+
+
+def _plain_numbers(column: Column, small: bool) -> np.ndarray | None:
+    """The quick way, for a column that a program wrote."""
+    if column.habits.decimal == ",":
+        return None
+    try:
+        values = column.given.cast(pa.float64()).to_numpy(zero_copy_only=False)
+    except pa.ArrowInvalid:
+        return None
+    if small or column.habits.decimal:
+        return values
+    pointed = column.given.filter(pc.match_substring(column.given, "."))[:1000]
+    return None if pc.all(pc.match_substring_regex(pointed, _AMBIGUOUS), min_count=1).as_py() else values
+
+
+def _written_numbers(column: Column, small: bool) -> tuple[np.ndarray, np.ndarray]:
+    found = [numeral(cell or "") for cell in column.given.to_pylist()]
+    percent = np.array([number.percent for number in found], bool)
+    signs = Counter(_SIGNS.get(number.currency, number.currency) for number in found if number.currency)
+    if len(signs) > 1:
+        usual = signs.most_common(1)[0][0]
+        odd = np.array([_SIGNS.get(number.currency, number.currency) not in ("", usual) for number in found])
+        column.refuse(odd, f"mixes {usual} with other currencies", "Give plain numbers, and the currency in a column.")
+    marks = Counter(number.decimal for number in found if number.decimal)
+    decimal = column.habits.decimal or (marks.most_common(1)[0][0] if marks else None)
+    ambiguous = np.array([number.ambiguous for number in found], bool)
+    if decimal is None and ambiguous.any():
+        if small or percent[ambiguous].all():
+            return np.array([min(number[:2], key=abs) for number in found], float), percent
+        decimal = column.habits.seen_decimal
+        if decimal is None:
+            column.refuse(ambiguous, "may have a decimal mark or a thousands separator", 'Set `decimal` to "." or ",".')
+    other = np.array([number.decimal not in (None, decimal) for number in found], bool)
+    column.refuse(
+        other, f'does not fit the decimal mark "{decimal}"', "Write the whole column one way, or set `decimal`."
+    )
+    return np.array([number.read(decimal or ".") for number in found], float), percent
+
+
+_SIGNS = {"£": "GBP", "€": "EUR", "$": "USD", "US$": "USD"}
+
+
+def dates(
+    column: Column,
+    within: Literal["last", "middle"] = "last",
+    latest_year: int = 2069,
+    usual_order: str | None = None,
+) -> np.ndarray:
+    """Dates as datetime64[D]. A month, quarter or year stands for its last day, or for its middle.
+
+    Two-digit years fall in the century up to `latest_year`. `usual_order` ("dmy") settles what nothing else does.
+    """
+    if not column.habits.date_format and (iso := _iso_dates(column)) is not None:
+        return column.spread(iso)
+    periods = _periods(column, latest_year, usual_order)
+    return column.spread(np.array([period and getattr(period, within) for period in periods], "datetime64[D]"))
+
+
+def _iso_dates(column: Column) -> np.ndarray | None:
+    try:
+        days = column.given.cast(pa.date32()).to_numpy(zero_copy_only=False)
+    except pa.ArrowInvalid:
+        return None
+    return None if ((days < np.datetime64("1800")) | (days >= np.datetime64("2201"))).any() else days
+
+
+def _periods(column: Column, latest_year: int, usual_order: str | None) -> list[Period | None]:
+    date_format = column.habits.date_format
+
+    def read(cell: str) -> dict[str, Period]:
+        stated = by_format(cell, date_format, latest_year) if date_format else None
+        return dict.fromkeys(ORDERS, stated) if stated else readings(cell, latest_year)
+
+    cells = column.given.to_pylist()
+    found = [read(cell) if cell else {} for cell in cells]
+    # Among real dates, a lone number is a slip rather than a year or a spreadsheet's day count.
+    bare = np.array([bool(re.fullmatch(r"\d{4}", cell or "")) for cell in cells], bool)
+    unreadable = ~column.blank & (
+        np.array([not options for options in found], bool) | (bare & (~bare & ~column.blank).any())
+    )
+    column.refuse(unreadable, "is not a date", "Write it as 2026-09-30, or set `date_format`.")
+
+    votes = Counter(order for options in found for order in options)
+    orders = [order for order in ORDERS if votes[order] == max(votes.values(), default=0)]
+    stated_order = order_of(date_format) if date_format else None
+    if stated_order in ("dmy", "mdy"):
+        orders = [stated_order]
+    unclear = np.array([len({options.get(order) for order in orders}) > 1 for options in found], bool)
+    if unclear.any():
+        hints = [hint for hint in (column.habits.seen_order, usual_order) if hint in orders]
+        if not hints:
+            choices = listed((ORDERS[order] for order in orders), "or")
+            column.refuse(
+                unclear, "does not show which is the day and which the month", f"Set `date_format` to {choices}."
+            )
+        orders = hints
+    misfit = np.array([bool(options) and orders[0] not in options for options in found], bool)
+    column.refuse(
+        misfit, f"is not in the order {ORDERS[orders[0]]}", "Write the whole column one way, or set `date_format`."
+    )
+    return [options.get(orders[0]) for options in found]
