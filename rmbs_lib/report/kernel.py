@@ -1,40 +1,65 @@
 """Runs a notebook with papermill, in a kernel of this very interpreter."""
 
+import json
 import logging
 import os
 import sys
 import tempfile
+import threading
 from pathlib import Path
 from typing import Any
+from weakref import WeakSet
 
-import nbformat
 import papermill
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
-from traitlets import default
+from traitlets import Dict, default
 from traitlets.config import Config
 
 # The arrays are small, so BLAS's threads only take the cores from other reports.
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_LONGEST_CELL = 3600  # seconds: a kernel that hangs must not hold up a batch for ever
 
 
-class _ThisInterpreter(KernelSpecManager):
+class ThisInterpreter(KernelSpecManager):
     """Another environment's `python3` kernel would otherwise win silently."""
 
+    env = Dict(config=True)
+
     def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
+        env = {name: value.replace("$", "$$") for name, value in (_ONE_THREAD | self.env).items()}  # Jupyter expands $
         command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         options = ["--HistoryManager.enabled=False"]
-        return KernelSpec(argv=command + options, language="python", display_name="Python 3", env=_ONE_THREAD)
+        return KernelSpec(argv=command + options, language="python", display_name="Python 3", env=env)
 
 
 class _Manager(AsyncKernelManager):
     @default("kernel_spec_manager")
     def _pinned(self) -> KernelSpecManager:
-        return _ThisInterpreter()
+        return ThisInterpreter(parent=self)
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        with _lock:
+            _managers.add(self)
 
 
-def execute(notebook: NotebookNode, folder: Path, parameters: dict[str, Any] | None = None) -> NotebookNode:
+_managers: WeakSet[_Manager] = WeakSet()
+_lock = threading.Lock()
+
+
+def kill_kernels() -> None:
+    """End the kernels that this process has started. Ctrl-C does not reach them: each is in a session of its own."""
+    with _lock:
+        processes = [getattr(manager.provisioner, "process", None) for manager in _managers]
+    for process in filter(None, processes):
+        process.kill()
+
+
+def execute(
+    notebook: dict[str, Any], folder: Path, parameters: dict[str, Any] | None = None, env: dict[str, str] | None = None
+) -> NotebookNode:
     """The notebook with its outputs, run in `folder`. A cell that fails raises papermill's PapermillExecutionError."""
     logging.getLogger("papermill").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory(prefix="rmbs-") as scratch:
@@ -42,18 +67,19 @@ def execute(notebook: NotebookNode, folder: Path, parameters: dict[str, Any] | N
         sockets = (
             {"transport": "ipc", "ip": str(Path(scratch, "k"))} if os.name == "posix" and len(scratch) < 90 else {}
         )
-        config = Config(KernelManager={"connection_file": str(Path(scratch, "kernel.json")), **sockets})
-        nbformat.write(notebook, source := Path(scratch, "source.ipynb"))
+        manager = {"connection_file": str(Path(scratch, "kernel.json")), **sockets}
+        (source := Path(scratch, "source.ipynb")).write_text(json.dumps(notebook), encoding="utf-8")
         return papermill.execute_notebook(
             source,
             None,
             parameters,
             kernel_name="python3",
             language="python",
+            execution_timeout=_LONGEST_CELL,
             progress_bar=False,
             request_save_on_cell_execute=False,
             kernel_manager_class=_Manager,
-            config=config,
+            config=Config(KernelManager=manager, ThisInterpreter={"env": env or {}}),
             shutdown_kernel="immediate",
             resources={"metadata": {"path": str(folder)}},
         )

@@ -5,7 +5,8 @@ from typing import Any
 
 from rmbs_lib.errors import listed
 
-METHODOLOGIES = ("scope", "dbrs", "creditreform")
+TITLES = {"scope": "Scope", "dbrs": "DBRS", "creditreform": "Creditreform"}
+METHODOLOGIES = tuple(TITLES)
 
 
 def unmet(needs: str, deal: Mapping[str, Any]) -> str:
@@ -22,6 +23,8 @@ def unmet(needs: str, deal: Mapping[str, Any]) -> str:
 
 
 def _has(data: Any, key: str) -> bool:
+    if key in METHODOLOGIES:
+        return key in data  # an empty section still asks for that methodology
     for part in key.split("."):
         data = data.get(part) if isinstance(data, Mapping) else None
     return data not in (None, [])

@@ -29,6 +29,19 @@ def start(deal_file: str | Path, needs: str = "") -> Results:
     path = _find(deal_file)
     if lacking := unmet(needs, read_document(path).data):
         raise _stop(f"This notebook is for a deal with {lacking}, so it has nothing to show for {path.name}.")
+    results = _results(path)
+    terms = results.deal.terms
+    display(callout(strong(terms.name), f", at {date(terms.cut_off_date)}."))
+    return results
+
+
+def save(deal_file: str, loan_level: bool = False) -> None:
+    """Write a report's other files to the working folder. `rmbs report` runs this after the last notebook."""
+    results = _results(_find(deal_file))
+    Path("results.json").write_text(results.to_json(), encoding="utf-8", newline="\n")
+
+
+def _results(path: Path) -> Results:
     stamps, results = _latest.get(path, ([], None))
     if results is None or stamps != _stamps(path, *results.deal.files):
         before = _stamps(path)
@@ -37,8 +50,6 @@ def start(deal_file: str | Path, needs: str = "") -> Results:
         results = rate(deal)
         _latest.clear()  # a pool may fill much of the memory
         _latest[path] = stamps, results
-    terms = results.deal.terms
-    display(callout(strong(terms.name), f", at {date(terms.cut_off_date)}."))
     return results
 
 
@@ -50,7 +61,7 @@ def _find(deal_file: str | Path) -> Path:
         path = next((place for place in places if place.exists()), path)
     if not path.is_file():
         raise InputError(f'deal_file is "{deal_file}", but there is no such file. It is relative to {Path.cwd()}.')
-    return path.resolve()
+    return path.absolute()
 
 
 def _stamps(*paths: Path) -> _Stamps:

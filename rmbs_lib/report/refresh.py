@@ -8,6 +8,7 @@ from papermill import PapermillExecutionError
 
 from rmbs_lib.resources import NOTEBOOKS
 
+from .chapters import METADATA
 from .kernel import execute
 
 
@@ -20,11 +21,7 @@ def refresh(path: Path) -> None:
         cell.metadata = {key: cell.metadata[key] for key in ("rmbs", "tags") if cell.metadata.get(key)}
         if cell.cell_type == "code":
             cell.outputs, cell.execution_count = result.outputs, result.execution_count
-    notebook.metadata = {
-        "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
-        "language_info": {"name": "python"},
-        "rmbs": notebook.metadata.get("rmbs", {}),
-    }
+    notebook.metadata = METADATA | {"rmbs": notebook.metadata.get("rmbs", {})}
     path.write_text(nbformat.writes(nbformat.from_dict(notebook)) + "\n", encoding="utf-8", newline="\n")
 
 

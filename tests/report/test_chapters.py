@@ -1,0 +1,80 @@
+import nbformat
+import pytest
+from lxml import html
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+
+from rmbs_lib.report.chapters import join, read_chapters, tagged
+from rmbs_lib.report.needs import unmet
+from rmbs_lib.report.page import report_page
+from rmbs_lib.resources import NOTEBOOKS
+from tests.report.small import write_notebook
+
+SHIPPED = sorted(NOTEBOOKS.glob("*.ipynb"))
+
+
+@pytest.mark.parametrize(
+    ("needs", "met"),
+    [
+        ("", True),
+        ("scope", True),
+        ("dbrs", False),
+        ("dbrs or scope", True),
+        ("scope.segments", False),
+        ("scope.guarantee", True),
+        ("a methodology", True),
+        ("two methodologies", False),
+    ],
+)
+def test_needs(needs, met):
+    assert (not unmet(needs, {"scope": {"segments": [], "guarantee": {"share": "1"}}})) == met
+
+
+@pytest.mark.parametrize(("extras", "last"), [([], []), (["assumptions"], ["# 03_extra"])])
+def test_a_report_joins_what_applies(tmp_path, extras, last):
+    private = new_code_cell("loans", metadata={"tags": ["lab-only"]})
+    segments = new_code_cell("segments", metadata={"rmbs": {"needs": "scope.segments"}})
+    write_notebook(tmp_path, "a", private, name="00_all")
+    write_notebook(tmp_path, "b", segments, name="01_scope", needs="scope")
+    write_notebook(tmp_path, "c", name="02_dbrs", needs="dbrs")
+    write_notebook(tmp_path, name="03_extra", report="assumptions")
+    write_notebook(tmp_path, "d", name="04_lab", report=False)
+    write_notebook(tmp_path, "e", name="Untitled")
+    joined = join(read_chapters(tmp_path, extras), {"scope": {}})
+    nbformat.validate(joined)
+    assert [cell["source"] for cell in joined["cells"]] == ["# 00_all", 'deal_file = ""', "a", "# 01_scope", "b", *last]
+
+
+def test_the_page_has_formulas_and_contents_but_no_code():
+    cells = [
+        new_markdown_cell("# First\nWith $a_i * b_i$, `$HOME` or `$PATH`:\n\n$$\\frac{1}{2}$$"),
+        new_code_cell("secret_code()", outputs=[new_output("stream", text="<i>printed</i>")]),
+        new_markdown_cell("# Second\n## Step"),
+    ]
+    page = html.fromstring(report_page(new_notebook(cells=cells), "<b>Deal</b>"))
+    assert page.xpath("//h1/text()") == page.xpath("//title/text()") == ["<b>Deal</b>"]
+    assert [page.get_element_by_id(link[1:])[0].text for link in page.xpath("//nav//@href")] == ["First", "Second"]
+    assert page.xpath("//math/@display") == ["inline", "block"]
+    assert page.xpath("//code/text()") == ["$HOME", "$PATH"]
+    assert "<i>printed</i>" in page.text_content() and "secret_code" not in page.text_content()
+
+
+@pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)
+def test_a_notebook_is_stored_with_clean_outputs(path):
+    notebook = nbformat.read(path, 4)
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert all(cell.execution_count for cell in code)
+    assert not [
+        out for cell in code for out in cell.outputs if out.output_type == "error" or out.get("name") == "stderr"
+    ]
+    assert str(NOTEBOOKS.parent) not in nbformat.writes(notebook)
+
+
+@pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)
+def test_a_notebook_says_the_same_needs_in_its_metadata_and_its_setup(path):
+    notebook = nbformat.read(path, 4)
+    needs = notebook.metadata.rmbs.get("needs")
+    for cell in notebook.cells:
+        if "start(deal_file" in cell.source and tagged(cell, "setup"):
+            assert (f'start(deal_file, needs="{needs}")' if needs else "start(deal_file)") in cell.source
+        if tagged(cell, "parameters") and notebook.metadata.rmbs.get("report", True):
+            assert [line.split()[0] for line in cell.source.splitlines() if line[:1].isalpha()] == ["deal_file"]
