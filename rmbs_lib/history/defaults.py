@@ -1,0 +1,148 @@
+"""The routes to a base case default rate, and the adjustments that any of them can take."""
+
+import numpy as np
+import pandas as pd
+
+from rmbs_lib.deal.sections.base_cases import DefaultRate, Delinquencies, EnergyEfficiency, MarginalRates
+from rmbs_lib.deal.sections.history import MONTHS_IN, DefaultVintages, HistoryParameters
+from rmbs_lib.errors import Finding, InputError
+
+from .judgement import unjustified
+from .lifetime import monthly_rate
+from .peers import beside_peers, typed_or_from_peers
+from .read import read_triangle
+from .result import BaseCase, Step
+from .scores import from_score_bands, from_scoring_model, over_life
+from .segment import Segment
+from .series import read_rates, span
+from .vintages import analyse
+
+
+def derive_default_rate(segment: Segment, spec: DefaultRate) -> BaseCase:
+    case = _route(segment, spec)
+    for name, change in spec.adjustments:
+        if change:
+            case = case.then(f"Adjusted by {change * 100:+g}% for {name}", case.value * (1 + change), name)
+            case = case.noting(*unjustified(segment.deal, name, f"The {name} adjustment of {segment.name}"))
+    if spec.energy_efficiency:
+        case = _for_energy_efficiency(case, segment, spec.energy_efficiency)
+    if not 0 < case.value <= 1:
+        raise InputError(
+            f"{segment.where()} comes to {case.value:.2%} ({case.route}), but a base case default rate must be above 0 "
+            "and at most 100%. Check its data and adjustments."
+        )
+    return beside_peers(case, segment, spec)
+
+
+def _route(segment: Segment, spec: DefaultRate) -> BaseCase:
+    cpr = spec.prepayment_rate
+    if spec.vintages:
+        return _from_vintages(segment, spec.vintages, cpr)
+    if spec.marginal_rate:
+        return _from_marginal_rates(segment, spec.marginal_rate, cpr)
+    if spec.delinquencies:
+        return _from_delinquencies(segment, spec.delinquencies, cpr)
+    if spec.score_bands:
+        return from_score_bands(segment, spec.score_bands, cpr)
+    if spec.scoring_model:
+        return from_scoring_model(segment, spec.scoring_model, cpr)
+    return typed_or_from_peers(spec)
+
+
+def _from_vintages(segment: Segment, spec: DefaultVintages, cpr: float) -> BaseCase:
+    place = segment.where("vintages")
+    triangle = read_triangle(spec, place)
+    age, oldest = segment.seasoning, triangle.ages[-1]
+    seasoning = age if spec.seasoning_years is None else 12 * spec.seasoning_years
+    # Scope extends the curves over the pool's life. Defaults seen at later ages count too, while the loans still run.
+    horizon = round(seasoning + max(segment.life(cpr), min(oldest - seasoning, _remaining(segment))))
+    parameters = segment.deal.parameters(HistoryParameters)
+    analysis = analyse(spec, place, parameters=parameters, seasoning=seasoning, horizon=horizon, triangle=triangle)
+    curves, findings = analysis.curves, list(analysis.findings)
+
+    steps = []
+    if curves.horizon > oldest:
+        label = f"Average cohort at {oldest / 12:.1f} years, the oldest age observed"
+        steps.append(Step(label, curves.mean(curves.at(oldest)), "cohorts"))
+    label = f"{'Extended to' if steps else 'Average cohort at'} {curves.horizon / 12:.1f} years"
+    steps.append(Step(label, analysis.lifetime_rate, None if steps else "cohorts"))
+    if seasoning:
+        steps.append(Step(f"Rebased for {seasoning / 12:.1f} years of seasoning", analysis.rebased_rate))
+
+    to_come = curves.mean(curves.lifetime - curves.at(seasoning))
+    beyond = curves.mean(curves.lifetime - curves.at(max(oldest, seasoning)))
+    if beyond > to_come / 2:
+        message = (
+            f"{beyond / to_come:.0%} of {segment.name} comes from ages past {oldest / 12:.1f} years, which no cohort "
+            f"in {triangle.name} has reached."
+        )
+        findings.append(Finding("warning", "short_history", message))
+    if seasoning and not spec.amortisation:
+        message = (
+            f"{segment.name} is rebased as if the cohorts had repaid nothing by {seasoning / 12:.1f} years, which "
+            "understates it for loans that do repay. Give vintages.amortisation."
+        )
+        findings.append(Finding("warning" if seasoning > 36 else "note", "no_amortisation", message))
+    route = f"vintages, {spec.method} method"
+    return BaseCase(route, tuple(steps), tuple(findings), parameters=analysis.parameters, vintages=analysis)
+
+
+def _remaining(segment: Segment) -> float:
+    return segment.mean(segment.loans["remaining_months"])
+
+
+def _from_marginal_rates(segment: Segment, spec: MarginalRates, cpr: float) -> BaseCase:
+    months = MONTHS_IN[spec.per]
+    monthly = monthly_rate(spec.rates, months)
+    if len(monthly) == 1:
+        steps = Step(f"Marginal rate for a {spec.per}", spec.rates[0]), _lifetime(segment, monthly[0], cpr)
+        return BaseCase("a constant marginal rate", steps)
+    # Loans of one age share a place on the term structure, and all those past its end share its last rate.
+    ages = np.clip(segment.loans["age_months"].to_numpy(int), 0, months * (len(monthly) - 1))
+    lifetime = 0.0
+    for age in np.unique(ages[segment.inside]):
+        group = segment.only(ages == age)
+        periods = (age + np.arange(len(group.scheduled))) // months
+        lifetime += segment.share(ages == age) * group.lifetime_rate(monthly.take(periods, mode="clip"), cpr)
+    table = pd.DataFrame({"rate": spec.rates}, [f"{spec.per.capitalize()} {n + 1}" for n in range(len(monthly))])
+    steps = (
+        Step(f"Marginal rate for a {spec.per}, at the loans' ages", segment.mean(np.take(spec.rates, ages // months))),
+        Step(over_life(cpr), lifetime),
+    )
+    return BaseCase("a term structure of marginal rates", steps, tables={"term_structure": table})
+
+
+def _from_delinquencies(segment: Segment, spec: Delinquencies, cpr: float) -> BaseCase:
+    series = read_rates(spec, segment.where("delinquencies"))
+    # A bucket that holds loans for n months takes in 1/n of itself each month.
+    monthly = min(series.mean() / spec.months_in_bucket * spec.roll_rate, 1)
+    steps = (
+        Step(f"Average share in the arrears bucket, {span(series)}", float(series.mean())),
+        Step(f"Marginal rate for a year, with {spec.roll_rate * 100:g}% rolling to default", 1 - (1 - monthly) ** 12),
+        _lifetime(segment, monthly, cpr),
+    )
+    return BaseCase("delinquencies and a roll rate", steps, tables={"delinquencies": series.to_frame("rate")})
+
+
+def _lifetime(segment: Segment, monthly: float, cpr: float) -> Step:
+    return Step(over_life(cpr), segment.lifetime_rate(monthly, cpr))
+
+
+def efficiency_factor(pool_share: float, market_share: float, reduction: float) -> float:
+    """Defaults fall in proportion to the pool's excess of efficient homes over the market (Scope 2022, appendix I)."""
+    return 1 - reduction * max(0.0, pool_share - market_share)
+
+
+def _for_energy_efficiency(case: BaseCase, segment: Segment, spec: EnergyEfficiency) -> BaseCase:
+    labels = segment.loans["epc"].astype("str").str.upper().str.removeprefix("EPC")
+    share, unlabelled = segment.share(labels.isin(spec.labels)), segment.share(~labels.isin(list("ABCDEFG")))
+    label = f"Energy efficiency: {share:.1%} of the pool is labelled {'/'.join(spec.labels)}"
+    factor = efficiency_factor(share, spec.market_share, spec.reduction)
+    case = case.then(
+        f"{label}, against {spec.market_share:.1%} of the market", case.value * factor, "energy_efficiency"
+    )
+    if unlabelled:
+        message = f"{unlabelled:.1%} of the balance behind {segment.name} has no EPC label, and counts as inefficient."
+        case = case.noting(Finding("note", "no_epc", message, field="epc"))
+    label = f"The energy efficiency adjustment of {segment.name}"
+    return case.noting(*unjustified(segment.deal, "energy_efficiency", label))

@@ -1,0 +1,282 @@
+"""A file of static pools as a triangle. What the file leaves unclear is asked for, never guessed."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from rmbs_lib.deal.sections.history import MONTHS_IN, VintageFile
+from rmbs_lib.errors import Finding, InputError, Problems, listed, suggest
+from rmbs_lib.files.dates import by_format
+from rmbs_lib.files.series import _chosen_rows as chosen_rows
+from rmbs_lib.files.table import read_table
+from rmbs_lib.files.values import as_fractions, first_rows
+
+from . import headers
+from .cohorts import read_calendar
+from .layouts import Cells, read_cells
+from .loans import names_default_date, triangle_from_loans
+from .triangle import Triangle, compose
+
+_LARGEST_PERCENT = 100
+
+
+def read_triangle(
+    spec: VintageFile, place: str | None = None, *, recoveries: bool = False, strict: bool = True
+) -> Triangle:
+    """Cumulative rates by cohort and age in months, with the spec's exclusions, weights and amortisation.
+
+    `place` is where the deal file names the file. Unless `strict`, bare amounts and ages of an unknown unit will do.
+    """
+    table = chosen_rows(read_table(spec), spec.where)
+    of_loans = spec.as_of or spec.default_date_column
+    if not of_loans and not recoveries and not spec.age_column:
+        of_loans = any(map(names_default_date, table.headers)) and not any(map(headers.names_age, table.headers))
+    if of_loans:
+        triangle = replace(triangle_from_loans(table, spec), amortisation=spec.amortisation)
+    else:
+        triangle = _from_cells(read_cells(table, spec, recoveries), spec, table.name, recoveries, strict)
+    triangle = _weighed(triangle, spec, place)
+    return _checked(triangle, recoveries)
+
+
+def _from_cells(cells: Cells, spec: VintageFile, name: str, recoveries: bool, strict: bool) -> Triangle:
+    table, notes, problems = cells.table, list(cells.notes), Problems()
+    if table.empty:
+        raise InputError(f"{name}: has no values under its headers. Check the file, and `where` if it is set.")
+    for key in ("cohort", "age"):
+        if (blank := table[key].isna()).any():
+            problems.append(f"{name}: has a value with no {key} on {_rows(table[blank])}. Give it, or remove the row.")
+    problems.raise_any()
+    table = table.assign(cohort=table["cohort"].map({text: _cohort(text, spec) for text in table["cohort"].unique()}))
+    with problems.gather():
+        ages, in_months = _ages(table, cells.age_header, spec, name, notes, strict)
+    with problems.gather():
+        unit = _unit(table, cells.value_header, spec, name)
+    problems.raise_any()
+    numbers = table["value"].to_numpy()
+    if unit != "amount":
+        numbers = as_fractions(numbers, table["percent"].to_numpy() | (unit == "percent"))
+    table = table.assign(age=ages, value=numbers).drop_duplicates(["cohort", "age", "value", "volume"])
+    if (repeated := table.duplicated(["cohort", "age"])).any():
+        raise InputError(
+            f"{name}: has a second value for a cohort and age on {_rows(table[repeated])}. "
+            "Keep one, or pick the rows with `where`, such as {product: prime}."
+        )
+    grid = table.pivot(index="cohort", columns="age", values="value").rename_axis(index=None, columns=None)
+    grid = grid.loc[_oldest_first(list(table["cohort"].unique()))]
+    if grid.columns[0] == 0 and not grid[0].fillna(0).any() and grid.shape[1] > 1:
+        grid = grid.drop(columns=0).dropna(how="all")  # the origin, where no time has passed
+    volumes = _volumes(table, name, needed=unit == "amount")
+    if unit == "amount" and volumes is not None:
+        grid = grid.div(volumes[grid.index], axis=0)
+    elif unit == "amount" and strict:
+        raise InputError(
+            f"{name}: holds amounts, which give no rate without each cohort's volume. Set `volume_column`."
+        )
+    is_rate = unit != "amount" or volumes is not None
+    triangle = Triangle(grid, name, is_rate, in_months, volumes, amortisation=spec.amortisation)
+    form = spec.form or headers.form_of(cells.value_header) or _plainly_cumulative(triangle)
+    if form != "cumulative":
+        on_outstanding = form == "marginal" and unit != "amount" and not recoveries
+        triangle = _accumulated(triangle, on_outstanding)
+        base = "what was still outstanding" if on_outstanding else "the whole cohort"
+        notes += [f"Each value was read as one period's share of {base}."] if unit != "amount" else []
+    return replace(
+        triangle, findings=(*(Finding("note", "history_read", f"{name}: {note}") for note in notes), *triangle.findings)
+    )
+
+
+def _rows(cells: pd.DataFrame) -> str:
+    return first_rows(np.unique(cells["row"]))
+
+
+def _cohort(text: str, spec: VintageFile) -> str:
+    date = by_format(text, spec.date_format) if spec.date_format else None
+    return f"{date.first:%Y-%m}" if date else re.sub(r"(?<=^\d{4})[.,]0+$", "", text)
+
+
+def _oldest_first(cohorts: list[str]) -> list[str]:
+    when = read_calendar(cohorts)
+    return [cohorts[place] for place in np.argsort(when.starts)] if when else cohorts
+
+
+def _ages(
+    table: pd.DataFrame, header: str, spec: VintageFile, name: str, notes: list[str], strict: bool
+) -> tuple[np.ndarray, bool]:
+    """Each cell's age in months, and whether the unit is known at all."""
+    label_of, labels = pd.factorize(table["age"])
+    cohort_of, cohorts = pd.factorize(table["cohort"])
+    read, made = [headers.read_age(label) for label in labels], read_calendar(cohorts)
+    if not any(read) and made and (seen := read_calendar(_cohort(label, spec) for label in labels)):
+        # The file gives dates of observation. Zeros before a cohort was made are padding.
+        months = seen.starts[label_of] + seen.months - made.starts[cohort_of]
+        if (early := (months <= 0) & (table["value"] != 0)).any():
+            raise InputError(f"{name}: has a value from before its cohort on {_rows(table[early])}. Check the dates.")
+        return np.maximum(months, 0), True
+    ages = [age for age in read if age]
+    if len(ages) < len(read):
+        bad = table[np.array([age is None for age in read])[label_of]]
+        raise InputError(f'{name}: "{bad["age"].iloc[0]}" is not an age, on {_rows(bad)}. Write it as 12, or year 1.')
+    numbers = np.array([age.number for age in ages])[label_of]
+    stated = MONTHS_IN[spec.age_unit] if spec.age_unit else None
+    units = [stated or age.months or headers.unit_of_age(header) for age in ages]
+    known = {unit for unit in units if unit}
+    usual = known.pop() if len(known) == 1 else None
+    if not all(units) and not usual and made and (usual := _unit_from_diagonal(numbers, made.starts[cohort_of])):
+        word = next(word for word, months in MONTHS_IN.items() if months == usual)
+        notes.append(f"Its ages are in {word}s, as only then do all cohorts end on the same date.")
+    in_months = all(units) or usual is not None
+    months = numbers * np.array([unit or usual or 1 for unit in units])[label_of]
+    if not in_months and (strict or any(units) or (months % 1).any()):
+        raise InputError(f"{name}: does not show the unit of its ages. Set `age_unit` to {listed(MONTHS_IN, 'or')}.")
+    if (odd := (np.abs(months - months.round()) > 0.1) | (months > 1200)).any():
+        raise InputError(
+            f"{name}: has an age that is not a whole number of months up to 100 years, on {_rows(table[odd])}. "
+            "Check it, and `age_unit`."
+        )
+    return months.round().astype(int), in_months
+
+
+def _unit_from_diagonal(ages: np.ndarray, starts: np.ndarray) -> int | None:
+    """The unit in which the cohorts were all last seen on one date. The oldest may have been cut short."""
+    last = pd.Series(ages).groupby(starts).max()
+    younger = last[last < last.max()]
+    last = younger if len(younger) > 1 else last
+    fitting = [unit for unit in MONTHS_IN.values() if np.ptp(last.index + unit * last.to_numpy()) == 0]
+    return fitting[0] if len(fitting) == 1 else None
+
+
+def _unit(table: pd.DataFrame, header: str, spec: VintageFile, name: str) -> str:
+    """The unit of the numbers that have no % sign."""
+    bare, signed = table[~table["percent"] & (table["value"] != 0)], table["percent"].any()
+    if spec.unit == "amount" and signed:
+        raise InputError(
+            f"{name}: has percentages on {_rows(table[table['percent']])}. Remove `unit`, or correct them."
+        )
+    if spec.unit:
+        return spec.unit
+    if bare.empty or headers.says_percent(header):
+        return "percent"
+    words = headers.words(header)
+    if not signed and "fraction" in words:
+        return "fraction"
+    says_amount = table["volume"].notna().any() and (headers.says_money(header) or headers.counts_loans(header))
+    if not signed and not words & {"rate", "bp", "bps"} and (says_amount or bare["value"].max() > _LARGEST_PERCENT):
+        return "amount"
+    example = bare.loc[bare["value"].idxmax()]
+    raise InputError(
+        f"{name}: {example['value']:g} on row {example['row']} may be a percentage, a fraction or an amount. "
+        "Write the % signs, or set `unit` to percent, fraction or amount."
+    )
+
+
+def _volumes(table: pd.DataFrame, name: str, needed: bool) -> pd.Series | None:
+    if table["volume"].isna().all():
+        return None
+    volumes = table.groupby("cohort")["volume"]
+    unsound = (volumes.nunique() != 1) | ~(volumes.min() > 0)
+    if unsound.any() and needed:
+        raise InputError(
+            f"{name}: needs one volume above zero for each cohort, and {listed(unsound.index[unsound][:5])} lack that. "
+            "Correct it, or name the originated volume with `volume_column`."
+        )
+    return None if unsound.any() else volumes.first()
+
+
+def _falls(triangle: Triangle) -> np.ndarray:
+    return triangle.cumulative.ffill(axis=1).diff(axis=1).to_numpy() < -1e-12
+
+
+def _plainly_cumulative(triangle: Triangle) -> str:
+    falls, steps = _falls(triangle), triangle.observed.sum() - len(triangle.cumulative)
+    if falls.sum() >= max(3, steps / 5) or (falls & (triangle.cumulative == 0).to_numpy()).any(axis=1).sum() > 1:
+        raise InputError(
+            f"{triangle.name}: its curves fall {falls.sum()} times, so they may not be cumulative. Set `form` to "
+            "cumulative, incremental or marginal. If zeros stand for ages not yet reached, leave those cells empty."
+        )
+    return "cumulative"
+
+
+def _accumulated(triangle: Triangle, on_outstanding: bool) -> Triangle:
+    """Cumulative curves from each period's figure. A period that is missing counts at its age's average."""
+    grid = triangle.cumulative
+    gaps = ~triangle.observed & ~triangle.future
+    rises = grid.fillna(grid.mean()).to_numpy()
+    if on_outstanding and (rises > 1).any():
+        raise InputError(f"{triangle.name}: has a marginal rate of {rises.max():.0%}. Check its unit.")
+    curves = compose(rises, triangle.opening) if on_outstanding else rises.cumsum(axis=1)
+    cumulative = pd.DataFrame(np.where(triangle.observed, curves, np.nan), grid.index, grid.columns)
+    message = (
+        f"{triangle.name}: {listed(grid.index[gaps.any(axis=1)][:8])} lack some earlier periods. "
+        "To add up their curves, each such period takes the other cohorts' average at its age."
+    )
+    findings = (Finding("warning", "filled_periods", message),) if gaps.any() else ()
+    return replace(triangle, cumulative=cumulative, findings=findings)
+
+
+def _weighed(triangle: Triangle, spec: VintageFile, place: str | None) -> Triangle:
+    """Applies the exclusions and weights, in which a year stands for all of its cohorts."""
+    cohorts, problems = triangle.cumulative.index, Problems()
+    years = (triangle.calendar.starts // 12).astype(str) if triangle.calendar else cohorts
+
+    def key_of(key: str) -> str:
+        return f"{place}.{key}" if place else f"`{key}`"
+
+    def named(cohort: str, key: str) -> np.ndarray:
+        chosen = (cohorts.str.casefold() == cohort.casefold()) | (years == cohort)
+        if not chosen.any():
+            problems.append(f'{key_of(key)} names "{cohort}", no cohort of {triangle.name}. {suggest(cohort, cohorts)}')
+        return chosen
+
+    weights, keep = pd.Series(1.0, cohorts), np.ones(len(cohorts), bool)
+    if isinstance(spec.weights, dict):
+        for cohort in sorted(spec.weights, key=len):  # years first, so that a cohort's own weight wins
+            weights[named(cohort, "weights")] = spec.weights[cohort]
+    elif spec.weights == "volume" and triangle.volumes is not None:
+        weights = triangle.volumes[cohorts]
+    elif spec.weights == "volume":
+        problems.append(
+            f"{key_of('weights')} is volume, but {triangle.name} has no one volume a cohort. Set `volume_column`."
+        )
+    for cohort in spec.exclude:
+        keep &= ~named(cohort, "exclude")
+    if not weights[keep].any():
+        problems.append(f"{key_of('exclude')} and the weights leave no cohort of {triangle.name}. Keep at least one.")
+    problems.raise_any()
+    findings = triangle.findings
+    if not keep.all():
+        findings += (Finding("note", "excluded_cohorts", f"{triangle.name}: {listed(spec.exclude)} left out."),)
+    return replace(triangle.keeping(triangle.observed & keep[:, None]), cohort_weights=weights, findings=findings)
+
+
+def _checked(triangle: Triangle, recoveries: bool) -> Triangle:
+    grid, name, findings = triangle.cumulative, triangle.name, list(triangle.findings)
+
+    def cohorts(cells: np.ndarray | pd.DataFrame) -> str:
+        names = grid.index[np.asarray(cells).any(axis=1)]
+        return listed(names if len(names) <= 6 else [*names[:5], f"{len(names) - 5} more"])
+
+    if (grid < 0).any(axis=None):
+        raise InputError(f"{name}: the cumulative figure is below zero in {cohorts(grid < 0)}. Correct it.")
+    if triangle.is_rate and (over := grid > 1 + 1e-9).any(axis=None):
+        # Recoveries can pass 100% by the interest on arrears; much more than that is a wrong unit.
+        if not recoveries or (grid > 1.5).any(axis=None):
+            raise InputError(
+                f"{name}: the cumulative rate reaches {grid.max(axis=None):.0%}, in {cohorts(over)}. "
+                "Check `unit`, `form` and the volumes."
+            )
+        findings.append(Finding("note", "capped_cohorts", f"{name}: recoveries are held at 100% in {cohorts(over)}."))
+    if triangle.opening[-1] <= 0:
+        raise InputError(
+            f"{name}: runs to an age of {triangle.ages[-1] / 12:.1f} years, but its amortisation has repaid every loan "
+            "by then. Lengthen the amortisation."
+        )
+    if (falls := _falls(triangle)).any():
+        message = (
+            f"{name}: the cumulative curve falls in {cohorts(falls)}, as when cures or corrections are netted off. "
+            "The figures are used as they stand."
+        )
+        findings.append(Finding("warning", "curve_falls", message))
+    return replace(triangle, cumulative=grid.clip(upper=1) if triangle.is_rate else grid, findings=tuple(findings))

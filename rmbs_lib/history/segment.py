@@ -1,0 +1,76 @@
+"""The loans that a base case is for, and the place in the deal file that describes it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from rmbs_lib.cashflow.schedule import schedule
+from rmbs_lib.deal.load import Deal
+from rmbs_lib.files.document import Keys
+
+from .lifetime import lifetime_default_rate, monthly_rate
+
+
+@dataclass(frozen=True, eq=False)
+class Segment:
+    """Figures by loan are arrays over the whole pool; loans outside the segment have no weight."""
+
+    deal: Deal
+    keys: Keys
+    chosen: np.ndarray | None = None  # None for the whole pool
+
+    @property
+    def loans(self) -> pd.DataFrame:
+        return self.deal.pool.loans
+
+    @cached_property
+    def inside(self) -> np.ndarray:
+        return np.ones(len(self.loans), bool) if self.chosen is None else np.asarray(self.chosen, bool)
+
+    @cached_property
+    def weights(self) -> np.ndarray:
+        """Each loan's share of the segment's balance."""
+        balances = self.loans["balance"].to_numpy() * self.inside
+        return balances / balances.sum()
+
+    @property
+    def name(self) -> str:
+        """The base case's key, as findings name it."""
+        return self.where().partition(": ")[2]
+
+    def where(self, *keys: str | int) -> str:
+        return self.deal.where(*self.keys, *keys)
+
+    def only(self, loans: np.ndarray) -> "Segment":
+        return Segment(self.deal, self.keys, self.inside & loans)
+
+    def share(self, loans: ArrayLike) -> float:
+        return float(self.weights[np.asarray(loans, bool)].sum())
+
+    def mean(self, by_loan: ArrayLike) -> float:
+        """The average by balance, over the loans that have a value; NaN if none has."""
+        values = np.asarray(by_loan, float)
+        known = self.inside & ~np.isnan(values)
+        return float(np.average(values[known], weights=self.weights[known])) if known.any() else np.nan
+
+    @property
+    def seasoning(self) -> float:
+        """The average age in months."""
+        return max(self.mean(self.loans["age_months"]), 0.0)
+
+    @cached_property
+    def scheduled(self) -> np.ndarray:
+        """The scheduled balance at the start of each month, as a share of that at cut-off."""
+        balance = schedule(self.deal, chosen=self.chosen).balance
+        return balance[:-1] / balance[0]
+
+    def life(self, cpr: float) -> float:
+        """The weighted average life in months, with no defaults."""
+        return float(self.scheduled @ (1 - cpr) ** (np.arange(len(self.scheduled)) / 12))
+
+    def lifetime_rate(self, monthly: ArrayLike, cpr: float) -> float:
+        """Lifetime defaults at one monthly marginal rate, or at one for each month of the schedule."""
+        return lifetime_default_rate(monthly, self.scheduled, float(monthly_rate(cpr, 12)))

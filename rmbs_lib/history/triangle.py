@@ -1,0 +1,142 @@
+"""Static pools: cumulative rates by cohort and age, and the marginal rates that they imply."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from rmbs_lib.deal.sections.history import Amortisation
+from rmbs_lib.errors import Finding
+
+from .cohorts import Calendar, read_calendar
+
+
+def scheduled_share(amortisation: Amortisation | None, months: ArrayLike) -> np.ndarray:
+    """The share of a cohort still owed at these ages, if nothing defaults."""
+    age = np.asarray(months, dtype=float)
+    if amortisation is None:
+        return np.ones_like(age)
+    if amortisation.years:
+        term, growth = 12 * amortisation.years, 1 + (amortisation.rate or 0) / 12
+        repaid = age / term if growth == 1 else (growth**age - 1) / (growth**term - 1)
+        share = np.where(age < term, 1 - repaid * (1 - amortisation.interest_only), 0)
+    else:
+        share = np.interp(age / 12, range(len(amortisation.balances) + 1), (1, *amortisation.balances))
+    return share * (1 - amortisation.prepayment_rate) ** (age / 12)
+
+
+def ratio(top: np.ndarray, bottom: np.ndarray, otherwise: float = 0.0) -> np.ndarray:
+    return np.divide(top, bottom, out=np.full(np.broadcast(top, bottom).shape, otherwise), where=bottom > 0)
+
+
+def decompose(cumulative: np.ndarray, opening: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Marginal rates, and the share that survives each age. `opening` is the scheduled share before each age."""
+    rises = np.diff(cumulative, axis=1, prepend=0)
+    survival = np.clip(1 - np.cumsum(ratio(rises, opening), axis=1), 0, None)
+    before = np.hstack([np.ones((len(rises), 1)), survival[:, :-1]])
+    return np.minimum(ratio(rises, before * opening), 1), survival
+
+
+def compose(marginal: np.ndarray, opening: np.ndarray) -> np.ndarray:
+    """Cumulative rates from marginal ones: the reverse of `decompose`."""
+    before = np.cumprod(np.hstack([np.ones((len(marginal), 1)), 1 - marginal[:, :-1]]), axis=1)
+    return np.cumsum(marginal * before * opening, axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Triangle:
+    """`cumulative` has a row for each cohort, oldest first, and a column for each age in months. NaN is unobserved."""
+
+    cumulative: pd.DataFrame
+    name: str = "The history"
+    is_rate: bool = True  # false for bare amounts, which only the chain ladder can extend
+    in_months: bool = True  # false where the file does not tell the unit of age, and nothing needs it
+    volumes: pd.Series | None = None
+    cohort_weights: pd.Series | None = None
+    amortisation: Amortisation | None = None
+    findings: tuple[Finding, ...] = ()
+
+    @property
+    def ages(self) -> np.ndarray:
+        return self.cumulative.columns.to_numpy(int)
+
+    @property
+    def step(self) -> int:
+        """The usual number of months between two ages."""
+        return int(np.diff(self.ages).min()) if len(self.ages) > 1 else max(int(self.ages[0]), 1)
+
+    @property
+    def widths(self) -> np.ndarray:
+        """The months that each column covers. A column for age 0 is the period of origination itself."""
+        return np.diff(self.ages, prepend=0 if self.ages[0] else -self.step)
+
+    @property
+    def opening(self) -> np.ndarray:
+        return scheduled_share(self.amortisation, np.append(0, self.ages[:-1]))
+
+    @property
+    def weights(self) -> pd.Series:
+        given = self.cohort_weights
+        return pd.Series(1.0, self.cumulative.index) if given is None else given[self.cumulative.index]
+
+    @cached_property
+    def calendar(self) -> Calendar | None:
+        return read_calendar(self.cumulative.index)
+
+    @cached_property
+    def observed(self) -> np.ndarray:
+        return self.cumulative.notna().to_numpy()
+
+    @cached_property
+    def future(self) -> np.ndarray:
+        """True for the cells after a cohort's last observation."""
+        return np.cumsum(self.observed[:, ::-1], axis=1)[:, ::-1] == 0
+
+    @property
+    def last_ages(self) -> pd.Series:
+        return pd.Series(self.ages[(~self.future).sum(axis=1) - 1], self.cumulative.index)
+
+    @property
+    def latest(self) -> pd.Series:
+        """Each cohort's last observation."""
+        return self.cumulative.ffill(axis=1).iloc[:, -1]
+
+    @cached_property
+    def measured(self) -> np.ndarray:
+        """True where both ends of a period were observed, so that its marginal rate is known."""
+        return self.observed & np.hstack([np.ones((len(self.observed), 1), bool), self.observed[:, :-1]])
+
+    @cached_property
+    def evidence(self) -> np.ndarray:
+        """The cells that a method learns from: the measured ones, or, at an age with none, the bridged ones."""
+        return np.where(self.measured.any(axis=0), self.measured, ~self.future)
+
+    @cached_property
+    def bridged(self) -> np.ndarray:
+        """The observations with their gaps closed along the cohorts' average curve, and flat after the last one."""
+        rises = np.diff(self._interpolated(np.cumsum(self.widths)), axis=1, prepend=0)
+        shape = np.maximum(ratio((rises * self.evidence).sum(axis=0), self.evidence.sum(axis=0)), 0)
+        return self._interpolated(np.cumsum(shape + 1e-12 * max(shape.max(), 1) * self.widths))
+
+    def _interpolated(self, clock: np.ndarray) -> np.ndarray:
+        rows = zip(self.cumulative.to_numpy(float), self.observed, strict=True)
+        return np.array([np.interp(clock, np.append(0, clock[seen]), np.append(0, row[seen])) for row, seen in rows])
+
+    @property
+    def marginal(self) -> pd.DataFrame:
+        """Each period's defaults over the share outstanding before it; NaN where that was not observed."""
+        rates = np.where(self.measured, decompose(self.bridged, self.opening)[0], np.nan)
+        return pd.DataFrame(rates, self.cumulative.index, self.cumulative.columns)
+
+    def keeping(self, cells: np.ndarray) -> "Triangle":
+        """The triangle with only these cells, less the cohorts and ages that this leaves empty."""
+        return replace(self, cumulative=self.cumulative.where(cells).dropna(how="all").dropna(how="all", axis=1))
+
+    def cohort_of(self, dates: pd.Series) -> pd.Series:
+        """The cohort in which each date falls; missing where there is none."""
+        when = self.calendar
+        starts = zip(when.starts, self.cumulative.index, strict=True) if when else ()
+        names = {start + month: name for start, name in starts for month in range(when.months if when else 0)}
+        return (12 * dates.dt.year + dates.dt.month - 1).map(names)
