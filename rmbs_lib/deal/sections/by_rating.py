@@ -7,11 +7,10 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator
 
 from rmbs_lib.deal.fields import Cost, Share
+from rmbs_lib.deal.notches import NOTCHES, notch
 
 
 def _notches(ratings: Iterable[Any]) -> list[int]:
-    from rmbs_lib.deal.scale import NOTCHES, notch  # late: it needs pandas
-
     places = []
     for rating in ratings:
         try:
@@ -24,8 +23,6 @@ def _notches(ratings: Iterable[Any]) -> list[int]:
 
 
 def _by_plain_rating(table: Any) -> Any:
-    from rmbs_lib.deal.scale import NOTCHES
-
     if not isinstance(table, dict):
         raise ValueError("must give a figure for each of some ratings, such as {AAA: 5%, BBB: 3%, B: 1%}.")
     by_notch = dict(zip(_notches(table), table.values(), strict=True))

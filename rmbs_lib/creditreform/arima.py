@@ -1,0 +1,83 @@
+"""An ARIMA model of log house prices, and the deepest fall that it gives within a horizon."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from rmbs_lib.cashflow.rate_model import stress_factors
+
+_MEMORY_MONTHS = 24  # the longest autoregression tried
+_POINTS_PER_LAG = 8  # a short history is given few lags
+_PATHS = 100_000
+
+
+@dataclass(frozen=True)
+class Arima:
+    """ARIMA(p, d, 0) with a linear trend. `trend` and `shock` are in log prices, for one step of `step` months."""
+
+    coefficients: tuple[float, ...]
+    differences: int
+    trend: float
+    shock: float  # the standard deviation
+    step: int
+
+    @property
+    def name(self) -> str:
+        return f"ARIMA({len(self.coefficients)}, {self.differences}, 0)"
+
+    def responses(self, steps: int) -> np.ndarray:
+        """What one shock adds to the log price, 0, 1, 2… steps later."""
+        from statsmodels.tsa.arima_process import arma2ma
+
+        weights = self.shock * arma2ma(np.append(1, np.negative(self.coefficients)), np.ones(1), steps)
+        return weights.cumsum() if self.differences else weights
+
+    def falls(self, years: float, probabilities: np.ndarray) -> np.ndarray:
+        """The falls in the log price that the lowest point within `years` passes with each probability.
+
+        Paths start on the trend, with no momentum. A falling trend counts, and a rising one does not.
+        """
+        steps = max(1, int(np.ceil(round(12 * years / self.step, 6))))
+        simulated = np.quantile(_deepest_falls(self, steps), 1 - probabilities)
+        # The lowest point is no higher than the last, whose quantile is exact even beyond the simulation's reach.
+        at_end = stress_factors(probabilities) * np.linalg.norm(self.responses(steps)) - min(self.trend, 0) * steps
+        return np.maximum(simulated, np.where(probabilities < 0.5, at_end, 0))
+
+
+@lru_cache(maxsize=16)
+def fit(log_prices: tuple[float, ...], step: int, differences: int) -> Arima | None:
+    """Fit by Burg's method, which needs no optimiser and is always stationary; the order has the lowest BIC.
+
+    None if prices never leave their trend.
+    """
+    from statsmodels.regression.linear_model import burg  # late: it takes a second to import
+
+    prices, times = np.array(log_prices), np.arange(len(log_prices))
+    if differences:
+        trend = np.diff(prices).mean()
+        cycle = np.diff(prices) - trend
+    else:
+        trend, start = np.polyfit(times, prices, 1)
+        cycle = prices - start - trend * times
+    if cycle.std() < 1e-4:
+        return None
+    count = len(cycle)
+    orders = range(1, max(1, min(_MEMORY_MONTHS // step, count // _POINTS_PER_LAG)) + 1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        fits = [(coefficients, variance) for coefficients, variance in (burg(cycle, order) for order in orders)]
+    fits = [one for one in fits if one[1] > 0]  # a higher order can fit a made-up series exactly
+    if not fits:
+        return None
+    coefficients, variance = min(fits, key=lambda one: count * np.log(one[1]) + np.log(count) * len(one[0]))
+    return Arima(tuple(coefficients.tolist()), differences, float(trend), float(np.sqrt(variance)), step)
+
+
+@lru_cache(maxsize=16)
+def _deepest_falls(model: Arima, steps: int) -> np.ndarray:
+    """Each simulated path's deepest fall. The seed is fixed, and a longer horizon continues the same paths."""
+    shocks = np.random.default_rng(0).standard_normal((steps, _PATHS), dtype=np.float32)
+    lags = np.subtract.outer(np.arange(steps), np.arange(steps))
+    paths = np.tril(model.responses(steps)[lags]).astype(np.float32) @ shocks
+    paths += min(model.trend, 0) * np.arange(1, steps + 1)[:, None]
+    return np.maximum(-paths.min(axis=0), 0).astype(float)

@@ -1,0 +1,147 @@
+"""The pool's side of the rating: each rating's default, recovery and loss rates (Creditreform 3.4.1)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from rmbs_lib.cashflow import vasicek
+from rmbs_lib.cashflow.pool import pool_wal
+from rmbs_lib.cashflow.revolving import worst_weights, worst_yield_cut
+from rmbs_lib.deal.load import Deal
+from rmbs_lib.deal.notches import BELOW_SCALE, NOTCHES
+from rmbs_lib.deal.scale import Scale
+from rmbs_lib.deal.sections.creditreform import Adjustments, CreditreformParameters, CreditreformSection
+from rmbs_lib.errors import Finding, Problems
+from rmbs_lib.history.base_cases import BaseCase, base_prepayment_rate
+from rmbs_lib.history.judgement import unjustified
+
+from .currency import CurrencyStress, currency_stress
+from .defaults import ADJUSTMENTS, annual_rates, cumulative, pool_annual_rate
+from .house_prices import HousePrices, house_price_stress
+from .recoveries import Recoveries, recoveries
+
+RATINGS = tuple(f"{notch}sf" for notch in NOTCHES)
+BELOW = f"{BELOW_SCALE}sf"
+
+_GRANULAR = 300  # effective borrowers: with fewer, the large pool's quantiles are visibly too low
+
+
+@dataclass(frozen=True, eq=False)
+class Collateral:
+    annual_default_rate: BaseCase
+    sub_pools: dict[str, BaseCase]
+    prepayment_rate: BaseCase
+    life: float  # the pool's WAL in years, before the cap
+    horizon: float
+    base_default_rate: float
+    correlation: float
+    house_prices: HousePrices
+    recoveries: Recoveries
+    weights: np.ndarray  # each loan's balance in the pool that is rated: today's, or a revolving deal's worst
+    default_weights: np.ndarray  # each loan's share of the defaults
+    yield_cut: float  # how far a revolving deal's limits let the pool's rate fall
+    currency: CurrencyStress | None
+    levels: pd.DataFrame  # by rating: probability, default_rate, house_price_haircut, recovery_rate and loss_rate
+    findings: tuple[Finding, ...]
+
+
+def analyse(deal: Deal, section: CreditreformSection, values: CreditreformParameters, scale: Scale) -> Collateral:
+    pool, problems = deal.pool, Problems()
+    balances = pool.loans["balance"].to_numpy()
+    term = float(np.average(pool.loans["remaining_months"], weights=balances)) / 12
+    loss_horizon = min(term, values.max_loss_horizon)
+    with problems.gather():
+        cpr = base_prepayment_rate(deal, section.prepayment_rate, ("creditreform", "prepayment_rate"))
+        life = pool_wal(deal, cpr.value)
+        horizon = min(life, values.max_default_horizon)
+        with problems.gather():
+            rates = annual_rates(deal, section, cpr.value, life)
+        currency = currency_stress(deal, section, horizon, scale.at(horizon))
+    with problems.gather():
+        prices = house_price_stress(deal, section, values, loss_horizon, scale.at(loss_horizon))
+        sales = recoveries(deal, section, values, prices)
+    problems.raise_any()
+
+    # With no defaults at all, recoveries are still shown: those of the pool as a whole.
+    risk = rates.by_loan if rates.by_loan.any() else np.ones(len(balances))
+    weights = balances
+    if deal.terms.revolving:
+        weights = worst_weights(deal, risk * (1 - sales.rates).mean(axis=0), values.worst_pool_growth)
+    default_weights = weights * risk if weights @ risk else weights
+    annual = pool_annual_rate(rates, weights, section.adjustments.default_rate)
+    base = cumulative(annual.value, horizon)
+    default_rates = rating_default_rates(base, values.correlation, scale.at(horizon))
+    adjustment = math.prod(1 + change for _, change in section.adjustments.recovery_rate)
+    recovery_rates = np.minimum(adjustment * np.average(sales.rates, axis=1, weights=default_weights), 1)
+    levels = {
+        "probability": scale.at(horizon),
+        "default_rate": default_rates,
+        "house_price_haircut": prices.haircuts,
+        "recovery_rate": recovery_rates,
+        "loss_rate": default_rates * (1 - recovery_rates),
+    }
+
+    parts = (cpr, annual, *rates.sub_pools.values(), rates, prices, sales)
+    findings = [finding for part in parts for finding in part.findings]
+    findings += [*(currency.findings if currency else ()), *_cautions(deal, section, base, life, horizon)]
+    if deal.terms.revolving:
+        findings.append(_worst_pool(deal, rates.by_loan, sales, weights))
+    return Collateral(
+        annual_default_rate=annual,
+        sub_pools=rates.sub_pools,
+        prepayment_rate=cpr,
+        life=life,
+        horizon=horizon,
+        base_default_rate=base,
+        correlation=values.correlation,
+        house_prices=prices,
+        recoveries=sales,
+        weights=weights,
+        default_weights=default_weights / default_weights.sum(),
+        yield_cut=worst_yield_cut(deal),
+        currency=currency,
+        levels=pd.DataFrame(levels, pd.Index(RATINGS, name="rating")),
+        findings=tuple(findings),
+    )
+
+
+def rating_default_rates(base: float, correlation: float, probabilities: np.ndarray) -> np.ndarray:
+    """The Vasicek quantiles that are exceeded with each rating's probability, never below the base case."""
+    return np.maximum(vasicek.quantile(base, correlation, probabilities), base)
+
+
+def _cautions(deal: Deal, section: CreditreformSection, base: float, life: float, horizon: float) -> list[Finding]:
+    findings = []
+    if not base:
+        message = "Creditreform's annual default rate is 0, so no rating's scenarios have any defaults."
+        findings.append(Finding("warning", "no_defaults", message))
+    if life > horizon:
+        message = f"The pool's life is {life:.1f} years. Creditreform counts defaults over only the first {horizon:g}."
+        findings.append(Finding("note", "horizon_capped", message))
+    if deal.pool.effective_borrowers < _GRANULAR:
+        message = (
+            f"Creditreform's default rates are those of a large, even pool, and this one has only "
+            f"{deal.pool.effective_borrowers:,.0f} effective borrowers. They understate its risk: consider "
+            "a higher correlation."
+        )
+        findings.append(Finding("warning", "creditreform_granularity", message))
+    if section.adjustments != Adjustments():
+        findings += unjustified(deal, ADJUSTMENTS, "The adjustment of Creditreform's assumptions")
+    return findings
+
+
+def _worst_pool(deal: Deal, annual_rates: np.ndarray, sales: Recoveries, weights: np.ndarray) -> Finding:
+    balances = deal.pool.loans["balance"].to_numpy()
+    annual, recovery = (
+        [np.average(figure, weights=mix) for mix in (weights, balances)] for figure in (annual_rates, sales.rates[0])
+    )
+    message = (
+        "The pool revolves, so Creditreform rates the worst mix of today's loans that the limits allow. Before "
+        f"adjustments, its annual default rate is {annual[0]:.2%} (today's pool: {annual[1]:.2%}) and its loans "
+        f"recover {recovery[0]:.1%} at AAAsf ({recovery[1]:.1%})."
+    )
+    if cut := worst_yield_cut(deal):
+        message += f" Its yield is {cut * 100:.2f} points lower, the least that the limits allow."
+    return Finding("note", "creditreform_worst_pool", message)

@@ -1,0 +1,99 @@
+"""Loans in a foreign currency: a parametric value at risk of their basket (Creditreform, appendix II)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from rmbs_lib.cashflow.currency import foreign_shares
+from rmbs_lib.cashflow.rate_model import stress_factors
+from rmbs_lib.cashflow.sampling import Needs, sample
+from rmbs_lib.cashflow.stress import by_notch
+from rmbs_lib.deal.fields import SeriesFile
+from rmbs_lib.deal.load import Deal
+from rmbs_lib.deal.sections.creditreform import CreditreformSection
+from rmbs_lib.errors import Finding, InputError, Problems, listed
+from rmbs_lib.files.series import read_series
+
+_NEEDS = Needs("the exchange rate stress", "type creditreform.currency_declines", least_years=3, advised_years=10)
+_FAR_FROM_SPOT = 1.25  # as a factor, either way
+
+
+@dataclass(frozen=True, eq=False)
+class CurrencyStress:
+    """Paths have a row for each notch and a column for each month from cut-off. The last month's value lasts."""
+
+    shares: dict[str, float]  # of the pool, unhedged
+    devaluation: np.ndarray  # of the basket, against the deal's currency
+    appreciation: np.ndarray | None = None  # this and the next two are None if the declines are typed
+    mean_return: float | None = None  # yearly, in logs
+    volatility: float | None = None
+    findings: tuple[Finding, ...] = ()
+
+    def haircut(self, notch: int) -> np.ndarray:
+        """The share of all collections that is lost in each month."""
+        return sum(self.shares.values()) * self.devaluation[notch]
+
+
+def currency_stress(
+    deal: Deal, section: CreditreformSection, horizon: float, probabilities: np.ndarray
+) -> CurrencyStress | None:
+    """The moves passed with each notch's probability, growing for `horizon` years. None with nothing unhedged."""
+    shares = foreign_shares(deal)
+    if not shares:
+        return None
+    exposure = f"{sum(shares.values()):.1%} of the pool is in {listed(shares)} and not hedged"
+    if section.currency_declines:
+        message = f"{exposure}. Creditreform's scenarios cut its collections by the declines that the deal types."
+        findings = [Finding("note", "creditreform_currency", message, share=sum(shares.values()))]
+        return CurrencyStress(shares, by_notch(section.currency_declines)[:, None], findings=tuple(findings))
+    terms = deal.terms.foreign_currency
+    if terms is None or terms.history is None:
+        raise InputError(
+            f"{deal.where('foreign_currency')} has no history, and Creditreform needs one: {exposure}. "
+            f"Add history, a file of exchange rates, or {_NEEDS.otherwise}."
+        )
+    returns, findings = _basket_returns(deal, terms.history, terms.spot, shares)
+    mean, volatility = float(returns.mean()), float(returns.std())
+    months = np.arange(int(np.ceil(12 * horizon)) + 1)
+    at_risk = np.outer(stress_factors(probabilities), volatility * np.sqrt(months))
+    # A trend counts only where it adds to the stress.
+    devaluation, appreciation = -np.expm1(min(mean, 0) * months - at_risk), np.expm1(max(mean, 0) * months + at_risk)
+    message = (
+        f"{exposure}. Creditreform's scenarios cut its collections by up to {devaluation[0, -1]:.1%} at AAAsf. A "
+        f"rise of {appreciation[0, -1]:.1%} is as likely; what that would do to borrowers is left to the analyst's "
+        "adjustments."
+    )
+    findings.append(Finding("note", "creditreform_currency", message, share=sum(shares.values())))
+    return CurrencyStress(shares, devaluation, appreciation, 12 * mean, 12**0.5 * volatility, tuple(findings))
+
+
+def _basket_returns(
+    deal: Deal, history: SeriesFile, spot: dict[str, float], shares: dict[str, float]
+) -> tuple[pd.Series, list[Finding]]:
+    """Monthly log returns on the currencies, weighted as in the pool, over the dates that they all have."""
+    place, problems = f"{deal.where('foreign_currency', 'history')} ({history.file.name})", Problems()
+    if history.column and len(shares) > 1:
+        raise InputError(
+            f"{place} names one column, but the pool is in {listed(shares)}. Head a column with each code."
+        )
+    quotes = {}
+    for currency in shares:
+        with problems.gather():
+            quotes[currency] = read_series(history.model_copy(update={"column": history.column or currency}), "level")
+    problems.raise_any()
+    table = pd.DataFrame(quotes).dropna()
+    # Quotes are foreign units for one of the deal's, so the foreign money is worth their inverse.
+    value = -np.log(table) @ pd.Series(shares) / sum(shares.values())
+    basket = sample(value, _NEEDS, deal.terms.cut_off_date, place)
+    if basket.step > 1:
+        raise InputError(f"{place} has a quote every {basket.step} months. Give monthly or daily quotes.")
+    findings = list(basket.findings)
+    for currency, last in table.loc[: basket.values.index[-1]].iloc[-1].items():
+        if abs(np.log(last / spot[currency])) > np.log(_FAR_FROM_SPOT):
+            message = (
+                f"{currency}'s history ends at {last:.4g}, far from its spot of {spot[currency]:.4g}. Both must be in "
+                f"{currency} for one {deal.terms.currency}."
+            )
+            findings.append(Finding("warning", "quotes_differ", message))
+    return basket.values.diff().dropna(), findings

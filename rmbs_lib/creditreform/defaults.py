@@ -1,0 +1,81 @@
+"""The annual default rate, and the base case that it gives over the pool's life (Creditreform 3.3.1 and appendix)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rmbs_lib.deal.fields import Model
+from rmbs_lib.deal.load import Deal
+from rmbs_lib.deal.sections.base_cases import DefaultRate
+from rmbs_lib.deal.sections.creditreform import CreditreformSection, FromVintages
+from rmbs_lib.errors import Finding, Problems
+from rmbs_lib.files.document import Keys
+from rmbs_lib.history.base_cases import base_default_rate
+from rmbs_lib.history.result import BaseCase, Step
+from rmbs_lib.tape.select import select
+
+ADJUSTMENTS = "creditreform.adjustments"  # the name under which an assessment justifies them
+
+
+@dataclass(frozen=True, eq=False)
+class AnnualRates:
+    """Annual default rates before the analyst's adjustments."""
+
+    by_loan: np.ndarray
+    sub_pools: dict[str, BaseCase]  # those that hold loans, by label
+    rest: BaseCase  # of the loans in no sub-pool
+    findings: tuple[Finding, ...]
+
+
+def annual_rates(deal: Deal, section: CreditreformSection, cpr: float, life: float) -> AnnualRates:
+    """Each loan's rate: its sub-pool's, or else the section's. `life` is the pool's WAL in years, at `cpr`."""
+    loans, problems, findings = deal.pool.loans, Problems(), []
+    by_loan, left, sub_pools = np.zeros(len(loans)), np.ones(len(loans), dtype=bool), {}
+    for n, sub_pool in enumerate(section.sub_pools):
+        keys = ("creditreform", "sub_pools", n)
+        with problems.gather():
+            chosen = left & select(loans, sub_pool.where, deal.where(*keys, "where"))
+            if not chosen.any():
+                message = f'No loan is in Creditreform\'s sub-pool "{sub_pool.name}", so its default rate is not used.'
+                findings.append(Finding("warning", "empty_sub_pool", message))
+                continue
+            left &= ~chosen
+            rate = _annual_rate(deal, sub_pool.annual_default_rate, (*keys, "annual_default_rate"), chosen, cpr, life)
+            by_loan[chosen] = rate.value
+            sub_pools[f"Annual default rate, {sub_pool.name} ({deal.pool.share(chosen):.1%} of the pool)"] = rate
+    with problems.gather():
+        keys_of_rest = ("creditreform", "annual_default_rate")
+        rest = _annual_rate(deal, section.annual_default_rate, keys_of_rest, left if left.any() else ~left, cpr, life)
+        by_loan[left] = rest.value
+    problems.raise_any()
+    if sub_pools and left.any():
+        sub_pools[f"Annual default rate, other loans ({deal.pool.share(left):.1%} of the pool)"] = rest
+    return AnnualRates(by_loan, sub_pools, rest, tuple(findings))
+
+
+def pool_annual_rate(rates: AnnualRates, weights: np.ndarray, adjustments: Model) -> BaseCase:
+    """The sub-pools' rates weighted together, then each of the analyst's adjustments in turn."""
+    rate = rates.rest
+    if rates.sub_pools:
+        mean = float(np.average(rates.by_loan, weights=weights))
+        rate = BaseCase("sub-pools", (Step("The sub-pools' rates, weighted by balance", mean),))
+    for reason, change in adjustments:
+        if change:
+            rate = rate.then(f"Adjusted for {reason} ({change:+.1%})", min(1, rate.value * (1 + change)), ADJUSTMENTS)
+    return rate
+
+
+def cumulative(annual_rate: float, years: float) -> float:
+    """The share that defaults within `years` at a constant annual rate."""
+    return 1 - (1 - annual_rate) ** years
+
+
+def _annual_rate(
+    deal: Deal, spec: float | FromVintages, keys: Keys, chosen: np.ndarray, cpr: float, life: float
+) -> BaseCase:
+    """The vintages give what is still to come at the loans' seasoning and maturity, which is spread over the life."""
+    if not isinstance(spec, FromVintages):
+        return BaseCase.typed(spec)
+    to_come = base_default_rate(deal, DefaultRate(vintages=spec.vintages, prepayment_rate=cpr), keys, chosen)
+    label = f"As an annual rate over the pool's life of {life:.1f} years"
+    return to_come.then(label, cumulative(to_come.value, 1 / life))

@@ -1,0 +1,110 @@
+"""Each rating's haircut to house prices: from a model of the country's index, or typed (Creditreform 3.4.1)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from rmbs_lib.cashflow.sampling import Needs, Sample, sample
+from rmbs_lib.cashflow.stress import by_notch
+from rmbs_lib.deal.load import Deal
+from rmbs_lib.deal.sections.creditreform import CreditreformParameters, CreditreformSection
+from rmbs_lib.errors import Finding, InputError
+from rmbs_lib.files.series import read_series
+
+from .arima import Arima, fit
+
+_NEEDS = Needs("the house price model", "type house_price_declines", least_years=10, advised_years=20, least_step=3)
+_BREAK = 1.35  # prices that move by this factor in one step have more likely been rebased
+_DOWNTURN = 0.05
+
+
+@dataclass(frozen=True)
+class Fall:
+    """A fall from a peak to a later trough."""
+
+    depth: float
+    peak: pd.Timestamp
+    trough: pd.Timestamp
+
+    def __str__(self) -> str:
+        return f"{self.depth:.1%}, from {self.peak:%B %Y} to {self.trough:%B %Y}" if self.depth else "none"
+
+
+@dataclass(frozen=True, eq=False)
+class HousePrices:
+    haircuts: np.ndarray  # by notch
+    horizon: float  # years
+    series: pd.Series | None = None  # the user's, up to cut-off
+    worst_fall: Fall | None = None  # in that series, within a span no longer than the horizon
+    model: Arima | None = None  # None if the declines are typed
+    fitted_to: Sample | None = None
+    findings: tuple[Finding, ...] = ()
+
+
+def house_price_stress(
+    deal: Deal, section: CreditreformSection, values: CreditreformParameters, horizon: float, probabilities: np.ndarray
+) -> HousePrices:
+    """The fall within `horizon` years that is passed with each notch's probability."""
+    typed, cut_off = section.house_price_declines, deal.terms.cut_off_date
+    if section.house_prices is None:
+        return HousePrices(by_notch(typed or {}), horizon)
+    place = f"{deal.where('creditreform', 'house_prices')} ({section.house_prices.file.name})"
+    series = read_series(section.house_prices, "level").loc[: pd.Timestamp(cut_off)]
+    if typed:
+        if series.empty:
+            raise InputError(f"{place} starts after the cut-off date. Give an earlier history, or remove it.")
+        worst = worst_fall(series, horizon)
+        return HousePrices(by_notch(typed), horizon, series, worst, findings=_typed_findings(typed["AAA"], worst))
+
+    history = sample(series, _NEEDS, cut_off, place, values.house_price_years)
+    model = fit(tuple(np.log(history.values)), history.step, values.house_price_differences)
+    if model is None:
+        raise InputError(
+            f"{place} never leaves its trend, so there is no risk to measure. Check the column, or {_NEEDS.otherwise}."
+        )
+    worst, falls = worst_fall(series, horizon), model.falls(horizon, probabilities)
+    findings = [*history.findings, *_oddities(history, worst_fall(series, 100))]
+    least = -np.log1p(-values.worst_fall_cover * worst.depth)
+    if 0 < falls[0] < least:
+        message = (
+            f"The house price model's fall at AAAsf, {-np.expm1(-falls[0]):.1%}, is milder than the worst on record "
+            f"({worst}). Every rating's haircut is scaled up to cover it, as worst_fall_cover asks."
+        )
+        findings.append(Finding("note", "haircuts_scaled_up", message))
+        falls = falls * least / falls[0]
+    haircuts = np.ceil(-np.expm1(-falls) * 1e4 - 1e-6) / 1e4 + 0.0  # simulated, so more digits would be noise
+    return HousePrices(haircuts, horizon, series, worst, model, history, tuple(findings))
+
+
+def worst_fall(series: pd.Series, years: float) -> Fall:
+    """The deepest fall from a peak to a trough that is at most `years` later."""
+    peaks = series.rolling(pd.Timedelta(days=round(years * 365.25) + 5), closed="both").max()  # 5: uneven months
+    depths = 1 - series / peaks
+    trough = depths.idxmax()
+    earlier = series.loc[:trough]
+    return Fall(float(depths.max()), earlier.index[earlier == peaks[trough]][-1], trough)
+
+
+def _typed_findings(haircut: float, worst: Fall) -> tuple[Finding, ...]:
+    message = f"The house price decline typed for AAAsf, {haircut:.1%}, is milder than the worst on record ({worst})."
+    return (Finding("warning", "mild_haircuts", message),) if haircut < worst.depth else ()
+
+
+def _oddities(history: Sample, worst: Fall) -> list[Finding]:
+    findings = []
+    moves = np.log(history.values).diff().abs()
+    if moves.max() > np.log(_BREAK):
+        change = history.values.pct_change()[moves.idxmax()]
+        message = (
+            f"House prices move by {change:+.0%} in one step, in {moves.idxmax():%B %Y}. If the index was rebased or "
+            "mistyped there, correct it: the haircuts and the indexed values take the move as real."
+        )
+        findings.append(Finding("warning", "break_in_history", message))
+    if worst.depth < _DOWNTURN:
+        message = (
+            f"House prices never fall by {_DOWNTURN:.0%} in this history, so the model has seen no downturn and its "
+            f"haircuts may be too mild. Give a longer history, or {_NEEDS.otherwise}."
+        )
+        findings.append(Finding("warning", "mild_haircuts", message))
+    return findings

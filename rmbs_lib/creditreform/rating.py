@@ -1,0 +1,157 @@
+"""A deal's Creditreform ratings, and all that led to them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from html import escape
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from rmbs_lib.cashflow.ladder import Ladder, climb
+from rmbs_lib.cashflow.stress import RateStresses, rate_stresses
+from rmbs_lib.deal.load import Deal
+from rmbs_lib.deal.parameters import Parameter, Parameters
+from rmbs_lib.deal.scale import Scale, load_scale
+from rmbs_lib.deal.sections.creditreform import CreditreformParameters
+from rmbs_lib.errors import Finding, InputError, Problems, listed
+from rmbs_lib.history.base_cases import BaseCase
+
+from . import scenarios
+from .collateral import BELOW, Collateral, analyse
+
+_ASSUMPTIONS = {
+    "timing curves": ("front_timing", "even_timing", "back_timing"),
+    "costs of sale": ("quick_sale_discount", "variable_cost", "fixed_cost"),
+    "cash flow stresses": ("prepayment_stress", "recovery_lag_stress", "yield_stress"),
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CreditreformResult:
+    """`levels` has a row for each rating: the columns of `Collateral.levels`, and those of `stress_levels`."""
+
+    title: ClassVar[str] = "Creditreform"
+
+    deal: Deal
+    collateral: Collateral
+    levels: pd.DataFrame
+    rate_stresses: RateStresses
+    cases: scenarios.Cases
+    ladder: Ladder
+    base_cases: dict[str, BaseCase]
+    basis: str  # what the ratings rest on, as a sentence
+    findings: tuple[Finding, ...]
+    parameters: list[Parameter]
+    editions: tuple[str, ...]
+    scale: Scale
+
+    @property
+    def notes(self) -> pd.DataFrame:
+        """Each note's rating, what binds it and its cushion: see `Ladder`."""
+        return self.ladder.notes
+
+    @property
+    def base_default_rate(self) -> float:
+        return self.collateral.base_default_rate
+
+    @property
+    def correlation(self) -> float:
+        return self.collateral.correlation
+
+    @property
+    def horizon(self) -> float:
+        """Years."""
+        return self.collateral.horizon
+
+    @cached_property
+    def sensitivities(self) -> pd.DataFrame:
+        """The ratings under each further shock. Worked out when first asked for."""
+        return scenarios.sensitivities(self.deal, self.cases)
+
+    def to_dict(self) -> dict[str, Any]:
+        collateral, prices = self.collateral, self.collateral.house_prices
+        return {
+            "basis": self.basis,
+            "annual_default_rate": collateral.annual_default_rate.value,
+            "prepayment_rate": collateral.prepayment_rate.value,
+            "base_default_rate": self.base_default_rate,
+            "correlation": self.correlation,
+            "horizon": self.horizon,
+            "house_prices": {
+                "model": prices.model.name if prices.model else "typed",
+                "horizon": prices.horizon,
+                "worst_fall": prices.worst_fall.depth if prices.worst_fall else None,
+                "indexation": collateral.recoveries.indexation,
+            },
+            "ratings": self.levels.drop(columns="probability").to_dict("index"),
+            "notes": self.ladder.to_dict(),
+            "sensitivities": self.sensitivities.to_dict("index"),
+        }
+
+    def __repr__(self) -> str:
+        ratings = ", ".join(f"{note} {rating}" for note, rating in self.notes["rating"].dropna().items())
+        return f"<Creditreform: {ratings or 'no rated note'}. {self.basis}>"
+
+    def _repr_html_(self) -> str:
+        return f"{self.ladder._repr_html_()}<p>{escape(self.basis)}</p>"
+
+
+def rate(deal: Deal, detail: bool = True) -> CreditreformResult:
+    """Rate the notes by Creditreform's methodology. Without `detail` there are no break-evens or cushions."""
+    parameters, scale, collateral, stresses = _start(deal)
+    levels = collateral.levels.assign(**scenarios.stress_levels(collateral, parameters.values))
+    cases = scenarios.cases(levels, collateral, parameters.values, stresses)
+    base_cases = {
+        **collateral.sub_pools,
+        "Annual default rate": collateral.annual_default_rate,
+        "Prepayment rate": collateral.prepayment_rate,
+    }
+    derived = {used.name: used for case in base_cases.values() for used in case.parameters}
+    return CreditreformResult(
+        deal=deal,
+        collateral=collateral,
+        levels=levels,
+        rate_stresses=stresses,
+        cases=cases,
+        ladder=climb(deal, cases, BELOW, detail),
+        base_cases=base_cases,
+        basis=_basis(parameters, scale),
+        findings=_findings(parameters, scale, collateral, stresses),
+        parameters=[*parameters.used, *stresses.parameters, *derived.values()],
+        editions=parameters.editions,
+        scale=scale,
+    )
+
+
+def check(deal: Deal) -> tuple[Finding, ...]:
+    """The findings of the collateral analysis, with no cash flows. Raises InputError for what cannot run."""
+    return _findings(*_start(deal))
+
+
+def _start(deal: Deal) -> tuple[Parameters[CreditreformParameters], Scale, Collateral, RateStresses]:
+    section, problems = deal.terms.creditreform, Problems()
+    if section is None:
+        raise InputError(
+            f"{deal.path.name} has no creditreform section. Add one, with annual_default_rate, prepayment_rate and "
+            "house_prices."
+        )
+    with problems.gather():
+        parameters, scale = deal.parameters(CreditreformParameters), load_scale(section.scale)
+        collateral = analyse(deal, section, parameters.values, scale)
+    with problems.gather():
+        stresses = rate_stresses(deal)
+    problems.raise_any()
+    return parameters, scale, collateral, stresses
+
+
+def _findings(*parts: Parameters[CreditreformParameters] | Scale | Collateral | RateStresses) -> tuple[Finding, ...]:
+    return tuple(dict.fromkeys(finding for part in parts for finding in part.findings))
+
+
+def _basis(parameters: Parameters[CreditreformParameters], scale: Scale) -> str:
+    records = parameters.records
+    assumed = [label for label, names in _ASSUMPTIONS.items() if any(records[n].status == "assumed" for n in names)]
+    rests_on = f"{scale.name}, which is not Creditreform's own" if scale.stand_in else scale.name
+    if assumed:
+        rests_on += f", and on assumed {listed(assumed)}"
+    return f"These ratings follow {'; '.join(parameters.editions)}. They rest on {rests_on}."

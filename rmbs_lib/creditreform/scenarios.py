@@ -1,0 +1,76 @@
+"""Each rating's cash flow scenarios, and the sensitivities around them (Creditreform 3.4.2 and 3.4.3)."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from rmbs_lib.cashflow.case import Case, ShareTiming, recovery_after
+from rmbs_lib.cashflow.ladder import climb
+from rmbs_lib.cashflow.stress import DIRECTIONS, RateStresses, by_notch
+from rmbs_lib.deal.load import Deal
+from rmbs_lib.deal.sections.creditreform import CreditreformParameters
+
+from .collateral import BELOW, Collateral
+
+Cases = dict[str, dict[str, Case]]  # by rating, then by scenario
+
+
+def stress_levels(collateral: Collateral, values: CreditreformParameters) -> dict[str, np.ndarray]:
+    """By notch: slow_cpr, fast_cpr, recovery_lag (months), yield_cut and, if any, the final currency_haircut."""
+    cpr, stress = collateral.prepayment_rate.value, by_notch(values.prepayment_stress)
+    return {
+        "slow_cpr": cpr * (1 - stress),
+        "fast_cpr": np.minimum(cpr * (1 + stress), 1),
+        "recovery_lag": np.round(values.recovery_lag * (1 + by_notch(values.recovery_lag_stress))).astype(int),
+        "yield_cut": by_notch(values.yield_stress) + collateral.yield_cut,
+    } | ({"currency_haircut": collateral.currency.devaluation[:, -1]} if collateral.currency else {})
+
+
+def cases(levels: pd.DataFrame, collateral: Collateral, values: CreditreformParameters, rates: RateStresses) -> Cases:
+    """Twelve for each rating. A name gives the prepayments, the default timing and rates: "slow, front, up"."""
+    timings = {"front": values.front_timing, "even": values.even_timing, "back": values.back_timing}
+    return {
+        level.Index: {
+            f"{speed}, {timing}, {direction}": Case(
+                default_rate=level.default_rate,
+                recovery_rate=level.recovery_rate,
+                cpr=level.slow_cpr if speed == "slow" else level.fast_cpr,
+                recovery_timing=recovery_after(level.recovery_lag),
+                timing=ShareTiming(timings[timing]),
+                index_shift=rates.shift(notch, direction),
+                yield_cut=level.yield_cut,
+                cash_haircut=collateral.currency.haircut(notch) if collateral.currency else 0.0,
+            )
+            for direction, timing, speed in product(DIRECTIONS, timings, ("slow", "fast"))
+        }
+        for notch, level in enumerate(levels.itertuples())
+    }
+
+
+def _scaled(case: Case, defaults: float = 1.0, recoveries: float = 1.0) -> Case:
+    default_rate = np.minimum(np.multiply(case.default_rate, defaults), 1)
+    return replace(case, default_rate=default_rate, recovery_rate=np.multiply(case.recovery_rate, recoveries))
+
+
+# The text asks for sensitivities but sizes none. These are ours, and no rating depends on them.
+SHOCKS: dict[str, Callable[[Case], Case]] = {
+    "Defaults × 1.25": lambda case: _scaled(case, defaults=1.25),
+    "Defaults × 1.5": lambda case: _scaled(case, defaults=1.5),
+    "Recoveries × 0.75": lambda case: _scaled(case, recoveries=0.75),
+    "Defaults × 1.25 and recoveries × 0.75": lambda case: _scaled(case, 1.25, 0.75),
+    "Prepayments × 2": lambda case: replace(case, cpr=min(2 * case.cpr, 1)),
+    "Recoveries a year later": lambda case: replace(case, recovery_timing=(0.0,) * 12 + case.recovery_timing),
+    "Yield 0.25 points lower": lambda case: replace(case, yield_cut=case.yield_cut + 0.0025),
+}
+
+
+def sensitivities(deal: Deal, unshocked: Cases) -> pd.DataFrame:
+    """Each rated note's rating (a column) when one shock (a row) is added to every scenario of every rating."""
+    rows = {}
+    for label, shock in SHOCKS.items():
+        shocked = {rating: {name: shock(case) for name, case in row.items()} for rating, row in unshocked.items()}
+        rows[label] = climb(deal, shocked, BELOW, detail=False).notes["rating"].dropna()
+    return pd.DataFrame(rows).T
