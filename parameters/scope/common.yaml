@@ -7,6 +7,11 @@ distress_probability:
   meaning: Chance of defaults above, or recoveries below, their distressed rate
   source: Scope, RMBS Rating Methodology, 3.2 and 3.3
   status: published
+distress_years:
+  value: 10
+  meaning: Horizon at which that chance is the idealised default probability of AAA
+  source: Scope, RMBS Rating Methodology, 3.2
+  status: published
 borrower_limit:
   value: 0.5%
   meaning: Share of the pool above which a borrower is a concentration

@@ -50,10 +50,17 @@ class Case:
     recovery_rate: ArrayLike
     cpr: float
     recovery_timing: tuple[float, ...]  # the share that arrives 0, 1, 2… months after the default
-    timing: Timing = MarginalTiming()  # noqa: RUF009 - it is frozen
+    timing: Timing = MarginalTiming()
     index_shift: np.ndarray | None = None  # added to the index in months 0, 1, 2…; the last value lasts
     yield_cut: float = 0.0  # taken off the pool's yearly yield
     cash_haircut: ArrayLike = 0.0  # share of collections lost to exchange rates: one figure, or by month as above
+    waive_fee_minimums: bool = False  # to tell whether they are what causes a loss
+
+    @property
+    def rates(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each scenario's default rate and recovery rate."""
+        defaults, recoveries = np.broadcast_arrays(np.atleast_1d(self.default_rate), self.recovery_rate)
+        return defaults.astype(float), recoveries.astype(float)
 
 
 @dataclass(frozen=True, eq=False)

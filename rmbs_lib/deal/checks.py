@@ -1,21 +1,16 @@
 """Checks that a deal's keys make sense together, and with its pool."""
 
-import datetime as dt
 from collections.abc import Callable, Iterator
 
 from rmbs_lib.errors import Finding, listed
 from rmbs_lib.files.document import Document, Keys
 from rmbs_lib.tape.pool import Pool
 
+from .months import months_between
 from .schema import Terms
 from .sections.waterfall import Step
 
 Faults = Iterator[tuple[Keys, str]]
-
-
-def months_between(start: dt.date, end: dt.date) -> int:
-    """The difference of two calendar months. Days are ignored."""
-    return 12 * (end.year - start.year) + end.month - start.month
 
 
 def _dates(terms: Terms) -> Faults:

@@ -1,9 +1,10 @@
 """A deal: its terms and its pool, checked together."""
 
+import hashlib
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -23,11 +24,13 @@ from .references import check_references
 from .schema import METHODOLOGIES, Terms
 from .sections.creditreform import CreditreformParameters
 from .sections.dbrs import DbrsParameters
+from .sections.history import HistoryParameters
 from .sections.rate_stresses import RateStressParameters
 from .sections.scope import ScopeParameters
+from .sections.state import NoteState, State
 from .validation import explain
 
-PARAMETER_SETS = (ScopeParameters, DbrsParameters, CreditreformParameters, RateStressParameters)
+PARAMETER_SETS = (ScopeParameters, DbrsParameters, CreditreformParameters, RateStressParameters, HistoryParameters)
 _POOL_KEYS = ("tape", "cut_off_date", "currency", "country", "foreign_currency")
 
 
@@ -39,6 +42,7 @@ class Deal:
     pool: Pool
     document: Document
     frame: pd.DataFrame | None = None  # the tape, if it came as a DataFrame
+    changes: tuple[tuple[str, Any], ...] = ()  # made with `change`, in order
     cache: dict[object, Any] = field(default_factory=dict, init=False)  # what depends on the terms, once worked out
 
     @property
@@ -50,7 +54,8 @@ class Deal:
 
         The copy is checked like a file. The tape is read again only if a change bears on it.
         """
-        return _build(replace(self.document, data=changed(self.document.data, changes)), self.frame, self)
+        deal = _build(replace(self.document, data=changed(self.document.data, changes)), self.frame, self)
+        return replace(deal, changes=(*self.changes, *changes.items()))
 
     @property
     def original_balance(self) -> float:
@@ -60,16 +65,30 @@ class Deal:
     def amount(self, amount: AmountValue) -> float:
         return amount.value * self.original_balance if amount.of_pool else amount.value
 
+    @cached_property
+    def opening_state(self) -> State:
+        """Where the deal stands at cut-off: as the file says if it is seasoned, or else as at closing."""
+        terms = self.terms
+        return terms.state or State(
+            original_pool_balance=self.pool.balance,
+            defaults_to_date=0,
+            notes={note.name: NoteState(balance=self.amount(note.balance)) for note in terms.notes},
+            reserves={reserve.name: self.amount(reserve.balance) for reserve in terms.reserves},
+        )
+
     @property
     def note_balances(self) -> np.ndarray:
         """At cut-off, senior first."""
-        notes, state = self.terms.notes, self.terms.state
-        return np.array([state.notes[note.name].balance if state else self.amount(note.balance) for note in notes])
+        return np.array([self.opening_state.notes[note.name].balance for note in self.terms.notes])
+
+    @property
+    def rated(self) -> np.ndarray:
+        """True for each note that gets a rating: it asks for one, and is not yet repaid."""
+        return np.array([note.rated for note in self.terms.notes]) & (self.note_balances > 0)
 
     @property
     def reserve_balances(self) -> np.ndarray:
-        reserves, state = self.terms.reserves, self.terms.state
-        return np.array([state.reserves[one.name] if state else self.amount(one.balance) for one in reserves])
+        return np.array([self.opening_state.reserves[reserve.name] for reserve in self.terms.reserves])
 
     def where(self, *keys: str | int) -> str:
         """The place of a key, to start a message."""
@@ -88,6 +107,16 @@ class Deal:
         """The deal file, and every file that it names."""
         files = _paths(self.terms if self.frame is None else self.terms.model_copy(update={"tape": None}))
         return tuple(dict.fromkeys([self.path, *files]))
+
+    @cached_property
+    def hashes(self) -> dict[str, str]:
+        """The SHA-256 of each input, by its path from the deal file, and of any changes made since it was read."""
+        hashes = {_name(path, self.path.parent): file_hash(path) for path in self.files}
+        if self.frame is not None:
+            hashes["(the DataFrame)"] = _hash(pd.util.hash_pandas_object(self.frame, index=False).to_numpy().tobytes())
+        if self.changes:
+            hashes["(changes)"] = _hash(repr(self.changes).encode())
+        return hashes
 
     def __repr__(self) -> str:
         terms = self.terms
@@ -167,3 +196,25 @@ def _paths(value: Any) -> Iterator[Path]:
     elif isinstance(value, list | tuple | dict):
         for item in value.values() if isinstance(value, dict) else value:
             yield from _paths(item)
+
+
+def file_hash(path: Path) -> str:
+    status = path.stat()
+    return _file_hash(path, status.st_mtime_ns, status.st_size)
+
+
+@lru_cache(maxsize=256)
+def _file_hash(path: Path, *version: int) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _hash(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _name(path: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # on another Windows drive
+        return path.name

@@ -1,18 +1,22 @@
 """The idealised table that turns a probability or an expected loss into a rating."""
 
+import re
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.errors import Finding
+from rmbs_lib.errors import Finding, InputError, Problems, listed
 from rmbs_lib.resources import PARAMETERS
 
 from .fields import TableFile
 from .notches import NOTCHES, notch
 
 __all__ = ["NOTCHES", "Scale", "load_scale", "notch"]
+
+_MEASURES = ("default_probability", "expected_loss")
+_YEAR = re.compile(r"(?:year|y)?[ _]*(\d+(?:\.\d+)?)[ _]*(?:y|years?)?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +36,52 @@ def load_scale(file: TableFile | None, expected_loss_allowed: bool = False) -> S
     """The user's table, or the stand-in. Its figures are default probabilities unless `expected_loss_allowed`."""
     if file is None:
         return _stand_in()
-    raise NotImplementedError
+    from rmbs_lib.files import values
+    from rmbs_lib.files.table import read_table
+
+    table, problems = read_table(file), Problems()
+    years = {float(m[1]): header for header in table.headers if (m := _YEAR.fullmatch(header.strip().lower()))}
+    places = []
+    for row, rating in zip(table.rows, values.texts(table.column(0)), strict=True):
+        try:
+            places.append(notch(rating or ""))
+        except ValueError as error:
+            problems.append(f"{table.name}: the rating on row {row} {error}")
+    if not problems and sorted(places) != list(range(len(NOTCHES))):
+        problems.append(f"{table.name}: needs one row for each of {listed(NOTCHES)}. Add or remove rows.")
+    if not years:
+        problems.append(f"{table.name}: has no column headed by a year. Head them 1, 2, 3 and so on.")
+    columns = {}
+    for year in sorted(years):
+        with problems.gather():
+            columns[year] = values.rates(table.column(years[year]), largest_bare=1)
+    stated = set(values.texts(table.column("measure"))) if table.find("measure") is not None else set()
+    allowed = _MEASURES if expected_loss_allowed else _MEASURES[:1]
+    if len(stated) > 1 or not stated <= set(allowed):
+        problems.append(f"{table.name}: `measure` must be the same on every row here: {listed(allowed, 'or')}.")
+    problems.raise_any()
+    figures = pd.DataFrame(columns, index=places).sort_index().set_axis(NOTCHES)
+    _check_order(figures, table.name)
+    findings = []
+    if expected_loss_allowed and not stated:
+        message = f"{table.name} is read as default probabilities. If it holds losses, add `measure`: expected_loss."
+        findings.append(Finding("warning", "scale_measure", message))
+    if max(years) < 30:
+        message = f"{table.name} ends at year {max(years):g}, whose figures serve for any longer horizon."
+        findings.append(Finding("note", "scale_short", message))
+    measure = stated.pop() if stated else _MEASURES[0]
+    return Scale(figures, measure, f"the deal's own scale ({table.name})", False, tuple(findings))
+
+
+def _check_order(figures: pd.DataFrame, name: str) -> None:
+    for cause, faulty in (
+        ("is blank, or outside 0 to 100%", ~((figures >= 0) & (figures <= 1))),
+        ("is lower than for the rating above it", figures.diff() < 0),
+        ("is lower than for the year before", figures.diff(axis=1) < 0),
+    ):
+        if faulty.any(axis=None):
+            rating, year = faulty.stack().idxmax()
+            raise InputError(f"{name}: the figure for {rating} in year {year:g} {cause}. Correct the table.")
 
 
 @cache

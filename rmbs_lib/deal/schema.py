@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from .fields import Country, Currency, Date, Format, Model, Name, one_of
+from .parameters import Overridable
 from .sections.creditreform import CreditreformSection
 from .sections.dbrs import DbrsSection
 from .sections.hedges import ForeignCurrency, MarginCompression, Rates, Swap
@@ -76,6 +77,7 @@ class Terms(Model):
     servicer_interruption: ServicerInterruption | None = None
     counterparties: tuple[Counterparty, ...] = ()
 
+    history: Overridable | None = None
     assessments: Assessments | None = None
     scope: ScopeSection | None = None
     dbrs: DbrsSection | None = None

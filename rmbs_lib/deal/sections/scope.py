@@ -114,6 +114,7 @@ class ScopeParameters(Values):
     senior_fee_minimum: Number
 
     distress_probability: Annotated[Rate, Field(gt=0, le=0.1)]
+    distress_years: Positive
     borrower_limit: Annotated[Share, Field(gt=0)]
     borrower_excess_weight: Share
     region_limit_multiple: Positive

@@ -1,0 +1,83 @@
+"""The waterfall run on reported collections, in place of projected ones."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from rmbs_lib.deal.load import Deal
+from rmbs_lib.errors import InputError, Problems, listed, suggest
+from rmbs_lib.files import values
+from rmbs_lib.files.table import read_table
+
+from .calendar import calendar
+from .collections import Collections
+from .engine import record
+from .rates import period_indices
+from .record import CashFlows
+
+REQUIRED = ("date", "interest", "scheduled_principal", "prepayments", "defaults", "recoveries")
+OPTIONAL = ("index", "losses", "arrears", "performing_balance", "cash_interest", "other_revenue")
+
+
+def read_actuals(path: Path) -> pd.DataFrame:
+    """A file of reported collections, for `replay`."""
+    table, problems, columns = read_table(path), Problems(), {}
+    for place in table.text:
+        header = table.headers[place]
+        header = header.lower() if header.lower() in (*REQUIRED, *OPTIONAL) else header
+        with problems.gather():
+            parse = {"date": values.dates, "index": values.rates}.get(header, values.numbers)
+            columns[header] = parse(table.column(table.headers[place]))  # type: ignore[operator]
+    problems.raise_any()
+    return pd.DataFrame(columns)
+
+
+def replay(deal: Deal, actuals: pd.DataFrame, name: str = "The actual collections") -> CashFlows:
+    """Pay reported collections through the waterfall. `actuals` has a row for each payment date, from the first.
+
+    It needs the columns in REQUIRED. Any of these replace the engine's own figure: index (a fraction), losses, arrears,
+    performing_balance (before that date's purchases), cash_interest, other_revenue, `<fee>_due`, `<swap>_received` with
+    `<swap>_due`, and `<reserve>_spent` (paid out of it since the last date).
+    """
+    every, dates = calendar(deal), calendar(deal).first(len(actuals))
+    _check(deal, actuals, name)
+    given = pd.to_datetime(actuals["date"]).dt.date.tolist()
+    for number, date in enumerate(given):
+        if number >= len(every) or date not in (every.dates[number], every.scheduled[number]):
+            due = f"the deal's is {every.dates[number]}" if number < len(every) else "the deal has matured"
+            raise InputError(f"{name}: payment date {number + 1} is {date}, but {due}. Give every date, in order.")
+    flows = {key: actuals[key].to_numpy(float)[:, None] for key in actuals if key != "date"}
+    flows.setdefault("losses", np.zeros((len(dates), 1)))
+    indices = period_indices(deal, dates.starts).T[:, :, None]
+    if "index" in flows:
+        indices[:, 0] = flows.pop("index")
+    flows["resolved"] = flows["recoveries"] + flows["losses"]
+    return record(deal, Collections(dates, flows, indices, np.zeros(1), ends=len(dates) == len(every)))
+
+
+def _check(deal: Deal, actuals: pd.DataFrame, name: str) -> None:
+    terms, problems = deal.terms, Problems()
+    legs = [(f"{swap.name}_received", f"{swap.name}_due") for swap in terms.swaps]
+    known = [*REQUIRED, *OPTIONAL]
+    known += [f"{fee.name}_due" for fee in terms.fees] + [leg for pair in legs for leg in pair]
+    known += [f"{reserve.name}_spent" for reserve in terms.reserves]
+    needed = [*REQUIRED, *(["losses"] if terms.waterfall.pdl_records == "losses" else [])]
+    needed += ["losses" for trigger in terms.triggers if trigger.measure == "cumulative_losses"]
+    needed += ["arrears" for trigger in terms.triggers if trigger.measure == "arrears"]
+    for swap, pair in zip(terms.swaps, legs, strict=True):
+        needed += pair if swap.notional == "fixed_rate_loans" or any(leg in actuals for leg in pair) else ()
+    if absent := [column for column in dict.fromkeys(needed) if column not in actuals]:
+        problems.append(f"{name}: there is no column for {listed(absent)}. Add it, with 0 where there was none.")
+    for column in actuals:
+        if column not in known:
+            problems.append(f'{name}: "{column}" is not a known column. {suggest(str(column), known)}')
+        elif column != "date":
+            figures = pd.to_numeric(actuals[column], errors="coerce")
+            low, high = (-0.2, 0.2) if column == "index" else (0, 1e15)
+            if not figures.between(low, high).all():
+                kind = "a rate, such as 2% or 0.02" if column == "index" else "an amount of 0 or more"
+                problems.append(f"{name}: {column} must hold {kind} on every date.")
+    if actuals.empty:
+        problems.append(f"{name}: there are no rows. Give one for each payment date.")
+    problems.raise_any()

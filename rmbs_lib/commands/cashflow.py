@@ -1,0 +1,83 @@
+"""`rmbs cashflow`."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rmbs_lib.errors import InputError, Problems, listed
+
+if TYPE_CHECKING:
+    from rmbs_lib.cashflow.case import Case
+
+RATE = "RATE"
+
+
+def cashflow(
+    deal: Annotated[Path, typer.Argument(help="The deal file.")],
+    default_rate: Annotated[str | None, typer.Option(metavar=RATE, help="Lifetime defaults: 3% or 0.03.")] = None,
+    cdr: Annotated[str | None, typer.Option(metavar=RATE, help="Yearly defaults, in place of --default-rate.")] = None,
+    recovery_rate: Annotated[str | None, typer.Option(metavar=RATE, help="Of defaulted principal.")] = None,
+    cpr: Annotated[str | None, typer.Option(metavar=RATE, help="Yearly prepayments.")] = None,
+    recovery_lag: Annotated[int | None, typer.Option(metavar="MONTHS", min=0, max=600, help="From default.")] = None,
+    actuals: Annotated[Path | None, typer.Option(help="Reported collections, in place of a scenario.")] = None,
+    calls: Annotated[bool, typer.Option("--calls", help="Exercise the deal's calls.")] = False,
+    explain: Annotated[str | None, typer.Option(metavar="DATE", help="Show each step on one payment date.")] = None,
+    csv: Annotated[bool, typer.Option("--csv", help="Print every date and column as CSV.")] = False,
+) -> None:
+    """Run one scenario through the waterfall, with the deal's own fees."""
+    from rmbs_lib.cashflow.actuals import read_actuals, replay
+    from rmbs_lib.cashflow.engine import project
+    from rmbs_lib.deal.load import load_deal
+
+    rates = {"--default-rate": default_rate, "--cdr": cdr, "--recovery-rate": recovery_rate, "--cpr": cpr}
+    problems = Problems()
+    with problems.gather():
+        if actuals and (recovery_lag is not None or any(rates.values())):
+            raise InputError("--actuals takes the place of a scenario. Leave out the rates and --recovery-lag.")
+        case = None if actuals else _case(rates, recovery_lag)
+    with problems.gather():
+        loaded = load_deal(deal)
+    problems.raise_any()
+    if calls:
+        if not loaded.terms.calls:
+            raise InputError(f"{loaded.where('calls')} is missing, so --calls has nothing to exercise. Add a call.")
+        loaded = loaded.change({f"calls.{call.name}.exercise": True for call in loaded.terms.calls})
+    flows = project(loaded, case) if case else replay(loaded, read_actuals(Path(str(actuals))), Path(str(actuals)).name)
+    for finding in loaded.findings:
+        if finding.severity == "warning":
+            print(f"Warning: {finding.message}", file=sys.stderr)
+    if csv:
+        table = flows.explain(explain) if explain else flows.table
+        print(table.to_csv(index=False, float_format="{:z.6f}".format, lineterminator="\n"), end="")
+    elif explain:
+        print(flows.explain(explain).to_string(index=False, float_format="{:z,.2f}".format))
+    else:
+        print(f"{loaded.terms.name}: {loaded.terms.currency} by year. --csv gives every date and column.\n")
+        print(flows.by_year().to_string(float_format="{:z,.0f}".format), end="\n\n")
+        formats = {"Loss": "{:.4%}".format, "WAL (years)": "{:.2f}".format, "Left owing": "{:,.2f}".format}
+        print(flows.notes.to_string(formatters=formats))
+
+
+def _case(flags: dict[str, str | None], recovery_lag: int | None) -> "Case":
+    from rmbs_lib.cashflow.case import Case, CdrTiming, MarginalTiming, recovery_after
+    from rmbs_lib.deal.fields import parse_rate
+
+    problems, rates = Problems(), {}
+    if (flags["--default-rate"] is None) == (flags["--cdr"] is None):
+        problems.append("Give either --default-rate (lifetime) or --cdr (yearly).")
+    needed = {"--recovery-rate": flags["--recovery-rate"], "--cpr": flags["--cpr"], "--recovery-lag": recovery_lag}
+    if absent := [flag for flag, value in needed.items() if value is None]:
+        problems.append(f"The scenario needs {listed(absent)}. Give each, even if it is 0.")
+    for flag, text in flags.items():
+        try:
+            rates[flag] = 0.0 if text is None else parse_rate(text)
+            if not 0 <= rates[flag] <= 1:
+                raise ValueError(f"is {text}. It must be from 0% to 100%.")
+        except ValueError as error:
+            problems.append(f"{flag} {error}")
+    problems.raise_any()
+    timing = MarginalTiming() if flags["--cdr"] is None else CdrTiming()
+    default_rate = rates["--default-rate"] + rates["--cdr"]
+    return Case(default_rate, rates["--recovery-rate"], rates["--cpr"], recovery_after(recovery_lag or 0), timing)

@@ -1,0 +1,32 @@
+"""`rmbs rate`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rmbs_lib.errors import InputError
+
+
+def rate(
+    deal: Annotated[Path, typer.Argument(help="The deal file.")],
+    json: Annotated[bool, typer.Option("--json", help="Print the content of results.json, and nothing else.")] = False,
+) -> None:
+    """Rate a deal, with no notebook."""
+    import rmbs_lib
+
+    loaded = rmbs_lib.load_deal(deal)
+    if not loaded.terms.methodologies and not json:
+        raise InputError(f"{deal.name}: names no methodology. Add a scope, dbrs or creditreform section.")
+    results = rmbs_lib.rate(loaded)
+    if json:
+        sys.stdout.buffer.write(results.to_json().encode())
+        return
+    print(results)
+    for result in results.methodologies.values():
+        print(f"\n{result!r}\nFollows: {'; '.join(result.editions)}. Later editions may exist.")
+    if results.findings:
+        print()
+    for finding in results.findings:
+        print(f"{finding.severity.capitalize()}: {finding.message}")

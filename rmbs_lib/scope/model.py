@@ -1,0 +1,121 @@
+"""All that Scope assumes about a deal, ready for the cash flow engine."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rmbs_lib.cashflow import engine
+from rmbs_lib.cashflow.case import Case, Outcome, recovery_by_year
+from rmbs_lib.cashflow.currency import foreign_shares
+from rmbs_lib.deal.load import Deal
+from rmbs_lib.deal.parameters import Parameters
+from rmbs_lib.deal.scale import Scale, load_scale
+from rmbs_lib.deal.sections.scope import ScopeParameters, ScopeSection
+from rmbs_lib.errors import Finding, InputError
+from rmbs_lib.history.base_cases import BaseCase, base_prepayment_rate
+from rmbs_lib.history.judgement import unjustified
+
+from .collateral import LoanAnalysis, Segment, analyse_loans, fit_segments, scenario_rates
+from .revolving import AmortisationStart, amortisation_start
+
+
+@dataclass(frozen=True, eq=False)
+class ScopeModel:
+    deal: Deal  # as it is run: with stressed fees and, if it revolves, from the start of amortisation
+    section: ScopeSection
+    parameters: Parameters[ScopeParameters]
+    scale: Scale
+    analysis: LoanAnalysis
+    segments: list[Segment]
+    base_cases: dict[str, BaseCase]
+    central: Case  # at the base default and recovery rates
+    revolving: AmortisationStart | None
+    findings: tuple[Finding, ...]
+
+    def rates(self, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The pool's default and recovery rates at standard normal scores; high is bad."""
+        key = "scope rates", tuple(self.segments), scores.tobytes()
+        if key not in self.deal.cache:
+            self.deal.cache[key] = scenario_rates(self.segments, scores)
+        return self.deal.cache[key]
+
+    def run(self, cases: list[Case]) -> list[Outcome]:
+        return engine.run(self.deal, cases)
+
+
+def build_model(deal: Deal) -> ScopeModel:
+    section = deal.terms.scope
+    if section is None:
+        raise InputError(f"{deal.where('scope')} is missing. Add it, with base_default_rate and base_recovery_rate.")
+    parameters = deal.parameters(ScopeParameters)
+    country, balances = parameters.values, deal.pool.loans["balance"].to_numpy()
+    analysis = analyse_loans(deal, section, country)
+    segments = fit_segments(deal, analysis, country, balances)
+    base_cases = _base_cases(deal, section, analysis)
+    prepayments = base_cases.get("Prepayment rate")
+    foreign = sum(foreign_shares(deal).values())
+    central = Case(
+        *base_rates(segments),
+        cpr=prepayments.value if prepayments else country.mid_cpr,
+        recovery_timing=_recovery_timing(analysis, segments, country),
+        cash_haircut=foreign * country.currency_haircut if foreign else 0.0,
+    )
+    scale = load_scale(section.scale, expected_loss_allowed=True)
+    findings = [*parameters.findings, *scale.findings, *analysis.findings, *_judgements(deal, analysis)]
+    findings += [finding for case in base_cases.values() for finding in case.findings]
+    if foreign:
+        message = f"Scope's analysis takes {country.currency_haircut:.0%} off the cash of unhedged foreign loans"
+        findings.append(Finding("note", "scope_currency", f"{message}, {foreign:.1%} of the pool.", share=foreign))
+    if section.distressed_default_rate is not None:
+        message = (
+            f"Scope's distressed default rate is held at {section.distressed_default_rate:.2%}; "
+            f"loan by loan it would be {analysis.bridge.iloc[-1]:.2%}."
+        )
+        findings.append(Finding("note", "distressed_rate_held", message))
+    start = amortisation_start(deal, section, country, central, analysis.loans["distressed_default_rate"].to_numpy())
+    if start:
+        segments = fit_segments(deal, analysis, country, start.balances)
+        default_rate, recovery_rate = base_rates(segments)
+        central = replace(central, default_rate=default_rate, recovery_rate=recovery_rate, yield_cut=start.yield_cut)
+        findings.append(start.finding)
+    run = engine.with_minimum_fees(start.deal if start else deal, (country.senior_fee_rate, country.senior_fee_minimum))
+    return ScopeModel(run, section, parameters, scale, analysis, segments, base_cases, central, start, tuple(findings))
+
+
+def base_rates(segments: list[Segment]) -> tuple[float, float]:
+    """The pool's base default rate, and its base recovery rate weighted by those defaults."""
+    if len(segments) == 1:
+        return segments[0].defaults.mean, segments[0].recoveries.mean
+    defaults = [one.share * one.defaults.mean for one in segments]
+    return sum(defaults), float(np.average([one.recoveries.mean for one in segments], weights=defaults))
+
+
+def _base_cases(deal: Deal, section: ScopeSection, analysis: LoanAnalysis) -> dict[str, BaseCase]:
+    cases = {}
+    for inputs in analysis.inputs:
+        suffix = f": {inputs.part.name}" if section.segments else ""
+        cases |= {f"Default rate{suffix}": inputs.default_case, f"Recovery rate{suffix}": inputs.recovery_case}
+    if section.prepayment_rate is not None:
+        cases["Prepayment rate"] = base_prepayment_rate(deal, section.prepayment_rate, ("scope", "prepayment_rate"))
+    return cases
+
+
+def _recovery_timing(analysis: LoanAnalysis, segments: list[Segment], country: ScopeParameters) -> tuple[float, ...]:
+    """Each segment's own timing where its history gives one, or else the addendum's, weighted by expected defaults."""
+    own = {inputs.part.name: inputs.recovery_case.timing for inputs in analysis.inputs}
+    curves = [country.recovery_timing if own[one.name] is None else own[one.name] for one in segments]
+    years = np.zeros(max(len(curve or ()) for curve in curves))
+    for one, curve in zip(segments, curves, strict=True):
+        years[: len(curve or ())] += one.share * one.defaults.mean * np.array(curve)
+    return recovery_by_year(years.tolist())
+
+
+def _judgements(deal: Deal, analysis: LoanAnalysis) -> list[Finding]:
+    """A finding for each adjustment that the deal makes with no assessment behind it."""
+    adjustments = {
+        "origination_adjustment": ("scope.origination_adjustment", "Scope's origination adjustment"),
+        "servicer_adjustment": ("scope.servicer_adjustment", "Scope's servicer adjustment"),
+        "guarantee": ("scope.guarantee_dampening", "Scope's guarantee dampening"),
+    }
+    made = [names for key, names in adjustments.items() if any(one.part.setting(key) for one in analysis.inputs)]
+    return [finding for name, label in made for finding in unjustified(deal, name, label)]
