@@ -23,6 +23,7 @@ from pydantic import (
 from pydantic_core import PydanticCustomError
 
 from rmbs_lib.errors import suggest
+from rmbs_lib.files.dates import strptime_pattern
 
 T = TypeVar("T")
 
@@ -211,14 +212,33 @@ NameOrFile = Annotated[str | Path, PlainValidator(_name_or_file)]
 NOTHING = AmountValue(0.0)
 
 
-class TableFile(Model):
-    """A table, named alone or with the settings that decide what the file itself leaves unclear."""
+def _text_encoding(name: str) -> str:
+    try:
+        "a".encode(name).decode(name)
+    except (LookupError, ValueError):
+        raise ValueError(f'is "{name}", which is not an encoding. Use one such as utf-8, utf-16 or cp1252.') from None
+    return name
+
+
+def _date_format(text: str) -> str:
+    if not re.search("%[Yy]", pattern := strptime_pattern(text)) or not re.search("%[mbB]", pattern):
+        raise ValueError(f'is "{text}", which lacks a month or a year. Write one such as DD/MM/YYYY or YYYYMM.')
+    return text
+
+
+class Spellings(Model):
+    """The settings that decide what a table itself leaves unclear."""
+
+    encoding: Annotated[str, AfterValidator(_text_encoding)] | None = None
+    decimal: Literal[".", ","] | None = None
+    date_format: Annotated[str, AfterValidator(_date_format)] | None = None
+
+
+class TableFile(Spellings):
+    """A table, named alone or with its settings."""
 
     file: InputFile
-    sheet: str | None = None
-    encoding: str | None = None
-    decimal: Literal[".", ","] | None = None
-    date_format: str | None = None
+    sheet: str | None = None  # also picks a file in a zip
 
     @model_validator(mode="before")
     @classmethod

@@ -60,12 +60,12 @@ class Column:
     missing: tuple[str, ...] = ()  # the file's own markers for no value
 
     @cached_property
-    def _encoded(self) -> pa.DictionaryArray:
+    def encoded(self) -> pa.DictionaryArray:
         return self.cells.dictionary_encode().combine_chunks()
 
     @cached_property
     def distinct(self) -> pa.Array:
-        trimmed = pc.utf8_trim(self._encoded.dictionary, SPACES)
+        trimmed = pc.utf8_trim(self.encoded.dictionary, SPACES)
         if pc.any(pc.starts_with(trimmed, "=")).as_py() or pc.any(pc.starts_with(trimmed, "'")).as_py():
             return pc.replace_substring_regex(trimmed, r"""^="(.*)"$|^'(.*)$""", r"\1\2")  # kept as text in Excel
         return trimmed
@@ -85,7 +85,7 @@ class Column:
         return pc.if_else(pa.array(self.blank), pa.scalar(None, pa.string()), self.distinct)
 
     def spread(self, by_distinct: np.ndarray) -> np.ndarray:
-        return by_distinct[self._encoded.indices.to_numpy()]
+        return by_distinct[self.encoded.indices.to_numpy()]
 
     def matches(self, pattern: str) -> np.ndarray:
         """For each row, whether its cell matches a regular expression."""
@@ -264,3 +264,11 @@ def _periods(column: Column, latest_year: int, usual_order: str | None) -> list[
         misfit, f"is not in the order {ORDERS[orders[0]]}", "Write the whole column one way, or set `date_format`."
     )
     return [options.get(orders[0]) for options in found]
+
+
+def labels(column: Column) -> tuple[np.ndarray, pa.Array]:
+    """For ids and names: each row's position among the distinct labels (-1 for no value), and those labels."""
+    if not column.blank.any() and column.distinct.equals(column.encoded.dictionary):
+        return column.encoded.indices.to_numpy(), column.distinct
+    encoded = column.given.dictionary_encode()
+    return column.spread(encoded.indices.fill_null(-1).to_numpy()), encoded.dictionary

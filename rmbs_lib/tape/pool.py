@@ -36,9 +36,11 @@ class Pool:
         originator, channel, special_scheme, guarantor, score (a bureau's or the lender's; numeric where it can be)
         original_ltv, current_ltv
         region_code               as on the tape
-        region                    the name of its NUTS 1 or ITL 1 region; as on the tape if unknown
+        region                    its NUTS 1 or ITL 1 name (NUTS 2 in Portugal); as on the tape if unknown
         occupancy, lien, property_type, epc
                                   these six from the loan's property with the highest original value
+
+    Any columns that a mapping file keeps follow these.
 
     `properties` has one row for each distinct property that secures a loan of the pool:
 
@@ -56,6 +58,8 @@ class Pool:
     defaulted_balance: float  # of the loans left out as defaulted
     missing: pd.DataFrame  # True where the tape gave no value, filled or not; a column for each field with any
     findings: tuple[Finding, ...] = ()
+    layout: str = ""  # the title of the tape's layout
+    flagged: dict[Finding, np.ndarray] = field(default_factory=dict, repr=False)  # true for the loans behind a finding
     cache: dict[object, object] = field(default_factory=dict, repr=False, init=False)  # schedules, by their inputs
 
     @cached_property
@@ -98,6 +102,12 @@ class Pool:
     def share(self, chosen: pd.Series | np.ndarray) -> float:
         """The share of the pool's balance in the chosen loans."""
         return float(self.loans["balance"].to_numpy()[np.asarray(chosen)].sum() / self.balance)
+
+    @cached_property
+    def completeness(self) -> pd.Series:
+        """The share of the pool for which the tape gave a value, for each field that has a gap."""
+        shares = {name: self.share(~gaps) for name, gaps in self.missing.items()}
+        return pd.Series(shares, dtype=float, name="given").sort_values(ascending=False, kind="stable")
 
     def summary(self) -> dict[str, float]:
         return {

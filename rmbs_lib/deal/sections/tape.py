@@ -1,19 +1,37 @@
 """The `tape` key."""
 
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
-from rmbs_lib.deal.fields import InputFile, Model, NameOrFile
+from rmbs_lib.deal.fields import InputFile, Model, NameOrFile, Number, Spellings, TableFile, one_of
+
+Unit = Annotated[str, one_of("percent", "fraction")]
 
 
-class TapeSection(Model):
+class Expected(Model):
+    """The pool's totals by another source, such as the prospectus."""
+
+    loans: Annotated[int, Field(ge=0)] | None = None
+    borrowers: Annotated[int, Field(ge=0)] | None = None
+    balance: Number | None = None
+
+
+class TapeSection(Spellings):
     loans: InputFile
     collateral: InputFile | None = None
     layout: NameOrFile | None = None
+    sheet: str | None = None  # of the loans; also picks a file in a zip
+    collateral_sheet: str | None = None
+    units: dict[str, Unit] = Field(default_factory=dict)  # of bare numbers, by field
+    expect: Expected | None = None
 
     @model_validator(mode="before")
     @classmethod
     def _from_name(cls, value: Any) -> Any:
         return {"loans": value} if isinstance(value, str | Path) else value
+
+    def table(self, file: Path, sheet: str | None, defaults: Spellings) -> TableFile:
+        settings = {key: getattr(self, key) or getattr(defaults, key) for key in Spellings.model_fields}
+        return TableFile.model_construct(file=file, sheet=sheet, **settings)

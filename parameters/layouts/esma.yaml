@@ -1,0 +1,85 @@
+# ESMA's residential real estate template (Annex 2 of Regulation (EU) 2020/1224).
+# A column is headed by its code or its name. `xml` is how the element's path ends in an auth.099 report.
+format: 1
+name: ESMA Annex 2
+fields:
+  loan_id:
+    column: [RREL3, New Underlying Exposure Identifier, RREL2, Original Underlying Exposure Identifier]
+    xml: [NewUndrlygXpsrIdr, OrgnlUndrlygXpsrIdr]
+  original_loan_id: [RREL2, Original Underlying Exposure Identifier]
+  borrower_id:
+    column: [RREL5, New Obligor Identifier, RREL4, Original Obligor Identifier]
+    xml: [NewOblgrIdr, OrgnlOblgrIdr]
+  cut_off_date: {column: [RREL6, Data Cut-Off Date], xml: CutOffDt}
+  repurchase_date: {column: [RREL8, Date Of Repurchase], xml: ActvtyDtDtls/RpDt}
+  redemption_date: {column: [RREL9, Redemption Date], xml: RedDt}
+  resident: {column: [RREL10, Resident], xml: Resdt}
+  borrower_region: {column: [RREL11, Geographic Region - Obligor], xml: TrtrlUnit/Clssfctn}
+  employment: {column: [RREL13, Employment Status], xml: MplyntSts}
+  credit_impaired: {column: [RREL14, Credit Impaired Obligor], xml: CdtImprdOblgr}
+  primary_income: {column: [RREL16, Primary Income], xml: PmryOblgrIncm/IncmVal}
+  income_currency:
+    column: [RREL18, Primary Income Currency, RREL16_CURRENCY]
+    xml: PmryOblgrIncm/IncmVal@Ccy
+  income_verification: {column: [RREL19, Primary Income Verification], xml: PmryOblgrIncm/Vrfctn}
+  secondary_income: {column: [RREL20, Secondary Income], xml: ScndryOblgrIncm/IncmVal}
+  special_scheme: {column: [RREL22, Special Scheme], xml: SpclSchme}
+  origination_date: {column: [RREL23, Origination Date], xml: OrgtnDt}
+  maturity_date: {column: [RREL24, Maturity Date], xml: MtrtyDt}
+  term_months: {column: [RREL25, Original Term], xml: OrgnlTerm}
+  channel: {column: [RREL26, Origination Channel], xml: OrgtnChanl}
+  purpose: {column: [RREL27, Purpose], xml: Purp}
+  currency:
+    column: [RREL28, Currency Denomination, RREL30_CURRENCY, Current Principal Balance Currency]
+    xml: CurPrncplBal@Ccy
+  original_balance: {column: [RREL29, Original Principal Balance], xml: OrgnlPrncplBal}
+  balance: {column: [RREL30, Current Principal Balance], xml: CurPrncplBal}
+  prior_balance: {column: [RREL31, Prior Principal Balances], xml: PrrPrncplBal}
+  pari_passu_balance: {column: [RREL32, Pari Passu Underlying Exposures], xml: PrpssUndrlygXpsr}
+  credit_limit: {column: [RREL33, Total Credit Limit], xml: TtlCdtLmt}
+  amortisation: {column: [RREL35, Amortisation Type], xml: AmtstnTp}
+  grace_end_date: {column: [RREL36, Principal Grace Period End Date], xml: GracePrdEndDt}
+  debt_to_income: {column: [RREL40, Debt To Income Ratio], xml: DebtToIncm}
+  balloon: {column: [RREL41, Balloon Amount], xml: BllnAmt}
+  rate_type: {column: [RREL42, Interest Rate Type], xml: IntrstRateDtls/Tp}
+  rate: {column: [RREL43, Current Interest Rate], xml: CurRate}
+  rate_index: {column: [RREL44, Current Interest Rate Index], xml: CurIndx}
+  reset_months: {column: [RREL47, Interest Rate Reset Interval], xml: RstIntrvl}
+  rate_cap: {column: [RREL48, Interest Rate Cap], xml: Cap}
+  rate_floor: {column: [RREL49, Interest Rate Floor], xml: Flr}
+  revision_margin_1: {column: [RREL50, Revision Margin 1], xml: FrstRvsnData/Mrgn}
+  revision_date_1: {column: [RREL51, Interest Revision Date 1], xml: FrstRvsnData/IntrstRvsnDt}
+  revision_margin_2: {column: [RREL52, Revision Margin 2], xml: ScndRvsnData/Mrgn}
+  revision_date_2: {column: [RREL53, Interest Revision Date 2], xml: ScndRvsnData/IntrstRvsnDt}
+  revision_margin_3: {column: [RREL54, Revision Margin 3], xml: ThrdRvsnData/Mrgn}
+  revision_date_3: {column: [RREL55, Interest Revision Date 3], xml: ThrdRvsnData/IntrstRvsnDt}
+  revised_index: {column: [RREL56, Revised Interest Rate Index], xml: RvisdIntrstRateIndx}
+  restructuring_date: {column: [RREL65, Date Of Restructuring], xml: RstrgDt}
+  arrears_balance: {column: [RREL67, Arrears Balance], xml: ArrearsBal}
+  days_in_arrears: {column: [RREL68, Number Of Days In Arrears], xml: NbOfDaysInArrears}
+  status: {column: [RREL69, Account Status], xml: AcctSts}
+  default_date: {column: [RREL72, Default Date], xml: DtOfDflt}
+  deposits: {column: [RREL77, Deposit Amount], xml: Dpst}
+  originator: {column: [RREL82, Originator Name], xml: Orgtr/Nm}
+
+  secured_loan_id: [RREC2, Underlying Exposure Identifier]
+  property_id:
+    column: [RREC4, New Collateral Identifier, RREC3, Original Collateral Identifier]
+    xml: [CollIdr/NewIdr, CollIdr/OrgnlIdr]
+  collateral_type: {column: [RREC5, Collateral Type], xml: CollTp}
+  region: {column: [RREC6, Geographic Region - Collateral], xml: TrtrlUnitClssfctn}
+  occupancy: {column: [RREC7, Occupancy Type], xml: OccpncyTp}
+  lien: {column: [RREC8, Lien], xml: LienVal}
+  property_type: {column: [RREC9, Property Type], xml: PrprtyTp}
+  epc: {column: [RREC10, Energy Performance Certificate Value], xml: NrgyPrfrmncCertVal}
+  current_ltv: {column: [RREC12, Current Loan-To-Value], xml: CurInf/LnToVal}
+  current_value: {column: [RREC13, Current Valuation Amount], xml: CurInf/ValtnAmt}
+  current_valuation_date: {column: [RREC15, Current Valuation Date], xml: CurInf/ValtnDt}
+  original_ltv: {column: [RREC16, Original Loan-To-Value], xml: InfAtOrgtn/LnToVal}
+  original_value: {column: [RREC17, Original Valuation Amount], xml: InfAtOrgtn/ValtnAmt}
+  valuation_method: {column: [RREC18, Original Valuation Method], xml: InfAtOrgtn/ValtnMtd}
+  valuation_date: {column: [RREC19, Original Valuation Date], xml: InfAtOrgtn/ValtnDt}
+  collateral_currency:
+    column: [RREC22, Collateral Currency, RREC17_CURRENCY, Original Valuation Amount Currency]
+    xml: InfAtOrgtn/ValtnAmt@Ccy
+  guarantor: {column: [RREC23, Guarantor Type], xml: GuarntrTp}

@@ -1,0 +1,258 @@
+"""The pool's properties, and what each loan takes from the most valuable of its own."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from .columns import Parsed, get
+from .currency import Exchange
+from .fields import VALUATIONS
+from .links import by_loan, real_estate, with_properties
+from .loans import id_text, with_fill
+from .log import Log
+from .regions import region_names
+
+UNSECURED_LTV = 1.0  # stands in for a loan that has no collateral on the tape
+MOST_UNSECURED = 0.25  # of the loans; above it the two files are unlikely to belong together
+
+
+@dataclass(frozen=True)
+class Links:
+    """Each distinct pair of loan and property, as positions."""
+
+    loan: np.ndarray
+    held: np.ndarray
+
+    def of_loans(self, by_property: np.ndarray) -> np.ndarray:
+        """The sum over each loan's properties."""
+        return np.bincount(self.loan, by_property[self.held])
+
+    def of_properties(self, by_loan: np.ndarray) -> np.ndarray:
+        """The sum over each property's loans."""
+        return np.bincount(self.held, by_loan[self.loan])
+
+    def ltv(self, debt: np.ndarray, value: np.ndarray) -> np.ndarray:
+        """By property. A loan on several properties weighs on each in proportion to its value."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.round(self.of_properties(debt / self.of_loans(value)), 14)
+
+    def value(self, debt: np.ndarray, ltv: np.ndarray, known: np.ndarray) -> np.ndarray:
+        """Fills the gaps in `known` values with what each loan's LTV leaves for them."""
+        gaps = np.isnan(known)
+        if not gaps.any():
+            return known
+        implied = self.of_properties(debt)[self.held] / ltv[self.loan]
+        rest = implied - self.of_loans(np.nan_to_num(known))[self.loan]
+        each = np.maximum(rest, 0) / np.maximum(self.of_loans(gaps), 1)[self.loan]
+        return np.where(gaps, _reduce(np.fmin, self.held, each), known)
+
+
+@dataclass(frozen=True)
+class Collateral:
+    columns: dict[str, Any]  # by loan
+    properties: pd.DataFrame
+    links: Links
+    main: np.ndarray  # each loan's most valuable property
+
+
+def collateral(
+    parsed: Parsed,
+    frame: pd.DataFrame,
+    loans: dict[str, Any],
+    home_region: pd.Categorical,
+    country: str,
+    exchange: Exchange,
+    log: Log,
+) -> Collateral:
+    """`frame` holds the rows of collateral, and `loans` the loan columns."""
+    count = len(loans["balance"])
+    guarantor = _guarantors(frame, count)
+    frame, unsecured = _with_every_loan(parsed, real_estate(frame, count), count, log)
+    frame = with_properties(frame, loans["borrower"], log)
+    values = _values(frame, loans, exchange, log)
+    frame = frame[~frame["repeated"]] if "repeated" in frame else frame
+    links = Links(frame["loan"].to_numpy(), frame["property"].to_numpy())
+    value = _original_values(frame, links, values, loans, unsecured, parsed, log)
+
+    ids = id_text(parsed, "property_id", get(frame, "property_id"))
+    main = _best(links.loan, value[links.held], ids)
+    described = _best(links.held, -np.nan_to_num(get(frame, "original_value"), nan=np.inf))
+    held = links.held[main]
+    columns = _ratios(frame, links, main, loans, value, values["current_value"], unsecured, log)
+    columns |= _regions(get(frame, "region")[main], home_region, country, log)
+    columns |= {
+        name: with_fill(name, get(frame, name)[main], log) for name in ("occupancy", "lien", "property_type", "epc")
+    }
+    columns |= {"lien": columns["lien"].astype(int), "guarantor": with_fill("guarantor", guarantor, log)}
+    for name in ("valuation_method", "valuation_date", "current_valuation_date"):
+        log.gaps(name, get(frame, name)[main])
+    for name, given in values.items():
+        log.gaps(name, given[held])
+    words = "A borrower's loans with the same valuation and region are taken to share one property."
+    unnamed = log.gaps("property_id", np.where(get(frame, "property_id")[main] < 0, np.nan, 0))
+    log.filled("property_id", unnamed & ~unsecured, words, "note")
+
+    region = get(frame, "region")[described]
+    properties = {
+        "property_id": pd.array(ids.take(described), dtype="str"),
+        "original_value": value,
+        **{name: get(frame, name)[described] for name in ("valuation_method", "valuation_date")},
+        "current_value": values["current_value"],
+        "current_valuation_date": get(frame, "current_valuation_date")[described],
+        "region_code": region,
+        "region": region_names(_or_else(region, home_region[links.loan[described]]), country)[0],
+        "occupancy": get(frame, "occupancy")[described].fillna("FOWN"),
+        **{name: get(frame, name)[described] for name in ("property_type", "epc")},
+    }
+    return Collateral(columns, pd.DataFrame(properties, copy=False), links, held)
+
+
+def _reduce(how: np.ufunc, group: np.ndarray, values: np.ndarray) -> np.ndarray:
+    result = np.full(group.max() + 1, np.nan)
+    how.at(result, group, values)
+    return result
+
+
+def _best(group: np.ndarray, score: np.ndarray, ids: Any = None) -> np.ndarray:
+    """Each group's row with the highest score. A tie goes to the lowest id, so that the order of rows cannot matter."""
+    places = np.arange(len(group))
+    if len(group) > group.max() + 1:
+        score = np.nan_to_num(score, nan=-np.inf)
+        places = places[score == _reduce(np.fmax, group, score)[group]]
+        if ids is not None and len(places) > group.max() + 1:
+            places = places[pc.sort_indices(ids.take(places)).to_numpy()]
+    first = np.full(group.max() + 1, len(places))
+    np.minimum.at(first, group[places], np.arange(len(places)))
+    return places[first]
+
+
+def _guarantors(frame: pd.DataFrame, count: int) -> pd.Categorical:
+    """By loan. A guarantee may stand on any of the loan's rows."""
+    given, loan = get(frame, "guarantor"), frame["loan"].to_numpy()
+    code = np.full(count, -1, given.codes.dtype)
+    np.maximum.at(code, loan, given.codes)  # "no guarantor" is the first code
+    return pd.Categorical.from_codes(code, dtype=given.dtype)
+
+
+def _with_every_loan(parsed: Parsed, frame: pd.DataFrame, count: int, log: Log) -> tuple[pd.DataFrame, np.ndarray]:
+    """Adds a blank row for each loan that has no collateral, and says which those are."""
+    if "property_id" in frame:
+        blank = (get(frame, "property_id") < 0) & frame[[name for name in VALUATIONS if name in frame]].isna().all(
+            axis=1
+        )
+        frame = frame[~blank] if blank.any() else frame
+    unsecured = np.bincount(frame["loan"], minlength=count) == 0
+    if not unsecured.any():
+        return frame, unsecured
+    if unsecured.mean() > MOST_UNSECURED and unsecured.sum() > 1:
+        way_out = "Check that the loans and the collateral are of the same pool and date, and spell loan ids alike."
+        log.error(unsecured, f"{parsed.name} has no collateral for {{loans}}", way_out)
+    message = f"The tape has no collateral for {{loans}}. Each is given an LTV of {UNSECURED_LTV:.0%}."
+    log.flag("warning", "loan_without_collateral", unsecured, message)
+    given = len(frame)
+    frame = frame.reset_index(drop=True).reindex(range(given + unsecured.sum()))
+    loan = np.append(frame["loan"].to_numpy()[:given].astype(int), np.flatnonzero(unsecured))
+    ids = np.nan_to_num(get(frame, "property_id"), nan=-1).astype(int)
+    ltv = np.where(unsecured[loan], UNSECURED_LTV, get(frame, "original_ltv"))
+    return frame.assign(loan=loan, property_id=ids, original_ltv=ltv), unsecured
+
+
+def _values(frame: pd.DataFrame, loans: dict[str, Any], exchange: Exchange, log: Log) -> dict[str, np.ndarray]:
+    """The tape's original and current values by property, in the deal's currency."""
+    loan, held, count = frame["loan"].to_numpy(), frame["property"].to_numpy(), len(loans["balance"])
+    currency, loan_rate = get(frame, "collateral_currency"), exchange.rates(loans["currency"])[loan]
+    rate = exchange.rates(currency, loan_rate)
+    if (unknown := np.isnan(rate) & ~np.isnan(loan_rate)).any():
+        cause = f"the collateral is not valued in {exchange.currency} for {{loans}}"
+        log.error(by_loan(loan, unknown, count), cause, exchange.way_out(currency))
+    values = {}
+    for name in ("original_value", "current_value"):
+        given = get(frame, name) / np.nan_to_num(rate, nan=1.0)
+        values[name] = _reduce(np.fmin, held, given)
+        message = (
+            f"A property has more than one {name.replace('_', ' ')} on the tape for {{loans}}. The lowest is used."
+        )
+        log.flag(
+            "warning", "property_values_differ", by_loan(loan, given > values[name][held] + 1, count), message, name
+        )
+    return values
+
+
+def _original_values(
+    frame: pd.DataFrame,
+    links: Links,
+    values: dict[str, np.ndarray],
+    loans: dict[str, Any],
+    unsecured: np.ndarray,
+    parsed: Parsed,
+    log: Log,
+) -> np.ndarray:
+    """By property: the tape's, else what the original LTV implies, else the same two as of today."""
+    ltv = {name: _reduce(np.fmax, links.loan, get(frame, name)) for name in ("original_ltv", "current_ltv")}
+    original = links.value(loans["original_balance"], ltv["original_ltv"], values["original_value"])
+    value = links.value(
+        loans["balance"], ltv["current_ltv"], np.where(np.isnan(original), values["current_value"], original)
+    )
+    given, derived, stood_in = (
+        links.of_loans(np.isnan(step)) == 0 for step in (values["original_value"], original, value)
+    )
+    log.filled(
+        "original_value", ~given & derived & ~unsecured, "It is the original balances over the original LTV.", "note"
+    )
+    log.filled("original_value", ~derived & stood_in, "With no original LTV either, today's value stands in for it.")
+    if not set(VALUATIONS) & set(parsed.unreadable):
+        unvalued = (
+            (links.of_loans(~np.isnan(value)) == 0) & np.isnan(ltv["original_ltv"]) & np.isnan(ltv["current_ltv"])
+        )
+        log.error(unvalued, "there is neither an LTV nor a valuation for {loans}", "Every loan of the pool needs one.")
+        log.filled("original_value", ~stood_in & ~unvalued, "A further property with no valuation counts for nothing.")
+    return np.nan_to_num(value)
+
+
+def _ratios(
+    frame: pd.DataFrame,
+    links: Links,
+    main: np.ndarray,
+    loans: dict[str, Any],
+    value: np.ndarray,
+    current_value: np.ndarray,
+    unsecured: np.ndarray,
+    log: Log,
+) -> dict[str, np.ndarray]:
+    original, current = (get(frame, name)[main] for name in ("original_ltv", "current_ltv"))
+    gaps = log.gaps("original_ltv", np.where(unsecured, np.nan, original)) & ~unsecured
+    log.filled("original_ltv", gaps, "It is the original balances over the original value.", "note")
+    if gaps.any():
+        original = np.where(gaps, links.ltv(loans["original_balance"], value)[links.held[main]], original)
+    latest = np.where(np.isnan(current_value), value, current_value)
+    gaps = log.gaps("current_ltv", current)
+    log.filled("current_ltv", gaps, "It is the current balances over the latest value.", "note")
+    return {
+        "original_ltv": original,
+        "current_ltv": np.where(gaps, links.ltv(loans["balance"], latest)[links.held[main]], current),
+    }
+
+
+def _or_else(first: pd.Categorical, second: pd.Categorical) -> pd.Categorical:
+    if second.isna().all() or not first.isna().any():
+        return first
+    names = first.categories.union(second.categories)
+    first, second = first.set_categories(names), second.set_categories(names)
+    return pd.Categorical.from_codes(np.where(first.isna(), second.codes, first.codes), names)
+
+
+def _regions(given: pd.Categorical, home_region: pd.Categorical, country: str, log: Log) -> dict[str, pd.Categorical]:
+    gaps = log.gaps("region", given)
+    code = _or_else(given, home_region)
+    log.filled("region", gaps & ~code.isna(), "The borrower's region stands in for it.", "note")
+    log.filled("region", code.isna(), "They count towards no region's concentration.")
+    region, unknown = region_names(code, country)
+    message = (
+        f"The region is not a NUTS or ITL code or a name known for {country} for {{loans}}. It is kept as on the "
+        "tape; `codes` in a mapping file can translate it."
+    )
+    log.flag("warning", "unknown_region", unknown, message, "region")
+    return {"region_code": code, "region": region}

@@ -1,0 +1,282 @@
+"""A tape's text columns to typed fields, by its layout."""
+
+import datetime as dt
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from rmbs_lib.errors import Finding, InputError, Problems, listed
+from rmbs_lib.files import values
+from rmbs_lib.files.table import Table
+from rmbs_lib.files.text import NOT_APPLICABLE, plain
+from rmbs_lib.files.values import Column
+
+from .fields import FIELDS
+from .layout import Entry, Layout
+
+_FLAGS = dict.fromkeys(("y", "yes", "true", "t", "1", "ja", "j", "oui", "si", "sim"), 1.0) | dict.fromkeys(
+    ("n", "no", "false", "f", "0", "nee", "nein", "non", "nao"), 0.0
+)
+_CURRENCY_SIGNS = {"£": "GBP", "€": "EUR", "EURO": "EUR", "STERLING": "GBP"}
+_MANGLED_ID = r"^[0-9]([.,][0-9]+)?[eE]\+[0-9]+$"
+_ZERO_IS_BLANK = (
+    "original_balance",
+    "original_value",
+    "current_value",
+    "original_ltv",
+    "current_ltv",
+    "lien",
+    "term_months",
+)
+_MAY_BE_NEGATIVE = ("balance", "arrears_balance", "deposits", "primary_income", "secondary_income", "debt_to_income")
+_BOUNDS = {"rate": (-0.2, 1.0), "ratio": (0.0, 10.0), "count": (0.0, 99_999.0), "money": (0.0, 1e15)}
+
+
+@dataclass
+class Parsed:
+    """One table's fields. `frame` has `row` and a column for each field that the table has and that could be read.
+
+    An id is a position in `ids[field]`, or -1. A flag is 1, 0 or NaN.
+    """
+
+    name: str
+    frame: pd.DataFrame
+    ids: dict[str, pa.Array] = field(default_factory=dict)
+    headers: dict[str, str] = field(default_factory=dict)
+    unreadable: dict[str, np.ndarray] = field(default_factory=dict)  # equal numbers stand for equal text
+    kept: list[str] = field(default_factory=list)
+
+
+def get(frame: pd.DataFrame, name: str) -> Any:
+    """A field's array, which is all blank if the tape lacks it."""
+    kind, count = FIELDS[name].kind, len(frame)
+    categorical = kind in ("code", "text", "currency")
+    if name in frame:
+        return frame[name].array if isinstance(frame[name].dtype, pd.CategoricalDtype) else frame[name].to_numpy()
+    if categorical:
+        return pd.Categorical.from_codes(
+            np.full(count, -1, np.int8), pd.Index(list(FIELDS[name].codes or ()), dtype="str")
+        )
+    return np.full(count, {"id": -1, "date": np.datetime64("NaT", "s")}.get(kind, np.nan))
+
+
+def columns_for(table: Table, layout: Layout, name: str) -> list[Column]:
+    """The table's columns for a field, in the layout's order of preference."""
+    entry = layout.entries.get(name)
+    if entry is None:
+        return []
+    if entry.constant is not None:
+        cells = pa.chunked_array([pa.repeat(entry.constant, len(table))])
+        return [Column(layout.name or "", f"the constant for {name}", cells, table.rows, values.Habits("."))]
+    headers = [(place, table.headers[place]) for place in table.text]
+    places = dict.fromkeys(table.only(layout.positions(column, headers)) for column in entry.column)
+    habits = replace(table.habits, date_format=entry.date_format) if entry.date_format else table.habits
+    missing = (*layout.missing, *entry.missing)
+    return [replace(table.column(place), missing=missing, habits=habits) for place in places if place is not None]
+
+
+@dataclass
+class Parser:
+    """Parses tables, and gathers every fault and finding on the way."""
+
+    layout: Layout
+    cut_off_date: dt.date
+    units: Mapping[str, str]
+    problems: Problems
+    findings: list[Finding] = field(default_factory=list)
+    decided: dict[str, list[str]] = field(default_factory=dict)  # fields by the unit that their numbers were given
+
+    def parse(self, table: Table, names: Iterable[str]) -> Parsed:
+        parsed, arrays = Parsed(table.name, pd.DataFrame()), {"row": table.rows}
+        for name in names:
+            parsed.unreadable[name] = np.zeros(len(table), np.int8)
+            with self.problems.gather():
+                if columns := [
+                    _translated(one, self.layout.entries[name]) for one in columns_for(table, self.layout, name)
+                ]:
+                    column = columns[0] if FIELDS[name].kind == "flag" else _first_given(columns)
+                    parsed.headers[name], parsed.unreadable[name] = column.header, column.encoded.indices.to_numpy()
+                    if FIELDS[name].kind == "id":
+                        arrays[name], parsed.ids[name] = _ids(column)
+                    else:
+                        arrays[name] = self._values(name, column, columns)
+                del parsed.unreadable[name]
+        parsed.frame = pd.DataFrame(arrays, copy=False)
+        return parsed
+
+    def keep(self, table: Table, parsed: Parsed) -> None:
+        """Adds the lender's own columns that the mapping keeps."""
+        for name, header in self.layout.keep.items():
+            with self.problems.gather():
+                places = self.layout.positions(header, ((place, table.headers[place]) for place in table.text))
+                column = table.column(places[0] if places else header)
+                parsed.frame[f"kept {name}"] = _numbers_or_text(replace(column, missing=self.layout.missing))
+                parsed.kept.append(name)
+
+    def _values(self, name: str, column: Column, columns: list[Column]) -> Any:
+        entry = self.layout.entries[name]
+        match FIELDS[name].kind:
+            case "flag":
+                return np.fmax.reduce([_flags(one, entry.counts) for one in columns])
+            case "code":
+                return _codes(column, name)
+            case "currency":
+                return _currencies(column)
+            case "text":
+                return _categories(column, column.given.to_pylist())
+            case "score":
+                return _numbers_or_text(column)
+            case "date":
+                latest = self.cut_off_date.year + (79 if FIELDS[name].ahead else 10)
+                order = "dmy" if self.layout.day_first else None
+                return values.dates(column, "middle", latest, order).astype("datetime64[s]")
+            case "rate" | "ratio":
+                return _bounded(self._fractions(name, column), column, name)
+        numbers = values.numbers(column) * entry.scale
+        if FIELDS[name].none_is_zero and column.blank.any():
+            numbers[column.matches(NOT_APPLICABLE)] = 0.0
+        return _bounded(numbers, column, name)
+
+    def _fractions(self, name: str, column: Column) -> np.ndarray:
+        entry = self.layout.entries[name]
+        numbers, marked = values.numbers_and_percent(column, small=True)
+        numbers = numbers * entry.scale
+        unit = self.units.get(name) or entry.unit
+        bare = numbers[~marked & (np.abs(numbers) > 0)]
+        if unit is None and len(bare):
+            unit, doubtful = unit_of(bare, FIELDS[name].kind)
+            self.decided.setdefault(unit, []).append(name)
+            if doubtful:
+                example = float(np.sort(bare)[len(bare) // 2])
+                meaning = example * (100 if unit == "fraction" else 1)
+                message = (
+                    f"The numbers in {column.header} ({FIELDS[name].label}) are small for percentages. {example:g} was "
+                    f"read as {meaning:g}%. To confirm or change that, set `tape.units.{name}` to percent or fraction."
+                )
+                self.findings.append(Finding("warning", "unit_decided", message, name))
+        return values.as_fractions(numbers, marked | (unit == "percent"))
+
+    def unit_findings(self) -> list[Finding]:
+        if "percent" not in self.decided:
+            return []
+        fields = listed(FIELDS[name].label for name in self.decided["percent"])
+        return [Finding("note", "units", f"Read in percent, as the templates ask (3.5 is 3.5%): {fields}.")]
+
+
+def unit_of(bare: np.ndarray, kind: str) -> tuple[str, bool]:
+    """The unit of a column's non-zero numbers, and whether to warn about it.
+
+    The templates ask for percent, so only a column that makes no sense in percent is taken as fractions.
+    """
+    middle = np.median(np.abs(bare[:: max(len(bare) // 5000, 1)]))
+    if kind == "ratio":
+        return ("fraction", True) if middle <= 2 else ("percent", False)
+    if middle < 0.1 and bare.min() > -0.03 and np.mean(bare > 0.3) < 0.02:
+        return "fraction", True
+    return "percent", bool(middle < 0.25)
+
+
+def _first_given(columns: list[Column]) -> Column:
+    column = columns[0]
+    for other in columns[1:]:
+        if not column.blank.any():
+            break
+        gaps = column.spread(column.blank) & ~other.spread(other.blank)
+        if gaps.any():
+            column = (
+                other if gaps.all() else replace(column, cells=pc.if_else(pa.array(gaps), other.cells, column.cells))
+            )
+    return column
+
+
+def _key(text: str) -> str:
+    """A code as it is compared: 01, 1 and 1.0 are the same."""
+    number = re.fullmatch(r"(-?)0*([0-9]+)([.,]0+)?", text.strip())
+    return number[1] + number[2] if number else " ".join(text.casefold().split())
+
+
+def _translated(column: Column, entry: Entry) -> Column:
+    if not entry.codes:
+        return column
+    ours = {_key(own): code or "" for own, code in entry.codes.items()}
+    cells = pa.array([ours.get(_key(cell), cell) for cell in column.distinct.to_pylist()], pa.string())
+    return replace(column, cells=pa.chunked_array([cells.take(column.encoded.indices)]))
+
+
+def _ids(column: Column) -> tuple[np.ndarray, pa.Array]:
+    if pc.any(pc.match_substring(column.distinct, "+")).as_py():
+        column.refuse(
+            pc.match_substring_regex(column.distinct, _MANGLED_ID).to_numpy(zero_copy_only=False),
+            "has ids that a spreadsheet has rounded",
+            "Their last digits are lost: export the tape again with the ids as text.",
+        )
+    return values.labels(column)
+
+
+def _categories(column: Column, found: list[str | None], categories: Iterable[str] | None = None) -> pd.Categorical:
+    names = list(categories or sorted({name for name in found if name}))
+    position = {name: place for place, name in enumerate(names)}
+    codes = np.array([position.get(name or "", -1) for name in found], np.int32)
+    return pd.Categorical.from_codes(column.spread(codes), pd.Index(names, dtype="str"), validate=False)
+
+
+def _unknown(column: Column, found: list[Any]) -> np.ndarray:
+    return np.array([value is None for value in found], bool) & ~column.blank
+
+
+def _codes(column: Column, name: str) -> pd.Categorical:
+    spec = FIELDS[name]
+    known = {plain(word): code for code, words in (spec.codes or {}).items() for word in (*words, code)}
+    # "PERF - Performing" and "Performing (PERF)" both carry the code.
+    found = [
+        known.get(plain(cell))
+        or next((word for word in re.findall(r"\b[A-Z]{4}\b", cell) if known.get(word.lower()) == word), None)
+        for cell in column.given.fill_null("").to_pylist()
+    ]
+    way_out = f"Use {listed(spec.codes or (), 'or')}, or translate it under `fields.{name}.codes` in a mapping file."
+    column.refuse(_unknown(column, found), f"is not a known {spec.label}", way_out)
+    return _categories(column, found, spec.codes)
+
+
+def _flags(column: Column, counts: bool) -> np.ndarray:
+    keys = [_key(cell or "") for cell in column.given.to_pylist()]
+    found = [1.0 if counts and key.isdigit() and key != "0" else _FLAGS.get(plain(key)) for key in keys]
+    column.refuse(
+        _unknown(column, found), "is not yes or no", "Use Y or N, or translate it with `codes` in a mapping file."
+    )
+    return column.spread(np.array(found, float))
+
+
+def _currencies(column: Column) -> pd.Categorical:
+    cells = [(cell or "").upper() for cell in column.given.to_pylist()]
+    found = [_CURRENCY_SIGNS.get(cell, cell if re.fullmatch("[A-Z]{3}", cell) else None) for cell in cells]
+    way_out = "Use an ISO code such as EUR, or translate it with `codes` in a mapping file."
+    column.refuse(_unknown(column, found), "is not a currency", way_out)
+    return _categories(column, found)
+
+
+def _numbers_or_text(column: Column) -> Any:
+    try:
+        numbers, marked = values.numbers_and_percent(column)
+    except InputError:
+        return _categories(column, column.given.to_pylist())
+    return np.where(marked, numbers / 100, numbers)
+
+
+def _bounded(numbers: np.ndarray, column: Column, name: str) -> np.ndarray:
+    kind = FIELDS[name].kind
+    low, high = (-1e15, 1e15) if name in _MAY_BE_NEGATIVE else _BOUNDS[kind]
+    outside = (numbers < low) | (numbers > high)
+    if outside.any():
+        bad = np.zeros(len(column.distinct), bool)
+        bad[column.encoded.indices.to_numpy()[outside]] = True
+        unit = f", set `tape.units.{name}`" if kind in ("rate", "ratio") else ""
+        way_out = f"Correct it{unit}, or list it under `missing` in a mapping file if it stands for no value."
+        column.refuse(bad, f"is not a possible {FIELDS[name].label}", way_out)
+    return np.where(numbers == 0, np.nan, numbers) if name in _ZERO_IS_BLANK else numbers

@@ -1,0 +1,199 @@
+"""The loan columns of the pool, with a stated fill for each optional field that the tape lacks."""
+
+import datetime as dt
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from . import codes
+from .columns import Parsed, get
+from .currency import Exchange
+from .fields import FIELDS
+from .log import Log, Severity
+
+ARREARS_FILL_DAYS = (
+    90.0  # for a loan in arrears for an unknown time; the point at which the methodologies stop counting
+)
+
+_FILLS: dict[str, tuple[Severity, str]] = {
+    "amortisation": ("warning", "Each is taken as an annuity."),
+    "rate_type": ("warning", "Each is taken as floating for life."),
+    "occupancy": ("warning", "Each is taken as owner-occupied."),
+    "lien": ("note", "Each is taken as a first lien."),
+    "balloon": ("note", "It is taken as zero."),
+    "prior_balance": ("note", "It is taken as zero."),
+    "pari_passu_balance": ("note", "It is taken as zero."),
+    "credit_impaired": ("note", "Each borrower is taken as not impaired."),
+    "resident": ("note", "Each borrower is taken as resident."),
+}
+_AS_GIVEN = (
+    *("rate_index", "rate_cap", "rate_floor", "reset_months", "revised_index", "restructuring_date"),
+    *("revision_margin_1", "revision_margin_2", "revision_margin_3", "purpose", "employment", "income_verification"),
+    *("debt_to_income", "originator", "channel", "special_scheme", "score"),
+)
+
+
+def with_fill(name: str, values: Any, log: Log) -> Any:
+    """A field's values by loan, with its gaps recorded and filled."""
+    gaps = log.gaps(name, values)
+    if name not in _FILLS or not gaps.any():
+        return values
+    severity, words = _FILLS[name]
+    log.filled(name, gaps, words, severity)
+    values = values.copy()
+    values[gaps] = FIELDS[name].fill
+    return values
+
+
+def months(dates: np.ndarray) -> np.ndarray:
+    """Calendar months since 1970, or NaN."""
+    days = dates.astype("datetime64[D]").astype(np.int64)
+    given = ~np.isnat(dates)
+    if not given.any():
+        return np.full(len(dates), np.nan)
+    # NumPy's calendar is slow, so it is asked once for each day of the span.
+    first, last = days[given].min(), days[given].max()
+    by_day = np.arange(first, last + 1).astype("datetime64[D]").astype("datetime64[M]").astype(float)
+    return np.where(given, by_day[np.where(given, days, first) - first], np.nan)
+
+
+def month_of(date: dt.date) -> int:
+    return (date.year - 1970) * 12 + date.month - 1
+
+
+def loan_columns(
+    parsed: Parsed, loans: pd.DataFrame, status: pd.Categorical, cut_off_date: dt.date, exchange: Exchange, log: Log
+) -> dict[str, Any]:
+    columns = _identities(parsed, loans, log) | _amounts(loans, exchange, log)
+    columns |= _dates(parsed, loans, month_of(cut_off_date), log)
+    for name in ("balance", "rate"):
+        if name not in parsed.unreadable:
+            cause = f"{parsed.headers[name]} ({FIELDS[name].label}) has no value for {{loans}}"
+            log.error(np.isnan(get(loans, name)), cause, "Every loan of the pool needs one.")
+
+    amortisation = with_fill("amortisation", _amortisation(loans), log)
+    whole = amortisation.isin(["BLLT", "OTHR"])
+    message = "The amortisation type is 'other' for {loans}. Each is taken as a bullet, due at maturity."
+    log.flag("warning", "other_amortisation", amortisation == "OTHR", message, "amortisation")
+    columns["amortisation"] = amortisation
+    columns["bullet"] = np.where(whole, columns["balance"], np.minimum(columns["balloon"], columns["balance"]))
+    columns |= {"rate": get(loans, "rate"), "rate_type": with_fill("rate_type", get(loans, "rate_type"), log)}
+    columns |= _arrears(loans, status, log)
+    columns |= {name: with_fill(name, get(loans, name), log) == 1 for name in ("credit_impaired", "resident")}
+    return columns | {name: with_fill(name, get(loans, name), log) for name in _AS_GIVEN}
+
+
+def id_text(parsed: Parsed, name: str, positions: np.ndarray) -> pa.Array:
+    """Ids as on the tape, with null for none."""
+    labels = parsed.ids.get(name, pa.array([], pa.string()))
+    return labels.take(pa.array(positions, mask=positions < 0))
+
+
+def _identities(parsed: Parsed, loans: pd.DataFrame, log: Log) -> dict[str, Any]:
+    loan_id, borrower = id_text(parsed, "loan_id", get(loans, "loan_id")), get(loans, "borrower_id")
+    gaps = log.gaps("borrower_id", np.where(borrower < 0, np.nan, 0))
+    log.filled("borrower_id", gaps, "Each is taken as its own borrower, which may understate concentration.")
+    return {
+        "loan_id": pd.array(loan_id, dtype="str"),
+        "borrower_id": pd.array(pc.coalesce(id_text(parsed, "borrower_id", borrower), loan_id), dtype="str"),
+        "borrower": pd.factorize(np.where(gaps, -1 - np.arange(len(loans)), borrower))[0],
+        "row": loans["row"].to_numpy(),
+    }
+
+
+def _amounts(loans: pd.DataFrame, exchange: Exchange, log: Log) -> dict[str, Any]:
+    currency = get(loans, "currency")
+    rate = exchange.rates(currency)
+    if np.isnan(rate).any():
+        log.error(np.isnan(rate), f"the currency is not {exchange.currency} for {{loans}}", exchange.way_out(currency))
+    log.filled("currency", log.gaps("currency", currency), f"It is taken as the deal's, {exchange.currency}.", "note")
+    currency = currency.set_categories(sorted({*currency.categories, exchange.currency})).fillna(exchange.currency)
+    message = (
+        f"The currency is not {exchange.currency} for {{loans}}. Their amounts are converted at the deal's spot rates."
+    )
+    log.flag("warning", "mixed_currencies", currency != exchange.currency, message, "currency")
+
+    names = (
+        "balance",
+        "original_balance",
+        "balloon",
+        "credit_limit",
+        "prior_balance",
+        "pari_passu_balance",
+        "deposits",
+    )
+    columns = {name: with_fill(name, get(loans, name), log) / rate for name in (*names, "arrears_balance")}
+    gaps = np.isnan(get(loans, "original_balance"))
+    log.filled("original_balance", gaps, "The current balance stands in for it.", "note")
+    columns["original_balance"] = np.where(gaps, columns["balance"], columns["original_balance"])
+
+    income_rate = exchange.rates(get(loans, "income_currency"), rate)
+    message = (
+        "The income is in a currency with no `foreign_currency.spot` rate for {loans}. It is treated as not given."
+    )
+    log.flag("warning", "mixed_currencies", np.isnan(income_rate) & ~np.isnan(rate), message, "primary_income")
+    for name in ("primary_income", "secondary_income"):
+        columns[name] = with_fill(name, get(loans, name) / income_rate, log)
+    return columns | {"currency": currency.remove_unused_categories() if len(currency.categories) > 1 else currency}
+
+
+def _dates(parsed: Parsed, loans: pd.DataFrame, cut_off: int, log: Log) -> dict[str, Any]:
+    dates = {name: get(loans, name) for name in ("origination_date", "maturity_date")}
+    start, end = (months(values) for values in dates.values())
+    no_start, no_end = (log.gaps(name, values) for name, values in dates.items())
+    term = get(loans, "term_months").round().clip(max=1200)
+    start, end = np.where(no_start, end - term, start), np.where(no_end, start + term, end)
+    if not {"maturity_date", "origination_date", "term_months"} & set(parsed.unreadable):
+        way_out = "Every loan of the pool needs one, or else an origination date and an original term."
+        log.error(
+            np.isnan(end),
+            f"{parsed.headers.get('maturity_date', 'the maturity date')} has no value for {{loans}}",
+            way_out,
+        )
+    log.error(end < start, "the maturity date is before the origination date for {loans}", "Correct the dates.")
+    log.filled("maturity_date", no_end, "It is taken as the origination date plus the original term.", "note")
+    log.filled(
+        "origination_date", no_start & ~np.isnan(start), "It is taken as maturity less the original term.", "note"
+    )
+    log.filled("origination_date", np.isnan(start), "Each is taken as new at cut-off, with no credit for seasoning.")
+    start, end = np.where(np.isnan(start), np.fmin(cut_off, end), start), np.nan_to_num(end, nan=cut_off)
+
+    columns = {}
+    for (name, values), month, gaps in zip(dates.items(), (start, end), (no_start, no_end), strict=True):
+        columns[name] = values.copy()
+        columns[name][gaps] = month[gaps].astype(int).astype("datetime64[M]") + np.timedelta64(14, "D")
+    grace_end = np.fmax(months(get(loans, "grace_end_date")), start + get(loans, "grace_term_months").round())
+    columns |= {
+        "age_months": np.maximum(cut_off - start, 0).astype(int),
+        "term_months": (end - start).astype(int),
+        "remaining_months": np.maximum(end - cut_off, 1).astype(int),
+        "grace_months": np.fmax(grace_end - cut_off, 0).astype(int),
+    }
+    for number in (1, 2, 3):
+        name = f"revision_months_{number}"
+        columns[name] = with_fill(name, months(get(loans, f"revision_date_{number}")) - cut_off, log)
+    return columns
+
+
+def _amortisation(loans: pd.DataFrame) -> pd.Categorical:
+    """The ECB's templates say how a loan repays in two fields. Either can make it a bullet."""
+    kind, method = get(loans, "amortisation").copy(), get(loans, "repayment_method")
+    decides = kind.isna() | (method == "BLLT") | ((method == "OTHR") & (kind != "BLLT"))
+    kind[decides] = method[decides]
+    return kind
+
+
+def _arrears(loans: pd.DataFrame, status: pd.Categorical, log: Log) -> dict[str, Any]:
+    words = "It is read from the arrears and from any default, redemption or repurchase; else each is performing."
+    log.filled("status", log.gaps("status", get(loans, "status")), words)
+    days = get(loans, "days_in_arrears").round()
+    gaps = log.gaps("days_in_arrears", days)
+    behind = status.isin(codes.IN_ARREARS) | (get(loans, "arrears_balance") > 0)
+    log.filled(
+        "days_in_arrears", gaps & behind, f"They are shown as in arrears, so {ARREARS_FILL_DAYS:g} days is taken."
+    )
+    log.filled("days_in_arrears", gaps & ~behind, "Each is taken as up to date.")
+    return {"status": status, "days_in_arrears": np.where(gaps, behind * ARREARS_FILL_DAYS, days).astype(int)}

@@ -1,0 +1,117 @@
+"""From a deal's `tape` section to its pool."""
+
+import datetime as dt
+
+import numpy as np
+import pandas as pd
+
+from rmbs_lib.deal.sections.tape import TapeSection
+from rmbs_lib.errors import Finding, InputError, Problems, listed, suggest
+from rmbs_lib.files.values import first_rows
+
+from . import membership
+from .checks import check_pool
+from .collateral import collateral
+from .columns import Parsed, Parser, get
+from .currency import Exchange
+from .detect import Tape, open_tape
+from .fields import COLLATERAL_FIELDS, FIELDS, LOAN_FIELDS
+from .links import collateral_rows
+from .loans import loan_columns
+from .log import Log
+from .pool import Pool
+
+
+def read_pool(
+    section: TapeSection,
+    *,
+    cut_off_date: dt.date,
+    currency: str,
+    country: str,
+    spot: dict[str, float] | None = None,
+    frame: pd.DataFrame | None = None,
+) -> Pool:
+    """The pool with its findings, or an InputError with every fault found.
+
+    `spot` is in units of each other currency for one of the deal's. `frame` stands in for the loans file.
+    """
+    problems, exchange = Problems(), Exchange(currency, spot or {})
+    layout, tape, held, findings = _parse(section, frame, cut_off_date, problems)
+
+    rows = membership.identified(tape, problems, findings)
+    loans = membership.distinct_loans(tape, rows, problems)
+    status = membership.statuses(loans)
+    balance = get(loans, "balance") / np.nan_to_num(exchange.rates(get(loans, "currency")), nan=1.0)
+    reason = membership.reasons_left_out(status, balance)
+    left_out, left_out_findings = membership.left_out(loans, reason, balance)
+    in_pool = reason < 0
+    if not in_pool.any():
+        counts = listed(f"{count} {words}" for words, count in left_out["loans"].items())
+        raise InputError(
+            *problems,
+            f"{tape.name}: leaves no loan in the pool ({counts or 'no rows'}). Check its balances and statuses.",
+        )
+    loans = membership.pool_loans(loans, in_pool)
+
+    log = Log(tape.name, loans["row"].to_numpy(), balance[in_pool], problems, [*findings, *left_out_findings])
+    columns = loan_columns(tape, loans, status[in_pool], cut_off_date, exchange, log)
+    secured = collateral_rows(tape, rows, held, loans, log)
+    security = collateral(held, secured, columns, get(loans, "borrower_region"), country, exchange, log)
+    columns |= security.columns
+    for name in tape.kept:
+        if name in columns:
+            problems.append(f'{layout}: `keep` names "{name}", which the pool already has. Choose another name.')
+        columns[name] = loans[f"kept {name}"].array
+    problems.raise_any()
+
+    table = pd.DataFrame(columns, copy=False)
+    check_pool(table, loans, security, cut_off_date, section.expect, log)
+    return Pool(
+        loans=table,
+        properties=security.properties,
+        links=pd.DataFrame({"loan": security.links.loan, "property": security.links.held}),
+        cut_off_date=cut_off_date,
+        left_out=left_out,
+        defaulted_balance=float(left_out["balance"].get("defaulted", 0.0)),
+        missing=pd.DataFrame(log.missing, index=table.index, copy=False),
+        findings=tuple(sorted(log.findings, key=lambda finding: finding.severity != "warning")),
+        layout=layout,
+        flagged=log.flagged,
+    )
+
+
+def _parse(
+    section: TapeSection, frame: pd.DataFrame | None, cut_off_date: dt.date, problems: Problems
+) -> tuple[str, Parsed, Parsed, list[Finding]]:
+    """The layout's title, the loans and the collateral (which may be one table), and the findings so far."""
+    rates = [name for name, field in FIELDS.items() if field.kind in ("rate", "ratio")]
+    problems.extend(
+        f'tape.units names "{name}", which is not a rate or a ratio. {suggest(name, rates)}'
+        for name in section.units
+        if name not in rates
+    )
+    tape = open_tape(section, frame)
+    parser = Parser(tape.layout, cut_off_date, section.units, problems)
+    if tape.collateral is None:
+        loans = held = parser.parse(tape.loans, (name for name in FIELDS if name != "secured_loan_id"))
+    else:
+        loans = parser.parse(tape.loans, LOAN_FIELDS)
+        held = parser.parse(tape.collateral, ("loan_id", *COLLATERAL_FIELDS))
+    parser.keep(tape.loans, loans)
+    if "loan_id" in loans.unreadable or {"loan_id", "secured_loan_id"} & set(held.unreadable):
+        problems.raise_any()  # nothing else can be checked without the ids
+    return tape.layout.name or "", loans, held, [*_file_findings(tape), *parser.findings, *parser.unit_findings()]
+
+
+def _file_findings(tape: Tape) -> list[Finding]:
+    findings = [Finding("note", "layout", f"The tape was read by the layout {tape.layout.name}.")]
+    if tape.layout.caution:
+        findings.append(Finding("warning", "unconfirmed_codes", tape.layout.caution))
+    for table in (tape.loans, *([] if tape.collateral is None else [tape.collateral])):
+        findings += [Finding("note", "file", f"{table.name}: {note}") for note in table.notes]
+        if short := table.short_rows:
+            message = (
+                f"{table.name} has fewer cells than headers on {first_rows(short)}. The last cells are taken as empty."
+            )
+            findings.append(Finding("warning", "short_rows", message, count=len(short), rows=tuple(short[:5])))
+    return findings
