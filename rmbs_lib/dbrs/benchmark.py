@@ -33,7 +33,7 @@ def benchmark(deal: Deal, section: DbrsSection) -> BaseCase:
         return BaseCase.typed(spec)
     if spec.vintages is None:
         pds = pd.Series(spec.by_year).rename(str)
-        years = made.dt.year.astype("Int64").astype("str")
+        years = made.dt.year.astype("str")
         return _weigh(deal, "two-year PDs by year of origination", pds, float(pds.mean()), years)
 
     from rmbs_lib.history.read import read_triangle
@@ -65,7 +65,7 @@ def reasonableness(deal: Deal, section: DbrsSection, base: float) -> tuple["Vint
     from rmbs_lib.history.vintages import analyse
 
     loans = deal.pool.loans
-    seasoning = float(np.average(loans["age_months"].fillna(0).clip(lower=0), weights=loans["balance"]))
+    seasoning = float(np.average(loans["age_months"], weights=loans["balance"]))
     vintages = analyse(spec, deal.where(*keys), seasoning=seasoning, parameters=deal.parameters(HistoryParameters))
     low = base < vintages.rebased_rate
     message = (

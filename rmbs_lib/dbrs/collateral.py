@@ -17,7 +17,7 @@ from . import defaults
 from .benchmark import benchmark
 from .multiples import further_multiples, multiples
 from .severity import severity
-from .traits import borrower_values, traits
+from .traits import traits
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,11 +53,6 @@ class Collateral:
 
 def analyse(deal: Deal, section: DbrsSection, values: DbrsParameters, scale: Scale) -> Collateral:
     pool, problems = deal.pool, Problems()
-    if not borrower_values(pool).any():
-        problems.append(
-            f"{deal.where('dbrs')} needs property values, and the tape has none. Add the original valuation (RREC17) "
-            "or the original LTV (RREC16), or remove the section."
-        )
     if section.worst_pool and not deal.terms.revolving:
         problems.append(f"{deal.where('dbrs', 'worst_pool')} is for a deal that revolves. Remove it.")
     with problems.gather():
@@ -71,7 +66,7 @@ def analyse(deal: Deal, section: DbrsSection, values: DbrsParameters, scale: Sca
     loans = traits(pool, values, section.underwriting)
     factors = pd.concat([multiples(loans, values), own], axis=1)
     multiple = factors.to_numpy().prod(axis=1)
-    age = pool.loans["age_months"].fillna(0).to_numpy()
+    age = pool.loans["age_months"].to_numpy()
     two_year = np.minimum(1, start.value * multiple)
     share = defaults.curve_share(age + defaults.PD_MONTHS, values.default_curve)
     lifetime = defaults.lifetime_pd(two_year, age, values.default_curve)

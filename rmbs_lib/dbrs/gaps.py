@@ -11,7 +11,6 @@ from rmbs_lib.errors import Finding, listed
 from rmbs_lib.tape.pool import Pool
 
 from .multiples import DEAL_BY_DEAL, LABELS, POOL_WIDE
-from .valuation import loans_on
 
 _MATERIAL = 0.01  # share of the pool from which a gap is a warning, not a note
 _GUARANTORS = ("GOVE", "BANK", "INSU", "NHGX", "FGAS", "CATN")
@@ -24,81 +23,43 @@ _KINDS = {
 
 
 def tape_gaps(pool: Pool, traits: pd.DataFrame) -> Iterator[Finding]:
-    """One finding for each field that a test needs and some loans lack."""
+    """One finding for each field that a test needs and some loans lack, with what that does to them."""
     loans, lives_in = pool.loans, ~traits["buy_to_let"]
 
-    def blank(field: str) -> pd.Series:
-        return loans[field].isna() | pool.missing.get(field, False)
-
-    def blank_property(field: str) -> np.ndarray:
-        return loans_on(pool, pool.properties[field].isna())
-
-    # A blank secondary income means none, unless the tape never gives one.
-    no_second_incomes = blank("secondary_income").all()
-    unvalued = ~loans_on(pool, np.full(len(pool.properties), True)) | blank_property("original_value")
-    gaps = [
-        ("original_value", "property value (RREC17)", unvalued, "Such a property counts as worth nothing."),
-        ("purpose", "purpose (RREL27)", blank("purpose"), "They take no purpose multiple."),
-        ("lien", "lien (RREC8)", blank("lien"), "They take no second-lien multiple."),
-        (
-            "prior_balance",
-            "prior balance (RREL31) behind a second lien",
-            traits["second_lien"]
-            & (pool.borrowers["prior_balance"].to_numpy()[loans["borrower"]] == 0)
-            & (traits["second_lien"].groupby(loans["borrower"]).transform("all")),
-            "Nothing is taken to rank ahead of them, which understates their LTV and LGD.",
-        ),
-        ("occupancy", "occupancy (RREC7)", blank("occupancy"), "They count as owner-occupied."),
-        ("amortisation", "amortisation type (RREL35)", blank("amortisation"), "They may hide interest-only loans."),
-        (
-            "origination_date",
-            "origination date (RREL23)",
-            blank("origination_date"),
-            "Where their age is unknown, they count as new and take no long-term multiple.",
-        ),
-        ("days_in_arrears", "days in arrears (RREL68)", blank("days_in_arrears"), "Their band may be too good."),
-        ("credit_impaired", "credit record (RREL14)", blank("credit_impaired"), "They count as not impaired."),
-        (
-            "income_verification",
-            "income verification (RREL19)",
-            lives_in & blank("income_verification"),
-            "They take no self-certification multiple.",
-        ),
-        (
-            "employment",
-            "employment status (RREL13)",
-            lives_in & blank("employment"),
-            "They count as employed.",
-        ),
-        (
-            "primary_income",
-            "income (RREL16)",
-            lives_in & traits["lti"].isna(),
-            "They take no loan-to-income multiple. Give dbrs.underwriting to estimate it from the lender's limits.",
-        ),
-        (
-            "primary_income",
-            "income (RREL16)",
-            lives_in & traits["income_estimated"],
-            "It is estimated as the lowest that the lender's underwriting limits allow.",
-        ),
-        (
-            "secondary_income",
-            "secondary income (RREL20)",
-            lives_in & no_second_incomes,
-            "They all take the single-income multiple.",
-        ),
-        (
-            "valuation_method",
-            "valuation method (RREC18)",
-            blank_property("valuation_method"),
-            "They take unknown_valuation_haircut, which is nil unless the deal sets it.",
-        ),
-    ]
-    for field, what, chosen, effect in gaps:
+    def gap(field: str, what: str, effect: str, chosen: pd.Series | None = None) -> Iterator[Finding]:
+        chosen = blank(field) if chosen is None else chosen
         if chosen.any():
             message = f"DBRS needs the {what}, which is missing for {{loans}}. {effect}"
             yield _about(pool, chosen, "dbrs_missing_field", message, field)
+
+    def blank(field: str) -> pd.Series:
+        return pool.missing.get(field, pd.Series(False, loans.index))
+
+    yield from gap("purpose", "purpose (RREL27)", "They take no purpose multiple.")
+    yield from gap("lien", "lien (RREC8)", "They take no second-lien multiple.")
+    yield from gap("occupancy", "occupancy (RREC7)", "They take no buy-to-let multiple.")
+    yield from gap("amortisation", "amortisation type (RREL35)", "Only a balloon marks them as interest-only.")
+    yield from gap("origination_date", "origination date (RREL23)", "Their seasoning and term rest on its fill.")
+    yield from gap("days_in_arrears", "days in arrears (RREL68)", "Their credit risk band rests on its fill.")
+    yield from gap("credit_impaired", "credit record (RREL14)", "Their band reflects arrears alone.")
+    yield from gap("valuation_method", "valuation method (RREC18)", "They take unknown_valuation_haircut.")
+    if traits["second_lien"].any():
+        # A first lien in the pool may be the prior rank.
+        all_junior = traits["second_lien"].groupby(loans["borrower"]).transform("all")
+        unranked = all_junior & (pool.borrowers["prior_balance"].to_numpy()[loans["borrower"]] == 0)
+        effect = "Nothing is taken to rank ahead of them, which understates their LTV and LGD."
+        yield from gap("prior_balance", "balance ahead of a second lien (RREL31)", effect, unranked)
+
+    # Buy-to-let loans take none of the tests of employment and income.
+    effect = "They take no self-certification multiple."
+    yield from gap("income_verification", "income check (RREL19)", effect, lives_in & blank("income_verification"))
+    yield from gap("employment", "employment (RREL13)", "They count as employed.", lives_in & blank("employment"))
+    effect = "They take no loan-to-income multiple. Give dbrs.underwriting to estimate it from the lender's limits."
+    yield from gap("primary_income", "income (RREL16)", effect, lives_in & traits["lti"].isna())
+    effect = "It is estimated as the lowest that the lender's underwriting limits allow."
+    yield from gap("primary_income", "income (RREL16)", effect, lives_in & traits["income_estimated"])
+    if blank("secondary_income").all():  # on a tape that gives some, a blank means that there is none
+        yield from gap("secondary_income", "second income (RREL20)", "They take the single-income multiple.", lives_in)
 
 
 def left_to_judgement(
@@ -121,7 +82,7 @@ def left_to_judgement(
         )
 
     top = max(values.ltv_multiples)
-    if (above := (traits["ltv"] > top) & np.isfinite(traits["ltv"])).any():
+    if (above := traits["ltv"] > top).any():
         message = (
             f"The LTV is above {top:.0%} for {{loans}}. They take the table's last multiple; DBRS would weigh them "
             "deal by deal, as dbrs.further_multiples can."

@@ -12,8 +12,7 @@ from rmbs_lib.history.foreclosure import recovery_by_borrower
 from rmbs_lib.tape.pool import Pool
 from rmbs_lib.tape.select import select
 
-from .traits import borrower_values
-from .valuation import index_factors, mvd_multiples, valuation_haircuts
+from .valuation import indexed, mvd_multiples, valuation_haircuts
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +31,7 @@ def severity(deal: Deal, section: DbrsSection, values: DbrsParameters) -> Severi
     properties["index_factor"] = properties["mvd_multiple"] = 1.0
     if section.indexation:
         with problems.gather():
-            properties["index_factor"] = index_factors(deal, section.indexation, findings)
+            properties["index_factor"] = indexed(deal, section.indexation, findings)
     if section.mvd_adjustments:
         properties["mvd_multiple"] = mvd_multiples(deal, section.mvd_adjustments, findings)
     exposure = exposures(pool)
@@ -44,7 +43,7 @@ def severity(deal: Deal, section: DbrsSection, values: DbrsParameters) -> Severi
             findings.append(_describe(pool, policy, insured))
     problems.raise_any()
 
-    original = pool.properties["original_value"].fillna(0.0)
+    original = pool.properties["original_value"]
     properties["value"] = original * properties["index_factor"] * (1 - properties["valuation_haircut"])
     debt = np.bincount(pool.loans["borrower"], exposure)
     by_borrower = [borrower_lgds(pool, properties, debt, mvd, values) for mvd in values.market_value_declines.values()]
@@ -74,7 +73,7 @@ def _cover(pool: Pool, policy: Insurance, exposure: np.ndarray) -> np.ndarray | 
         return policy.cover or 0.0
     borrowers = pool.borrowers
     ranking = np.bincount(pool.loans["borrower"], exposure) + borrowers["pari_passu_balance"].to_numpy()
-    above = ranking + borrowers["prior_balance"].to_numpy() - policy.above_ltv * borrower_values(pool)
+    above = ranking + borrowers["prior_balance"].to_numpy() - policy.above_ltv * borrowers["value"].to_numpy()
     return np.clip(above / ranking, 0, 1)[pool.loans["borrower"]]
 
 

@@ -13,6 +13,7 @@ RAISES_DEBT = ("DCON", "EQRE", "RMEQ")
 UNVERIFIED = ("SCRT", "SCNF", "NVRF")
 PUBLIC_SUPPORT = ("GSPL", "RGBY")
 RATE_ENDS = ("FLCF", "DISC")  # once, at the revision date; FXPR resets again and again
+_NO_SCHEME = ("", "0", "N", "NO", "NONE", "FALSE")
 
 
 def traits(pool: Pool, values: DbrsParameters, underwriting: Underwriting | None = None) -> pd.DataFrame:
@@ -31,7 +32,7 @@ def traits(pool: Pool, values: DbrsParameters, underwriting: Underwriting | None
     reverts = loans["rate_type"].isin(RATE_ENDS) & ~(loans["revision_months_1"] < 0)
     return pd.DataFrame(
         {
-            "ltv": borrower_ltvs(pool)[borrower],
+            "ltv": pool.borrowers["ltv"].to_numpy()[borrower],
             "lti": lti,
             "income_estimated": income["estimated"],
             "band": pd.Categorical.from_codes(band, BANDS, ordered=True),
@@ -48,26 +49,14 @@ def traits(pool: Pool, values: DbrsParameters, underwriting: Underwriting | None
             "payment_shock": reverts | (loans["rate_type"] == "FXPR"),
             "subsidised": loans["purpose"].isin(PUBLIC_SUPPORT) | _in_a_scheme(loans["special_scheme"]),
             "flexible": loans["credit_limit"] > loans["balance"],
-            "foreign_national": loans["resident"].eq(False).fillna(False).astype(bool),
+            "foreign_national": ~loans["resident"],
         }
     )
 
 
-def borrower_values(pool: Pool) -> np.ndarray:
-    """The original value of each borrower's properties. One without a value counts for nothing."""
-    return pool.by_borrower(pool.properties["original_value"].fillna(0.0).to_numpy())
-
-
-def borrower_ltvs(pool: Pool) -> np.ndarray:
-    """All debt on a borrower's properties over their original value; infinite if they have no value."""
-    claims = pool.borrowers[["debt", "prior_balance", "pari_passu_balance"]].sum(axis=1).to_numpy()
-    value = borrower_values(pool)
-    return np.divide(claims, value, out=np.full_like(claims, np.inf), where=value > 0)
-
-
 def _bands(loans: pd.DataFrame, values: DbrsParameters) -> np.ndarray:
     """Each loan's place in BANDS: the worse of what its arrears and its borrower's record give."""
-    band = np.where(loans["credit_impaired"].eq(True).fillna(False), BANDS.index(values.impaired_band), 0)
+    band = np.where(loans["credit_impaired"], BANDS.index(values.impaired_band), 0)
     for name, days in values.band_days.items():
         band = np.where(loans["days_in_arrears"] >= days, np.maximum(band, BANDS.index(name)), band)
     return band
@@ -77,6 +66,3 @@ def _in_a_scheme(scheme: pd.Series) -> pd.Series:
     """RREL22 is free text, in which lenders also write that there is none."""
     names = [name for name in scheme.dropna().unique() if str(name).strip().upper() not in _NO_SCHEME]
     return scheme.isin(names)
-
-
-_NO_SCHEME = ("", "0", "N", "NO", "NONE", "FALSE")

@@ -1,17 +1,14 @@
 """What each property is taken to be worth, and how far its price falls against the benchmark."""
 
 import numpy as np
-import pandas as pd
 
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.deal.sections.dbrs import DbrsParameters, Indexation, MvdAdjustments
-from rmbs_lib.errors import Finding, InputError, listed, suggest
-from rmbs_lib.files.series import read_series
+from rmbs_lib.errors import Finding, listed, suggest
+from rmbs_lib.history.indexation import index_factors
 from rmbs_lib.tape.pool import Pool
 
 from .defaults import interpolate
-
-_STALE_DAYS = 366  # an index that ends longer than this before cut-off gets a warning
 
 
 def valuation_haircuts(pool: Pool, values: DbrsParameters) -> np.ndarray:
@@ -21,38 +18,18 @@ def valuation_haircuts(pool: Pool, values: DbrsParameters) -> np.ndarray:
     return np.where(unknown, values.unknown_valuation_haircut, haircuts) if unknown.any() else haircuts
 
 
-def index_factors(deal: Deal, indexation: Indexation, findings: list[Finding]) -> np.ndarray:
-    """The change in house prices from each valuation to cut-off: all of a fall, and the chosen share of a rise."""
+def indexed(deal: Deal, indexation: Indexation, findings: list[Finding]) -> np.ndarray:
+    """Each property's change in value up to cut-off, as a factor: all of a fall, and the chosen share of a rise."""
+    from rmbs_lib.files.series import read_series
+
     pool, name = deal.pool, indexation.house_prices.file.name
-    series = read_series(indexation.house_prices, "level")
-    start, end, cut_off = series.index[0], series.index[-1], pd.Timestamp(pool.cut_off_date)
-    dates = _valuation_dates(pool)
-    if not (start < cut_off and (dates < end).any()):
-        raise InputError(
-            f"{deal.where('dbrs', 'indexation', 'house_prices')} runs from {start:%Y-%m} to {end:%Y-%m}, so it shows "
-            "no change between any valuation and cut-off. Give an index that covers those dates."
-        )
-
-    def level(at: pd.Series | pd.DatetimeIndex) -> np.ndarray:
-        return np.interp((at - start) / pd.Timedelta(days=1), (series.index - start).days, series)
-
-    change = level(pd.DatetimeIndex([cut_off])) / level(dates.fillna(cut_off).clip(upper=cut_off)) - 1
-    factors = 1 + np.where(change < 0, change, change * indexation.share_of_rises)
-    mean = np.average(factors, weights=pool.properties["original_value"].fillna(0.0))
+    factors, gaps = index_factors(pool, read_series(indexation.house_prices, "level"), name, indexation.share_of_rises)
+    mean = np.average(factors, weights=pool.properties["original_value"])
     message = (
         f"DBRS's LGD indexes property values by {name}, counting falls in full and {indexation.share_of_rises:.0%} "
         f"of rises. That changes them by {mean - 1:+.1%}. DBRS indexes only case by case."
     )
-    findings.append(Finding("note", "dbrs_indexation", message))
-    if (cut_off - end).days > _STALE_DAYS:
-        message = f"{name} ends in {end:%B %Y}. House prices are taken as flat from then to cut-off."
-        findings.append(Finding("warning", "dbrs_index_gap", message))
-    if (uncovered := loans_on(pool, ~(dates >= start))).any():
-        message = (
-            f"{pool.share(uncovered):.1%} of the pool was valued before {name} starts, or on an unknown date. "
-            "The first is indexed from the start of the series, and the second not at all."
-        )
-        findings.append(Finding("warning", "dbrs_index_gap", message, share=pool.share(uncovered)))
+    findings += [Finding("note", "dbrs_indexation", message), *gaps]
     return factors
 
 
@@ -69,17 +46,6 @@ def mvd_multiples(deal: Deal, adjustments: MvdAdjustments, findings: list[Findin
         size = value / np.where(np.isnan(average), in_pool, average)
         multiple *= np.nan_to_num(interpolate(adjustments.sizes, size), nan=1.0)
     return multiple
-
-
-def loans_on(pool: Pool, chosen: pd.Series | np.ndarray) -> np.ndarray:
-    """Which loans are secured on any of the chosen properties."""
-    return np.bincount(pool.links["loan"], np.asarray(chosen)[pool.links["property"]], len(pool.loans)) > 0
-
-
-def _valuation_dates(pool: Pool) -> pd.Series:
-    """The tape's, or else the day on which the property's first loan was made."""
-    made = pool.loans["origination_date"].iloc[pool.links["loan"]].groupby(pool.links["property"].to_numpy()).min()
-    return pool.properties["valuation_date"].fillna(made)
 
 
 def _by_region(deal: Deal, table: dict[str, float], key: str, findings: list[Finding]) -> np.ndarray:

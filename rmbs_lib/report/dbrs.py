@@ -53,7 +53,7 @@ def multiples_table(results: Results) -> Html:
         "multiple": ("Mean multiple", lambda value: number(value, 2)),
         "effect": ("Adds to the lifetime PD (points)", lambda value: number(100 * value, 2, signed=True)),
     }
-    note = "The last column is what the mean lifetime PD would lose without that multiple. They compound, so these overlap."
+    note = "The last column is what the mean lifetime PD would lose without the multiple. These effects overlap."
     return stack(summary, None if effects.empty else table(effects, columns, index="Multiple", note=note))
 
 
@@ -105,7 +105,7 @@ def distribution(results: Results) -> Outputs:
         distribution_figure(results),
         say(
             f"The correlation is {percent(dbrs.correlation, 1)} and the horizon {years(dbrs.horizon)} years. On "
-            f"{dbrs.scale.name}, a AAA bond defaults in that time with probability {small_percent(top['probability'])}. "
+            f"{dbrs.scale.name}, a AAA bond's chance of default by then is {small_percent(top['probability'])}. "
             f"The AAA default rate is {percent(top['default_rate'])}, against a base case of "
             f"{percent(dbrs.base_default_rate)}."
         ),
@@ -135,7 +135,7 @@ def severity(results: Results) -> Html:
     """What goes into the LGD, in words."""
     dbrs, values, pool = _dbrs(results), _values(results), results.deal.pool
     loans, properties = dbrs.collateral.loans, dbrs.collateral.properties
-    original = pool.properties["original_value"].fillna(0.0)
+    original = pool.properties["original_value"]
     haircut, mvd = (np.average(properties[name], weights=original) for name in ("valuation_haircut", "mvd_multiple"))
     undrawn = loans["exposure"].sum() / pool.balance - 1
     sentences = [
@@ -145,7 +145,7 @@ def severity(results: Results) -> Html:
         f"Each sale costs {money(values.fixed_cost, results.deal.terms.currency)} and "
         f"{percent(values.variable_cost, 1)} of the price.",
     ]
-    codes = ("dbrs_indexation", "dbrs_index_gap", "dbrs_insurance", "dbrs_unknown_region")
+    codes = ("dbrs_indexation", "index_gap", "dbrs_insurance", "dbrs_unknown_region")
     return stack(
         say(" ".join(filter(None, sentences))), findings(finding for finding in dbrs.findings if finding.code in codes)
     )
