@@ -13,9 +13,9 @@ _MONTHS_IN = {
     **dict.fromkeys(("semester", "semesters", "half"), 6),
     **dict.fromkeys(("y", "yr", "yrs", "year", "years", "yearly"), 12),
 }
-_AGE = {"age", "mob", "seasoning", "development", "dev", "lag", "since", "after", "book"}
+_AGE = {"age", "mob", "seasoning", "development", "dev", "lag", "since", "after"}
 _TIME = {*_MONTHS_IN, "period", "periods", "date", "report", "reporting", "observation", "calendar", "t"}
-_FILLER = {"cum", "cumulative", "default", "defaults", "rate", "pct", "percent", "in", "on", "loan"}
+_FILLER = {"cum", "cumulative", "default", "defaults", "rate", "pct", "percent", "in", "on", "book", "loan"}
 _AT_START = {"origination", "originated", "original", "orig", "initial", "issued", "cohort", "vintage"}
 _COUNT = {"n", "no", "nr", "num", "number", "count", "loans"}
 _MONEY = {"amount", "amounts", "amt", "balance", "upb", "principal", "eur", "gbp", "usd"}
@@ -45,7 +45,7 @@ def read_age(label: str) -> Age | None:
 
 
 def names_age(header: str) -> bool:
-    return not re.search(r"\d", header) and bool(words(header) & _AGE)
+    return not re.search(r"\d", header) and bool(words(header) & _AGE or words(header) >= {"on", "book"})
 
 
 def names_time(header: str) -> bool:

@@ -9,7 +9,7 @@ import pandas as pd
 from rmbs_lib.deal.sections.history import MONTHS_IN, VintageFile
 from rmbs_lib.errors import Finding, InputError, Problems, listed, suggest
 from rmbs_lib.files.dates import by_format
-from rmbs_lib.files.series import _chosen_rows as chosen_rows
+from rmbs_lib.files.series import chosen_rows
 from rmbs_lib.files.table import read_table
 from rmbs_lib.files.values import as_fractions, first_rows
 
@@ -30,7 +30,7 @@ def read_triangle(
     `place` is where the deal file names the file. Unless `strict`, bare amounts and ages of an unknown unit will do.
     """
     table = chosen_rows(read_table(spec), spec.where)
-    of_loans = spec.as_of or spec.default_date_column
+    of_loans = bool(spec.as_of or spec.default_date_column)
     if not of_loans and not recoveries and not spec.age_column:
         of_loans = any(map(names_default_date, table.headers)) and not any(map(headers.names_age, table.headers))
     if of_loans:
