@@ -5,7 +5,8 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
+from numbers import Real
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -22,8 +23,10 @@ from pydantic import (
 )
 from pydantic_core import PydanticCustomError
 
-from rmbs_lib.errors import suggest
-from rmbs_lib.files.dates import strptime_pattern
+from rmbs_lib.errors import listed, suggest
+from rmbs_lib.files.dates import readings, strptime_pattern
+from rmbs_lib.files.numerals import Numeral, numeral
+from rmbs_lib.files.text import plain, shown
 
 T = TypeVar("T")
 
@@ -31,7 +34,9 @@ T = TypeVar("T")
 class Model(BaseModel):
     """A part of a file. Frozen, and strict about keys."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True, allow_inf_nan=False)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, defer_build=True, allow_inf_nan=False, str_strip_whitespace=True
+    )
 
     @model_validator(mode="wrap")
     @classmethod
@@ -52,25 +57,45 @@ def _with_nearest_key(fault: Any, keys: list[str]) -> Any:
     return fault
 
 
-def _decimal(text: str, what: str) -> Decimal:
-    try:
-        number = Decimal(text.strip())
-    except InvalidOperation:
-        number = Decimal("nan")
-    if not number.is_finite() or not math.isfinite(number):
-        raise ValueError(f'is "{text}", which is not {what}.')
+def _numeral(value: Any, what: str) -> Numeral:
+    if isinstance(value, Real) and not isinstance(value, bool) and abs(float(value)) < math.inf:
+        return Numeral(float(value), float(value))
+    number = numeral(str(value).replace("_", ""))
+    if not number.readable:
+        raise ValueError(f"is {shown(str(value))}, which is not {what}.")
     return number
 
 
 def parse_rate(value: Any, largest_bare: float = 1.0) -> float:
     """A fraction from `3.5%` or `0.035`. A bare number above `largest_bare` may be either, so it is refused."""
-    text, what = str(value).strip(), "a rate. Write it as 3.5% or 0.035"
-    if text.endswith("%"):
-        return float(_decimal(text[:-1], what) / 100)
-    number = _decimal(text, what)
-    if abs(number) > largest_bare:
-        raise ValueError(f"is {text}, which is ambiguous. Write {text}% or {number / 100:f}.")
-    return float(number)
+    what = "a rate. Write it as 3.5% or 0.035"
+    number = _numeral(value, what)
+    exact = Decimal(repr(number.small))
+    if number.currency:
+        raise ValueError(f'is "{value}", which is not {what}.')
+    if number.percent:
+        return float(exact / 100)
+    if abs(number.small) > largest_bare:
+        text = str(value).strip()
+        raise ValueError(f"is {text}, which is ambiguous. Write {text}% or {(exact / 100).normalize():f}.")
+    return number.small
+
+
+def parse_number(value: Any, money: bool = False) -> float:
+    """A number with any usual separators. In `money`, the comma of 100,000 cannot be a decimal one."""
+    what = "an amount. Write it in digits, as 1500000" if money else "a number. Write it in digits, as 1.5"
+    number, text = _numeral(value, what), str(value).strip()
+    if number.percent:
+        raise ValueError(f'is "{text}", which is not {what}.')
+    if not number.ambiguous:
+        return number.small
+    thousands, sure = max(number.with_point, number.with_comma, key=abs), money or bool(number.currency)
+    round_figure = thousands % 1000 == 0 and abs(thousands) >= 10_000
+    if "," in text and (sure or round_figure):
+        return thousands
+    if "." in text and not (sure or round_figure):
+        return number.small
+    raise ValueError(f"is {text}, which is ambiguous. Write {thousands:.0f} or {number.small:.4f}.")
 
 
 def _within(low: float, high: float) -> AfterValidator:
@@ -96,36 +121,41 @@ class AmountValue:
 def parse_amount(value: Any) -> AmountValue:
     if isinstance(value, AmountValue):
         return value
-    text = str(value).strip()
-    if text.endswith("%"):
-        amount = AmountValue(parse_rate(text), of_pool=True)
+    if _numeral(value, "an amount. Write it as 1500000, or as 1.5% of the pool").percent:
+        amount = AmountValue(parse_rate(value), of_pool=True)
     else:
-        amount = AmountValue(float(_decimal(text, "an amount. Write it as 1500000, or as 1.5% of the pool")))
+        amount = AmountValue(parse_number(value, money=True))
     if not 0 <= amount.value <= 1e15:
-        raise ValueError(f"is {text}. An amount must be from 0 to 1e15.")
+        raise ValueError(f"is {value}. An amount must be from 0 to 1e15.")
     return amount
 
 
 def parse_date(value: Any) -> dt.date:
-    if isinstance(value, dt.datetime):
-        return value.date()
-    try:
-        date = value if isinstance(value, dt.date) else dt.date.fromisoformat(str(value).strip())
-    except ValueError:
-        raise ValueError(f'is "{value}", which is not a date. Write it as 2026-09-30.') from None
-    if not 1900 <= date.year <= 2200:
-        raise ValueError(f"is {date}. The year must be from 1900 to 2200.")
-    return date
+    """A day in any spelling that has one reading."""
+    text = str(value).strip()
+    periods = (
+        set() if re.fullmatch(r"[\d.,]{1,7}", text) and text.count(".") < 2 else set(readings(text, 2099).values())
+    )
+    if len(periods) > 1:
+        raise ValueError(f"is {text}, which is ambiguous. Write {listed(sorted(one.first for one in periods), 'or')}.")
+    if not periods:
+        raise ValueError(f"is {shown(text)}, which is not a date. Write it as 2026-09-30.")
+    first, last = periods.pop()
+    if first != last:
+        raise ValueError(f"is {text}, which names no day. Write it as {last}.")
+    if first.year < 1900:
+        raise ValueError(f"is {first}. The year must be from 1900 to 2200.")
+    return first
 
 
 def _existing_file(value: Any, info: ValidationInfo) -> Path:
     if not isinstance(value, str | Path):
         raise ValueError("must be the name of a file.")
     folder: Path = (info.context or {}).get("folder", Path())
-    path = value if isinstance(value, Path) else folder / value.replace("\\", "/")
+    path = value if isinstance(value, Path) else folder / value.strip().replace("\\", "/")
     try:
         exists = path.is_file()
-    except OSError:
+    except (OSError, ValueError):
         exists = False
     if not exists:
         raise ValueError(f'names "{value}", but there is no such file. Paths are relative to the file that names them.')
@@ -152,12 +182,16 @@ def _name(value: Any) -> str:
     return str(value).strip()
 
 
+def _signs(word: str) -> str:
+    return "".join(re.findall(r"^[-+]|[-+]$|\+", word.strip()))  # AA- is not AA
+
+
 def one_of(*choices: str) -> BeforeValidator:
-    """Accept a word from `choices` in any letter case: `Annotated[str, one_of("up", "down")]`."""
+    """Accept a word from `choices` however it is cased or spaced: `Annotated[str, one_of("up", "down")]`."""
 
     def parse(value: Any) -> str:
         for choice in choices:
-            if str(value).strip().lower() == choice.lower():
+            if plain(str(value)) == plain(choice) and _signs(str(value)) == _signs(choice):
                 return choice
         raise ValueError(f'is "{value}". {suggest(str(value), choices)}')
 
@@ -198,7 +232,9 @@ Adjustment = Annotated[Rate, _within(-1, 10)]  # a relative change
 InterestRate = Annotated[float, BeforeValidator(lambda value: parse_rate(value, 0.2)), _within(-0.2, 1)]
 Cost = Annotated[InterestRate, _within(0, 1)]  # a yearly rate that cannot be negative
 Amount = Annotated[AmountValue, PlainValidator(parse_amount)]
-Number = Annotated[float, Field(ge=0)]
+Number = Annotated[float, Field(ge=0), BeforeValidator(lambda value: parse_number(value))]
+Money = Annotated[float, Field(ge=0, le=1e15), BeforeValidator(lambda value: parse_number(value, money=True))]
+Count = Annotated[int, Field(ge=0), BeforeValidator(lambda value: parse_number(value, money=True))]
 Months = Annotated[int, Field(ge=0, le=600)]
 Date = Annotated[dt.date, BeforeValidator(parse_date)]
 Name = Annotated[str, BeforeValidator(_name)]

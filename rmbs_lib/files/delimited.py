@@ -121,8 +121,8 @@ class Delimited:
         for number, row in enumerate(self._rows(io.StringIO(text), done, width), start=done + 1):
             if len(row) > width and "".join(row[width:]).strip(SPACES):
                 raise InputError(
-                    f"{self.name}: row {number} has {len(row)} cells, but the header has {width}. A cell that holds the "
-                    f"separator {self.separator!r}, as a decimal comma may, needs quotes around it."
+                    f"{self.name}: row {number} has {len(row)} cells, but the header has {width}. A cell that holds "
+                    f"the separator {self.separator!r}, as a decimal comma may, needs quotes around it."
                 )
             if len(row) < width:
                 body.short_rows.append(number)

@@ -40,15 +40,19 @@ def is_value(cell: str) -> bool:
     """Whether a cell holds a number or a date."""
     if not re.search("[0-9]", cell):
         return False
-    number = numeral(cell)
-    return not (math.isnan(number.with_point) and math.isnan(number.with_comma)) or bool(readings(cell))
+    return numeral(cell).readable or bool(readings(cell))
 
 
 def known_header(head: Sequence[Row], known: Known) -> int | None:
     """The row with the most known headers. It needs two, which rules out a title or a list of the fields."""
-    scores = [[score for cell in row if cell and (score := known(cell))] for row in head]
-    best = max(range(len(head)), key=lambda row: sum(scores[row]), default=None)
-    return best if best is not None and len(scores[best]) >= 2 else None
+    best, highest = None, 0
+    for number, row in enumerate(head):
+        scores = [score for cell in row if cell and (score := known(cell))]
+        if len(scores) >= 2 and sum(scores) > highest:
+            best, highest = number, sum(scores)
+        elif best is not None and number > best + 3 and highest > 6:
+            break
+    return best
 
 
 def likely_header(head: Sequence[Row]) -> int | None:

@@ -32,6 +32,15 @@ class Numeral(NamedTuple):
         return self.with_point if decimal == "." else self.with_comma
 
     @property
+    def readable(self) -> bool:
+        return not (math.isnan(self.with_point) and math.isnan(self.with_comma))
+
+    @property
+    def small(self) -> float:
+        """The reading for a number that cannot run to thousands, in which the mark of 2,875 is a decimal one."""
+        return min(self.with_point, self.with_comma, key=abs) if self.ambiguous else self.read(self.decimal or ".")
+
+    @property
     def decimal(self) -> str | None:
         """The decimal mark, if only one makes sense."""
         if math.isnan(self.with_point) == math.isnan(self.with_comma):

@@ -23,7 +23,7 @@ _VALUE_HEADERS = ("rate", "index", "value", "obsvalue", "level", "price")
 
 def read_series(spec: "SeriesFile", kind: Literal["rate", "level"]) -> pd.Series:
     """Values by ascending date, without the blank ones. Rates are fractions, and levels are positive."""
-    table = _chosen_rows(read_table(spec), spec.where)
+    table = chosen_rows(read_table(spec), spec.where)
     date_column = table.column(spec.date_column or _date_position(table))
     column = table.column(spec.column or _value_position(table, {date_column.header, *spec.where}))
     problems = Problems()
@@ -62,7 +62,8 @@ def read_series(spec: "SeriesFile", kind: Literal["rate", "level"]) -> pd.Series
     return series[~series.index.duplicated()].sort_index()
 
 
-def _chosen_rows(table: Table, where: dict[str, str]) -> Table:
+def chosen_rows(table: Table, where: dict[str, str]) -> Table:
+    """The rows that have each given value under its header."""
     for header, wanted in where.items():
         column = table.column(header)
         cells = column.distinct.to_pylist()

@@ -97,7 +97,7 @@ def sources(path: Path) -> list[Source]:
     found = [source for source in found if source.kind not in ("zip", "gzip", "other")]
     if not found:
         raise InputError(
-            f"{path.name}: holds no table. Give CSV, TSV, xlsx, Parquet or ESMA XML, plain or packed once by zip or gzip."
+            f"{path.name}: holds no table. Give CSV, xlsx, Parquet or ESMA XML, plain or packed once by zip or gzip."
         )
     return found
 

@@ -215,7 +215,7 @@ def _data_rows(body: Body) -> tuple[np.ndarray, list[tuple[str, np.ndarray]]]:
     places = np.flatnonzero(suspect)
     if not len(places):
         return keep, []
-    cells = [pc.utf8_trim(column.take(places), SPACES) for column in body.columns]
+    cells = [pc.utf8_trim(column.filter(pa.array(suspect)), SPACES) for column in body.columns]
     filled = sum(pc.not_equal(column, "").to_numpy().astype(int) for column in cells)
     label = cells[-1]
     for column in cells[-2::-1]:

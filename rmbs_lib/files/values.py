@@ -21,6 +21,8 @@ from .numerals import numeral
 from .text import NO_VALUE, SPACES, shown
 
 _AMBIGUOUS = r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$"
+_LARGEST = 1e18
+_SIGNS = {"£": "GBP", "€": "EUR", "$": "USD", "US$": "USD"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +63,10 @@ class Column:
 
     @cached_property
     def encoded(self) -> pa.DictionaryArray:
+        if _ascending(self.cells[:100]) and _ascending(self.cells):  # as ids often are, which saves hashing them
+            cells = self.cells.combine_chunks()
+            new = np.append(True, pc.not_equal(cells[1:], cells[:-1]).to_numpy(zero_copy_only=False))
+            return pa.DictionaryArray.from_arrays(np.cumsum(new, dtype=np.int32) - 1, cells.filter(new), safe=False)
         return self.cells.dictionary_encode().combine_chunks()
 
     @cached_property
@@ -73,7 +79,8 @@ class Column:
     @cached_property
     def blank(self) -> np.ndarray:
         """For each distinct cell, whether it stands for no value."""
-        blank = pc.match_substring_regex(self.distinct, NO_VALUE)
+        blank = pc.invert(_is_long_code(self.distinct))
+        blank = pc.replace_with_mask(blank, blank, pc.match_substring_regex(self.distinct.filter(blank), NO_VALUE))
         if self.missing:
             markers = [marker.lower() + zero for marker in self.missing for zero in ("", ".0", ".00", ",0", ",00")]
             blank = pc.or_(blank, pc.is_in(pc.utf8_lower(self.distinct), pa.array(markers)))
@@ -99,6 +106,16 @@ class Column:
             raise InputError(f"{self.file}: {self.header} {cause} on {where}: {examples}. {way_out}")
 
 
+def _ascending(cells: pa.ChunkedArray) -> bool:
+    return bool(pc.all(pc.less_equal(cells[:-1], cells[1:])).as_py())
+
+
+def _is_long_code(cells: pa.Array) -> pa.Array:
+    """A quick test that most ids pass, and no marker of a missing value does."""
+    mixed = pc.and_not(pc.ascii_is_alnum(cells), pc.ascii_is_alpha(cells))
+    return pc.and_(mixed, pc.greater(pc.binary_length(cells), 3))
+
+
 def first_rows(rows: Sequence[int] | np.ndarray) -> str:
     """ "row 5", "rows 5 and 9", or "14 rows, first 5, 9 and 12"."""
     if len(rows) > 3:
@@ -113,6 +130,8 @@ def texts(column: Column) -> np.ndarray:
 
 def numbers(column: Column) -> np.ndarray:
     """Amounts or counts. Currency signs and thousands separators are allowed; a % sign is not."""
+    if (values := _complete_numbers(column, small=False)) is not None:
+        return values
     values, percent = _distinct_numbers(column, small=False)
     column.refuse(
         percent, "is a percentage, not a plain number,", "Correct it, or check that the column is the right one."
@@ -125,6 +144,8 @@ def numbers_and_percent(column: Column, small: bool = False) -> tuple[np.ndarray
 
     `small` says that they cannot run to thousands, so the mark in 2,875 is a decimal one.
     """
+    if (values := _complete_numbers(column, small)) is not None:
+        return values, np.zeros(len(values), bool)
     values, percent = _distinct_numbers(column, small)
     return column.spread(values), column.spread(percent)
 
@@ -155,27 +176,37 @@ def as_fractions(values: np.ndarray, percent: np.ndarray) -> np.ndarray:
 
 
 def _distinct_numbers(column: Column, small: bool) -> tuple[np.ndarray, np.ndarray]:
-    values = _plain_numbers(column, small)
+    values = _plain_numbers(column.given, column.habits, small)
     if values is None:
         values, percent = _written_numbers(column, small)
     else:
         percent = np.zeros(len(values), bool)
-    column.refuse(~(np.abs(values) < 1e18) & ~column.blank, "is not a number", "Correct it, or leave the cell empty.")
+    column.refuse(
+        ~(np.abs(values) < _LARGEST) & ~column.blank, "is not a number", "Correct it, or leave the cell empty."
+    )
     return values, percent
 
 
-def _plain_numbers(column: Column, small: bool) -> np.ndarray | None:
-    """The quick way, for a column that a program wrote."""
-    if column.habits.decimal == ",":
+def _complete_numbers(column: Column, small: bool) -> np.ndarray | None:
+    """The quickest way, for a column with a plain number in every cell."""
+    values = None if column.missing else _plain_numbers(column.cells, column.habits, small)
+    return values if values is not None and (np.abs(values) < _LARGEST).all() else None
+
+
+def _plain_numbers(cells: pa.Array | pa.ChunkedArray, habits: Habits, small: bool) -> np.ndarray | None:
+    """The numbers as a program writes them. None if they are written otherwise, or if 1.234 may mean 1234."""
+    if habits.decimal == ",":
         return None
     try:
-        values = column.given.cast(pa.float64()).to_numpy(zero_copy_only=False)
+        cells[:100].cast(pa.float64())  # a cast that fails is slow
+        values = cells.cast(pa.float64()).to_numpy(zero_copy_only=False)
     except pa.ArrowInvalid:
         return None
-    if small or column.habits.decimal:
+    if small or habits.decimal:
         return values
-    pointed = column.given.filter(pc.match_substring(column.given, "."))[:1000]
-    return None if pc.all(pc.match_substring_regex(pointed, _AMBIGUOUS), min_count=1).as_py() else values
+    pointed = cells.filter(pa.array((np.abs(values) < 1000) & (np.abs(values) >= 1)))
+    pointed = pointed.filter(pc.match_substring(pointed, "."))
+    return None if pc.all(pc.match_substring_regex(pointed[:1000], _AMBIGUOUS), min_count=1).as_py() else values
 
 
 def _written_numbers(column: Column, small: bool) -> tuple[np.ndarray, np.ndarray]:
@@ -191,7 +222,7 @@ def _written_numbers(column: Column, small: bool) -> tuple[np.ndarray, np.ndarra
     ambiguous = np.array([number.ambiguous for number in found], bool)
     if decimal is None and ambiguous.any():
         if small or percent[ambiguous].all():
-            return np.array([min(number[:2], key=abs) for number in found], float), percent
+            return np.array([number.small for number in found], float), percent
         decimal = column.habits.seen_decimal
         if decimal is None:
             column.refuse(ambiguous, "may have a decimal mark or a thousands separator", 'Set `decimal` to "." or ",".')
@@ -200,9 +231,6 @@ def _written_numbers(column: Column, small: bool) -> tuple[np.ndarray, np.ndarra
         other, f'does not fit the decimal mark "{decimal}"', "Write the whole column one way, or set `decimal`."
     )
     return np.array([number.read(decimal or ".") for number in found], float), percent
-
-
-_SIGNS = {"£": "GBP", "€": "EUR", "$": "USD", "US$": "USD"}
 
 
 def dates(

@@ -90,7 +90,7 @@ def _dates(loans: pd.DataFrame, given: pd.DataFrame, security: Collateral, cut_o
         log.flag("warning", "impossible_date", chosen, message, name)
     message = "The maturity date has passed for {loans}. Each is taken as due in the first month."
     log.flag("warning", "past_maturity", end < next_month, message, "maturity_date")
-    message = "The original term is over a year from the time between origination and maturity for {loans}. The dates are used."
+    message = "The original term and the dates differ by over a year for {loans}. The dates are used."
     log.flag(
         "note", "term_disagrees", np.abs(get(given, "term_months") - loans["term_months"]) > 12, message, "term_months"
     )
@@ -251,5 +251,6 @@ def _totals(loans: pd.DataFrame, expect: Expected | None, log: Log) -> None:
                 Finding("note", "reconciled", f"The pool's {words} is {actual:,.0f}, as expected.", name)
             )
         else:
-            message = f"The pool's {words} is {actual:,.0f}, but {expected:,.0f} is expected: a difference of {actual - expected:+,.0f}."
+            message = f"The pool's {words} is {actual:,.0f}, but {expected:,.0f} is expected"
+            message += f": a difference of {actual - expected:+,.0f}."
             log.findings.append(Finding("warning", "not_reconciled", message, name))

@@ -95,18 +95,20 @@ class Parser:
     def parse(self, table: Table, names: Iterable[str]) -> Parsed:
         parsed, arrays = Parsed(table.name, pd.DataFrame()), {"row": table.rows}
         for name in names:
-            parsed.unreadable[name] = np.zeros(len(table), np.int8)
-            with self.problems.gather():
-                if columns := [
-                    _translated(one, self.layout.entries[name]) for one in columns_for(table, self.layout, name)
-                ]:
-                    column = columns[0] if FIELDS[name].kind == "flag" else _first_given(columns)
-                    parsed.headers[name], parsed.unreadable[name] = column.header, column.encoded.indices.to_numpy()
-                    if FIELDS[name].kind == "id":
-                        arrays[name], parsed.ids[name] = _ids(column)
-                    else:
-                        arrays[name] = self._values(name, column, columns)
-                del parsed.unreadable[name]
+            column = None
+            try:
+                columns = [_translated(one, self.layout.entries[name]) for one in columns_for(table, self.layout, name)]
+                if not columns:
+                    continue
+                column = columns[0] if FIELDS[name].kind == "flag" else _first_given(columns)
+                parsed.headers[name] = column.header
+                if FIELDS[name].kind == "id":
+                    arrays[name], parsed.ids[name] = _ids(column)
+                else:
+                    arrays[name] = self._values(name, column, columns)
+            except InputError as error:
+                self.problems.extend(error.problems)
+                parsed.unreadable[name] = values.labels(column)[0] if column else np.zeros(len(table), int)
         parsed.frame = pd.DataFrame(arrays, copy=False)
         return parsed
 
@@ -129,7 +131,7 @@ class Parser:
             case "currency":
                 return _currencies(column)
             case "text":
-                return _categories(column, column.given.to_pylist())
+                return _texts(column)
             case "score":
                 return _numbers_or_text(column)
             case "date":
@@ -139,7 +141,7 @@ class Parser:
             case "rate" | "ratio":
                 return _bounded(self._fractions(name, column), column, name)
         numbers = values.numbers(column) * entry.scale
-        if FIELDS[name].none_is_zero and column.blank.any():
+        if FIELDS[name].none_is_zero and np.isnan(numbers).any():
             numbers[column.matches(NOT_APPLICABLE)] = 0.0
         return _bounded(numbers, column, name)
 
@@ -224,6 +226,16 @@ def _categories(column: Column, found: list[str | None], categories: Iterable[st
     position = {name: place for place, name in enumerate(names)}
     codes = np.array([position.get(name or "", -1) for name in found], np.int32)
     return pd.Categorical.from_codes(column.spread(codes), pd.Index(names, dtype="str"), validate=False)
+
+
+def _texts(column: Column) -> pd.Categorical:
+    cells, given = column.distinct.to_pylist(), column.given.to_pylist()
+    if {len(cell) for cell in given if cell} == {2}:  # among two-letter codes, ND and NA are places
+        given = [
+            cell if cell in ("ND", "NA") and cell not in column.missing else one
+            for cell, one in zip(cells, given, strict=True)
+        ]
+    return _categories(column, given)
 
 
 def _unknown(column: Column, found: list[Any]) -> np.ndarray:

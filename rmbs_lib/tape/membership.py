@@ -64,8 +64,9 @@ def distinct_loans(parsed: Parsed, rows: pd.DataFrame, problems: Problems) -> pd
     if differing:
         places = np.unique(np.concatenate(list(differing.values())))
         _, firsts = np.unique(loan[places], return_index=True)
+        number = rows["row"].to_numpy()
         examples = [
-            f"{shown(parsed.ids['loan_id'][loan[place]].as_py())} on {first_rows(get_rows(rows, np.array([first[place], place])))}"
+            f"{shown(parsed.ids['loan_id'][loan[place]].as_py())} on {first_rows(number[[first[place], place]])}"
             for place in np.sort(places[firsts])[:3]
         ]
         names = sorted(differing, key=lambda name: name != "balance")[:4]

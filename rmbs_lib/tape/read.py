@@ -22,6 +22,12 @@ from .log import Log
 from .pool import Pool
 
 
+class TapeError(InputError):
+    """A tape's faults, with what else was found about it."""
+
+    findings: tuple[Finding, ...] = ()
+
+
 def read_pool(
     section: TapeSection,
     *,
@@ -62,10 +68,16 @@ def read_pool(
         if name in columns:
             problems.append(f'{layout}: `keep` names "{name}", which the pool already has. Choose another name.')
         columns[name] = loans[f"kept {name}"].array
-    problems.raise_any()
+    if tape.unreadable or held.unreadable or np.isnan(log.balance).any():
+        problems.raise_any()  # findings would take what could not be read for gaps
 
     table = pd.DataFrame(columns, copy=False)
     check_pool(table, loans, security, cut_off_date, section.expect, log)
+    in_order = tuple(sorted(log.findings, key=lambda finding: finding.severity != "warning"))
+    if problems:
+        error = TapeError(*problems)
+        error.findings = in_order
+        raise error
     return Pool(
         loans=table,
         properties=security.properties,
@@ -74,7 +86,7 @@ def read_pool(
         left_out=left_out,
         defaulted_balance=float(left_out["balance"].get("defaulted", 0.0)),
         missing=pd.DataFrame(log.missing, index=table.index, copy=False),
-        findings=tuple(sorted(log.findings, key=lambda finding: finding.severity != "warning")),
+        findings=in_order,
         layout=layout,
         flagged=log.flagged,
     )

@@ -55,7 +55,7 @@ def region_name(text: str, country: str) -> str | None:
 
 
 def region_names(given: pd.Categorical, country: str) -> tuple[pd.Categorical, np.ndarray]:
-    """Each row's region, as on the tape if it is unknown, and which rows those are in a country whose regions we list."""
+    """Each row's region, as on the tape if unknown; and which are unknown, if the country's regions are listed."""
     found = [region_name(text, country) for text in given.categories]
     spelling: dict[str, str] = {}
     names = [name or spelling.setdefault(plain(text), text) for name, text in zip(found, given.categories, strict=True)]

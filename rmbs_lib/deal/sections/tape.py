@@ -3,9 +3,22 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
-from rmbs_lib.deal.fields import InputFile, Model, NameOrFile, Number, Spellings, TableFile, one_of
+from rmbs_lib.deal.fields import (
+    Count,
+    Country,
+    Currency,
+    Date,
+    InputFile,
+    Model,
+    Money,
+    NameOrFile,
+    Number,
+    Spellings,
+    TableFile,
+    one_of,
+)
 
 Unit = Annotated[str, one_of("percent", "fraction")]
 
@@ -13,9 +26,9 @@ Unit = Annotated[str, one_of("percent", "fraction")]
 class Expected(Model):
     """The pool's totals by another source, such as the prospectus."""
 
-    loans: Annotated[int, Field(ge=0)] | None = None
-    borrowers: Annotated[int, Field(ge=0)] | None = None
-    balance: Number | None = None
+    loans: Count | None = None
+    borrowers: Count | None = None
+    balance: Money | None = None
 
 
 class TapeSection(Spellings):
@@ -35,3 +48,21 @@ class TapeSection(Spellings):
     def table(self, file: Path, sheet: str | None, defaults: Spellings) -> TableFile:
         settings = {key: getattr(self, key) or getattr(defaults, key) for key in Spellings.model_fields}
         return TableFile.model_construct(file=file, sheet=sheet, **settings)
+
+
+class _Spot(Model):
+    model_config = ConfigDict(extra="ignore")
+
+    spot: dict[Currency, Annotated[Number, Field(gt=0)]] = Field(default_factory=dict)
+
+
+class PoolTerms(Model):
+    """Just the keys that reading the tape needs, so that it can be checked while the rest of the deal is unfinished."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    tape: TapeSection
+    cut_off_date: Date
+    currency: Currency
+    country: Country
+    foreign_currency: _Spot | None = None

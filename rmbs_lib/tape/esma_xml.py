@@ -1,0 +1,165 @@
+"""ESMA's auth.099 report, streamed into the two tables that its CSV form has: loans and collateral."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from lxml import etree
+
+from rmbs_lib.errors import InputError
+from rmbs_lib.files import limits
+from rmbs_lib.files.source import Source
+from rmbs_lib.files.table import Table
+from rmbs_lib.files.values import Habits
+
+from .fields import COLLATERAL_FIELDS
+from .layout import header_code, load_layout
+
+_RECORD, _COLLATERAL, _CUT_OFF = "UndrlygXpsrRcrd", "Coll", "CutOffDt"
+_BATCH = 20_000  # records held as Python objects at a time
+_NOTE = "It is XML, so rows count its loan records from 1."
+
+
+@dataclass
+class _Node:
+    """A place in a record. What it holds is worked out once, when an element first stands there."""
+
+    path: str
+    code: str | None = None
+    currency_code: str | None = None
+    children: dict[Any, "_Node"] = field(default_factory=dict)
+
+
+class _Rows:
+    """Records as text columns."""
+
+    def __init__(self, codes: list[str]) -> None:
+        self.schema = pa.schema([("row", pa.int64()), *((code, pa.string()) for code in codes)])
+        self.pending: list[dict[str, Any]] = []
+        self.batches: list[pa.RecordBatch] = []
+
+    def add(self, record: dict[str, Any]) -> None:
+        self.pending.append(record)
+        if len(self.pending) == _BATCH:
+            self._flush()
+
+    def _flush(self) -> None:
+        self.batches.append(pa.RecordBatch.from_pylist(self.pending, self.schema))
+        self.pending = []
+
+    def table(self, name: str, notes: list[str]) -> Table:
+        self._flush()
+        whole = pa.Table.from_batches(self.batches)
+        text = {place: column.fill_null("") for place, column in enumerate(whole.columns[1:])}
+        return Table(name, whole.column_names[1:], text, np.asarray(whole["row"]), Habits("."), notes=notes)
+
+
+def read_reports(reports: list[Source]) -> list[Table]:
+    """A large report is sent as several files, which are read as one."""
+    reader = _Reader()
+    for report in reports:
+        reader.read(report)
+    name = reports[0].name if len(reports) == 1 else reports[0].name.partition("/")[0]
+    if not reader.count:
+        raise InputError(
+            f"{name}: is XML or HTML, but has no residential loan records ({_RECORD} with ResdtlRealEsttLn). "
+            "Give an ESMA auth.099 report, or save the table as CSV."
+        )
+    notes = [_NOTE, *([f"{reader.others:,} records of other assets were skipped."] if reader.others else [])]
+    return [reader.loans.table(name, notes), reader.collateral.table(name, [])]
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.codes: dict[str, str] = {}  # by the end of an element's path
+        loan_codes, collateral_codes = [], ["RREC2"]
+        for name, entry in load_layout("esma").entries.items():
+            for path, code in zip(entry.xml, filter(header_code, entry.column), strict=False):
+                self.codes[path] = code
+                (collateral_codes if name in COLLATERAL_FIELDS else loan_codes).append(code)
+        self.loans, self.collateral = _Rows(loan_codes), _Rows(collateral_codes)
+        self.root = _Node("")
+        self.count = self.others = 0
+
+    def read(self, report: Source) -> None:
+        cut_off_date = ""
+        with report.open() as stream:
+            # With no DTD and no entities, the file can neither name another nor expand.
+            events = etree.iterparse(
+                stream,
+                tag=(f"{{*}}{_RECORD}", f"{{*}}{_CUT_OFF}"),
+                resolve_entities=False,
+                load_dtd=False,
+                no_network=True,
+                remove_blank_text=True,
+                remove_comments=True,
+                remove_pis=True,
+            )
+            try:
+                for _, element in events:
+                    if not self.count and element.getroottree().docinfo.doctype:
+                        raise InputError(f"{report.name}: has a DOCTYPE, which an ESMA report never has. Remove it.")
+                    if element.tag.endswith(_CUT_OFF):
+                        cut_off_date = "".join(element.itertext())
+                        continue
+                    self._record(element, cut_off_date, report.name)
+                    element.clear()
+                    while element.getparent() is not None and element.getprevious() is not None:
+                        del element.getparent()[0]
+            except etree.XMLSyntaxError as error:
+                raise _unreadable(report.name, error) from None
+
+    def _record(self, element: Any, cut_off_date: str, name: str) -> None:
+        if element.find("{*}UndrlygXpsrData/{*}ResdtlRealEsttLn") is None:
+            self.others += 1
+            return
+        self.count += 1
+        if self.count > limits.MAX_ROWS:
+            raise InputError(f"{name}: has more than the limit of {limits.MAX_ROWS:,} loans. Split it.")
+        loan, held = {"row": self.count, self.codes[_CUT_OFF]: cut_off_date}, list[dict[str, Any]]()
+        self._walk(element, self.root, loan, held)
+        self.loans.add(loan)
+        for one in held:
+            self.collateral.add(one | {"row": self.count, "RREC2": loan.get("RREL3") or loan.get("RREL2")})
+
+    def _walk(self, element: Any, node: _Node, record: dict[str, Any], held: list[dict[str, Any]]) -> None:
+        for child in element:
+            place = node.children.get(child.tag) or self._new_node(node, child.tag)
+            if place.code == _COLLATERAL:
+                held.append({})
+                self._walk(child, place, held[-1], held)
+            elif place.code:
+                _store(child, place, record)
+            elif len(child):
+                self._walk(child, place, record, held)
+
+    def _new_node(self, parent: _Node, tag: Any) -> _Node:
+        node = parent.children[tag] = _Node(f"{parent.path}/{str(tag).rpartition('}')[2]}")
+        for path, code in (self.codes | {_COLLATERAL: _COLLATERAL}).items():
+            if node.path.endswith(f"/{path}"):
+                node.code, node.currency_code = code, self.codes.get(f"{path}@Ccy")
+        return node
+
+
+def _store(element: Any, node: _Node, record: dict[Any, Any]) -> None:
+    """A value lies a few wrappers down: an amount, a code, a date, or the reason why there is none."""
+    leaf = element
+    while len(leaf):
+        leaf = leaf[0]
+    text = leaf.text or ""
+    if currency := leaf.get("Ccy"):
+        sign = leaf.getnext()
+        if sign is not None and str(sign.tag).endswith("Sgn") and (sign.text or "").strip() in ("false", "0"):
+            text = f"-{text.strip()}"
+        if node.currency_code:
+            record[node.currency_code] = currency
+    # Only dates of restructuring repeat, and the latest is the one that matters.
+    record[node.code] = max(text, record[node.code]) if node.code in record else text
+
+
+def _unreadable(name: str, error: etree.XMLSyntaxError) -> InputError:
+    if "depth" in str(error).lower():
+        return InputError(f"{name}: is nested deeper than the limit of {limits.MAX_XML_DEPTH} levels. Check the file.")
+    cause = (error.msg or "").partition(", line ")[0]
+    return InputError(f"{name}:{error.lineno}: is not well-formed XML ({cause}). Fetch it again, or correct that line.")

@@ -1,0 +1,62 @@
+"""Findings as a file to send back to the originator."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from rmbs_lib.errors import Finding, InputError
+
+from .pool import Pool
+
+_HEADERS = ["Severity", "Check", "Field", "Loans", "Share of the pool", "First rows", "Finding"]
+_SHEET_ROWS = 1_048_575  # under a header
+
+
+def save_findings(
+    path: Path, findings: Iterable[Finding], problems: Iterable[str] = (), pool: Pool | None = None
+) -> None:
+    """Write a row for each problem and finding, as xlsx or CSV. With `pool`, also a row for each loan behind one."""
+    rows: list[list[object]] = [["error", "input", None, None, None, "", problem] for problem in problems]
+    rows += [
+        [one.severity, one.code, one.field, one.count, one.share, ", ".join(map(str, one.rows)), one.message]
+        for one in findings
+    ]
+    table = pd.DataFrame(rows, columns=_HEADERS).astype({"Loans": "Int64", "Share of the pool": float})
+    loans = None if pool is None else flagged_loans(pool)
+    try:
+        if path.suffix.lower() == ".xlsx":
+            _write_workbook(path, table, loans)
+        else:
+            table = table if loans is None else pd.concat([table, loans], ignore_index=True)
+            # A spreadsheet would run a cell that starts like a formula.
+            table.replace(r"^([-=+@\t\r])", r"'\1", regex=True).to_csv(path, index=False, encoding="utf-8-sig")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror or error}). Choose another place.") from None
+
+
+def flagged_loans(pool: Pool) -> pd.DataFrame:
+    """A row for each loan behind each finding, but for findings that concern every loan."""
+    parts = [
+        pd.DataFrame(
+            {"Row": pool.loans["row"][chosen].astype("Int64"), "Loan id": pool.loans["loan_id"][chosen]}
+        ).assign(Severity=finding.severity, Check=finding.code, Field=finding.field)
+        for finding, chosen in pool.flagged.items()
+        if not chosen.all()
+    ]
+    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=["Row", "Loan id"])
+
+
+def _write_workbook(path: Path, table: pd.DataFrame, loans: pd.DataFrame | None) -> None:
+    if loans is not None and len(loans) > _SHEET_ROWS:
+        raise InputError(f"{path}: a sheet cannot hold {len(loans):,} loans. Save as .csv instead.")
+    options = {"strings_to_formulas": False, "strings_to_urls": False}
+    with pd.ExcelWriter(path, engine="xlsxwriter", engine_kwargs={"options": options}) as writer:
+        table.to_excel(writer, sheet_name="Findings", index=False, freeze_panes=(1, 0))
+        sheet, style = writer.sheets["Findings"], writer.book.add_format
+        sheet.set_column("A:F", 22, style({"valign": "top"}))
+        sheet.set_column("E:E", 18, style({"valign": "top", "num_format": "0.0%"}))
+        sheet.set_column("G:G", 100, style({"valign": "top", "text_wrap": True}))
+        if loans is not None:
+            loans.to_excel(writer, sheet_name="Loans", index=False, freeze_panes=(1, 0))
+            writer.sheets["Loans"].set_column("A:E", 22)
