@@ -113,13 +113,13 @@ recovery_lag:
   range: [12, 48]
 
 recovery_lag_stress:
-  value: {AAA: 50%, BBB: 25%, B: 0%}
-  source: Our assumption
+  value: {AAA: 50%, BBB-: 50%, BB+: 0%}
+  source: Our assumption. Courts clog up in the downturns that investment grade must survive.
   status: assumed
   meaning: The recovery lag is lengthened by this share of itself.
   range:
-    - {AAA: 25%, BBB: 10%, B: 0%}
-    - {AAA: 100%, BBB: 50%, B: 0%}
+    - {AAA: 0%, BBB-: 0%, BB+: 0%}
+    - {AAA: 100%, BBB-: 100%, BB+: 0%}
 
 yield_stress:
   value: {AAA: 0.25%, BBB: 0.1%, B: 0%}
@@ -129,10 +129,3 @@ yield_stress:
   range:
     - {AAA: 0%, BBB: 0%, B: 0%}
     - {AAA: 0.5%, BBB: 0.25%, B: 0.1%}
-
-worst_pool_growth:
-  value: 10
-  source: Our assumption. Without it, the worst pool under loose limits would be copies of a single loan.
-  status: assumed
-  meaning: In a revolving deal's worst pool, loans like any one of today's take at most this many times its share.
-  range: [3, 100]

@@ -11,7 +11,7 @@ from rmbs_lib.errors import Finding, InputError
 _STEPS = np.array([1, 3, 6, 12])  # months between observations
 _MONTH = pd.Timedelta(days=365.25 / 12)
 _LONGEST_GAP = 12  # months of missing observations that may be interpolated
-_MOST_MISSING = 0.2  # of all the observations
+_FEW_MISSING, _MOST_MISSING = 0.02, 0.2  # of all the observations
 _STALE = 24  # months from the last observation to cut-off
 
 
@@ -94,7 +94,7 @@ def _gaps(known: pd.Series, missing: np.ndarray, needs: Needs, place: str) -> li
         f"The history behind {needs.model} lacks {share:.1%} of its observations; the longest gap is {between}. "
         "They are interpolated, which makes the history look a little calmer than it was."
     )
-    return [Finding("warning", "gaps_in_history", message)]
+    return [Finding("note" if share < _FEW_MISSING else "warning", "gaps_in_history", message)]
 
 
 def _span(series: pd.Series) -> str:

@@ -25,8 +25,6 @@ from .recoveries import Recoveries, recoveries
 RATINGS = tuple(f"{notch}sf" for notch in NOTCHES)
 BELOW = f"{BELOW_SCALE}sf"
 
-_GRANULAR = 300  # effective borrowers: with fewer, the large pool's quantiles are visibly too low
-
 
 @dataclass(frozen=True, eq=False)
 class Collateral:
@@ -66,9 +64,7 @@ def analyse(deal: Deal, section: CreditreformSection, values: CreditreformParame
 
     # With no defaults at all, recoveries are still shown: those of the pool as a whole.
     risk = rates.by_loan if rates.by_loan.any() else np.ones(len(balances))
-    weights = balances
-    if deal.terms.revolving:
-        weights = worst_weights(deal, risk * (1 - sales.rates).mean(axis=0), values.worst_pool_growth)
+    weights = worst_weights(deal, risk * (1 - sales.rates).mean(axis=0)) if deal.terms.revolving else balances
     default_weights = weights * risk if weights @ risk else weights
     annual = pool_annual_rate(rates, weights, section.adjustments.default_rate)
     base = cumulative(annual.value, horizon)
@@ -83,8 +79,8 @@ def analyse(deal: Deal, section: CreditreformSection, values: CreditreformParame
         "loss_rate": default_rates * (1 - recovery_rates),
     }
 
-    parts = (cpr, annual, *rates.sub_pools.values(), rates, prices, sales)
-    findings = [finding for part in parts for finding in part.findings]
+    findings = [finding for case in (cpr, annual, *rates.sub_pools.values()) for finding in case.findings]
+    findings += [*rates.findings, *prices.findings, *sales.findings]
     findings += [*(currency.findings if currency else ()), *_cautions(deal, section, base, life, horizon)]
     if deal.terms.revolving:
         findings.append(_worst_pool(deal, rates.by_loan, sales, weights))
@@ -120,13 +116,6 @@ def _cautions(deal: Deal, section: CreditreformSection, base: float, life: float
     if life > horizon:
         message = f"The pool's life is {life:.1f} years. Creditreform counts defaults over only the first {horizon:g}."
         findings.append(Finding("note", "horizon_capped", message))
-    if deal.pool.effective_borrowers < _GRANULAR:
-        message = (
-            f"Creditreform's default rates are those of a large, even pool, and this one has only "
-            f"{deal.pool.effective_borrowers:,.0f} effective borrowers. They understate its risk: consider "
-            "a higher correlation."
-        )
-        findings.append(Finding("warning", "creditreform_granularity", message))
     if section.adjustments != Adjustments():
         findings += unjustified(deal, ADJUSTMENTS, "The adjustment of Creditreform's assumptions")
     return findings
@@ -138,8 +127,8 @@ def _worst_pool(deal: Deal, annual_rates: np.ndarray, sales: Recoveries, weights
         [np.average(figure, weights=mix) for mix in (weights, balances)] for figure in (annual_rates, sales.rates[0])
     )
     message = (
-        "The pool revolves, so Creditreform rates the worst mix of today's loans that the limits allow. Before "
-        f"adjustments, its annual default rate is {annual[0]:.2%} (today's pool: {annual[1]:.2%}) and its loans "
+        "The pool revolves, so Creditreform rates today's loans with every limit that adds risk filled. Before "
+        f"adjustments, that pool's annual default rate is {annual[0]:.2%} (today: {annual[1]:.2%}) and its loans "
         f"recover {recovery[0]:.1%} at AAAsf ({recovery[1]:.1%})."
     )
     if cut := worst_yield_cut(deal):

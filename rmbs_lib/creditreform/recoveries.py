@@ -6,7 +6,7 @@ import numpy as np
 
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.deal.sections.creditreform import CreditreformParameters, CreditreformSection
-from rmbs_lib.errors import Finding, InputError
+from rmbs_lib.errors import Finding
 from rmbs_lib.history.foreclosure import recovery_by_borrower
 from rmbs_lib.history.indexation import index_factors
 from rmbs_lib.tape.pool import Pool
@@ -27,27 +27,19 @@ class Recoveries:
 def recoveries(
     deal: Deal, section: CreditreformSection, values: CreditreformParameters, prices: HousePrices
 ) -> Recoveries:
-    pool, findings = deal.pool, []
-    original = indexed = pool.properties["original_value"].fillna(0.0).to_numpy()
-    if not original.any():
-        raise InputError(
-            f"{deal.where('creditreform')} needs property values, and the tape has none. Add the original valuation "
-            "(RREC17) or the original LTV (RREC16), or remove the section."
-        )
+    pool = deal.pool
+    findings: list[Finding] = []
+    original = indexed = pool.properties["original_value"].to_numpy()
     if section.house_prices and prices.series is not None:
-        factors, gaps = index_factors(pool, prices.series, section.house_prices.file.name, values.share_of_rises)
+        factors, findings = index_factors(pool, prices.series, section.house_prices.file.name, values.share_of_rises)
         indexed = original * factors
-        findings += gaps
     borrower = pool.loans["borrower"].to_numpy()
     worth = pool.by_borrower(indexed)
-    if (unvalued := worth[borrower] == 0).any():
-        share = pool.share(unvalued)
-        message = f"{share:.1%} of the pool has no property value, so Creditreform gives it no recovery."
-        findings.append(Finding("warning", "no_property_value", message, "original_value", int(unvalued.sum()), share))
     claims = pool.borrowers[["debt", "prior_balance", "pari_passu_balance"]].sum(axis=1).to_numpy()
     ltvs = np.divide(claims, worth, out=np.full(len(worth), np.inf), where=worth > 0)
     rates = np.array([forced_sale(pool, indexed * (1 - haircut), values)[borrower] for haircut in prices.haircuts])
-    return Recoveries(ltvs[borrower], rates, float(indexed.sum() / original.sum() - 1), tuple(findings))
+    indexation = float(indexed.sum() / original.sum() - 1) if original.any() else 0.0
+    return Recoveries(ltvs[borrower], rates, indexation, tuple(findings))
 
 
 def forced_sale(pool: Pool, market_values: np.ndarray, values: CreditreformParameters) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rmbs_lib.cashflow.case import Case, ShareTiming, recovery_after
-from rmbs_lib.cashflow.ladder import climb
+from rmbs_lib.cashflow.ladder import run_merged
 from rmbs_lib.cashflow.stress import DIRECTIONS, RateStresses, by_notch
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.deal.sections.creditreform import CreditreformParameters
@@ -69,8 +69,11 @@ SHOCKS: dict[str, Callable[[Case], Case]] = {
 
 def sensitivities(deal: Deal, unshocked: Cases) -> pd.DataFrame:
     """Each rated note's rating (a column) when one shock (a row) is added to every scenario of every rating."""
-    rows = {}
-    for label, shock in SHOCKS.items():
-        shocked = {rating: {name: shock(case) for name, case in row.items()} for rating, row in unshocked.items()}
-        rows[label] = climb(deal, shocked, BELOW, detail=False).notes["rating"].dropna()
-    return pd.DataFrame(rows).T
+    shocked = [shock(case) for shock in SHOCKS.values() for row in unshocked.values() for case in row.values()]
+    notes, ratings = deal.terms.notes, np.array([*unshocked, BELOW], dtype=object)
+    # One run for them all, since the waterfall's cost lies in its dates far more than in its scenarios.
+    passes = run_merged(deal, shocked).passes.reshape(len(notes), len(SHOCKS), len(unshocked), -1).all(axis=-1)
+    climbed = np.cumprod(passes[..., ::-1], axis=-1).sum(axis=-1)
+    return pd.DataFrame(
+        {note.name: ratings[-1 - n] for note, n in zip(notes, climbed, strict=True) if note.rated}, [*SHOCKS]
+    )

@@ -111,4 +111,3 @@ class CreditreformParameters(Values):
     recovery_lag: Months
     recovery_lag_stress: SharesByRating
     yield_stress: MovesByRating
-    worst_pool_growth: Annotated[float, Field(ge=1)]
