@@ -62,11 +62,6 @@ restructured_months:
   source: Our figure. Scope 3.2.2 names seasoning since restructuring and gives none.
   status: assumed
   range: [36, 84]
-minimum_effective_borrowers:
-  value: 500
-  meaning: Granularity that the method presumes
-  source: Scope, RMBS Rating Methodology (June 2022), 1, footnote
-  status: published
 timing_multiple:
   value: 2
   meaning: Multiple of the monthly default rate in the front- or back-loaded years

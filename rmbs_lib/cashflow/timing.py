@@ -1,5 +1,7 @@
 """When defaults fall, and when their recoveries follow."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from .case import CdrTiming, MarginalTiming, ShareTiming
@@ -47,7 +49,7 @@ def _lifetime(level: np.ndarray, shape: np.ndarray, scheduled: np.ndarray, smm: 
     """Lifetime defaults as a share of the pool. Over a run of equal rates they are a polynomial in survival."""
     total, surviving = np.zeros_like(level), np.ones_like(level)
     edges = [0, *(np.flatnonzero(np.diff(shape)) + 1), len(shape)]
-    for first, end in zip(edges, edges[1:], strict=False):  # noqa: RUF007
+    for first, end in pairwise(edges):
         rate = np.minimum(shape[first] * level, 1)
         survival = np.maximum(1 - rate - smm, 0)
         total += surviving * rate * _polynomial(scheduled[first:end], survival)
@@ -78,7 +80,8 @@ def delayed(flow: np.ndarray, timing: tuple[float, ...]) -> np.ndarray:
     weights = np.asarray(timing)
     result = np.zeros((len(flow) + len(weights) - 1, flow.shape[1]))
     if np.count_nonzero(weights) == 1:
-        result[(lag := int(weights.argmax())) : lag + len(flow)] = flow * weights[lag]
+        lag = weights.argmax()
+        result[lag : lag + len(flow)] = flow * weights[lag]
         return result
     # The weights change in few places, so add up those changes and accumulate once.
     steps = np.diff(weights, prepend=0, append=0)
@@ -92,6 +95,6 @@ def accumulate(operation: np.ufunc, table: np.ndarray) -> np.ndarray:
     """`operation.accumulate` down a table, in place. For wide tables NumPy is several times quicker row by row."""
     if table.shape[1] < 200:
         return operation.accumulate(table, out=table)
-    for previous, row in zip(table, table[1:], strict=False):  # noqa: RUF007
+    for previous, row in pairwise(table):
         operation(previous, row, out=row)
     return table

@@ -110,12 +110,6 @@ def stages(loans: pd.DataFrame, country_rate: float) -> dict[str, np.ndarray]:
 
 
 def pool_findings(pool: Pool, country: ScopeParameters) -> Iterator[Finding]:
-    if pool.effective_borrowers < country.minimum_effective_borrowers - 1e-6:
-        message = (
-            f"The pool has {pool.effective_borrowers:,.0f} effective borrowers. "
-            f"Scope's assumptions suit more than {country.minimum_effective_borrowers:,.0f}."
-        )
-        yield Finding("warning", "scope_granularity", message)
     table = regions(pool, country)
     if (share := 1 - table["share"][table["benchmark"].notna()].sum()) > 1e-9:
         largest = table.head(country.regions_tested)

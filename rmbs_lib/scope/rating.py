@@ -12,7 +12,7 @@ from rmbs_lib.cashflow.rates import rate_exposure
 from rmbs_lib.cashflow.schedule import schedule
 from rmbs_lib.cashflow.stress import rate_stresses
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.errors import Finding
+from rmbs_lib.errors import Finding, listed
 
 from .benchmark import note_table
 from .caps import caps
@@ -41,6 +41,13 @@ def rate(deal: Deal, detail: bool = True) -> ScopeResult:
     for name, note in notes[notes["cap"].notna()].iterrows():
         message = f"Scope's {note['rating']} for note {name} is capped at {note['cap']}. {note['cap_reason']}"
         findings.append(Finding("warning", "scope_cap", message))
+    anchor = model.parameters.values.distress_years
+    if model.scale.stand_in and len(long := notes.index[(notes["risk_horizon"] > anchor) & notes["rating"].notna()]):
+        message = (
+            f"Scope's rating of {listed(long)} is read beyond {anchor:g} years, where the stand-in scale is an "
+            "extrapolation that flatters long junior notes."
+        )
+        findings.append(Finding("note", "long_horizon", message))
     if not detail:
         return ScopeResult(model, notes, found["central"], tuple(findings))
 

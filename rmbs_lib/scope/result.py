@@ -90,7 +90,7 @@ class ScopeResult:
         Scope rates by expected loss, not by these. They only let its distribution be set beside other agencies'.
         """
         scale = self.scale if self.scale.measure == "default_probability" else load_scale(None)
-        years = vars(self.model.parameters.values)["distress_years"]  # read quietly: no rating rests on it
+        years = self.model.parameters.values.distress_years
         defaults, recoveries = self.model.rates(np.clip(-ndtri(scale.at(years)), -8, 8))
         columns = {"default_rate": defaults, "recovery_rate": recoveries, "loss_rate": defaults * (1 - recoveries)}
         return pd.DataFrame(columns, pd.Index(NOTCHES, name="rating"))

@@ -124,7 +124,6 @@ class ScopeParameters(Values):
     arrears_exponent: Positive
     restructured_weight: Share
     restructured_months: Annotated[Months, Field(gt=0)]
-    minimum_effective_borrowers: Number
     timing_multiple: Positive
     default_rate_shift: Increase
     recovery_rate_shift: Share
