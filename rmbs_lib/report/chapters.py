@@ -66,5 +66,5 @@ def _applies(item: Mapping[str, Any], deal: Mapping[str, Any]) -> bool:
 
 def _unrun(cell: dict[str, Any]) -> dict[str, Any]:
     metadata = {key: cell["metadata"][key] for key in ("rmbs", "tags") if key in cell["metadata"]}
-    outputs = {"outputs": [], "execution_count": None} if cell["cell_type"] == "code" else {}
+    outputs: dict[str, Any] = {"outputs": [], "execution_count": None} if cell["cell_type"] == "code" else {}
     return {"cell_type": cell["cell_type"], "source": "".join(cell["source"]), "metadata": metadata, **outputs}

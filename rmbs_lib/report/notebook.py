@@ -48,6 +48,7 @@ def _results(path: Path) -> Results:
         deal = load_deal(path)
         stamps = before + _stamps(*deal.files)
         results = rate(deal)
+        results.to_dict()  # settles which parameters the ratings used, before a notebook reads others to show them
         _latest.clear()  # a pool may fill much of the memory
         _latest[path] = stamps, results
     return results

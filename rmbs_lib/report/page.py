@@ -90,8 +90,8 @@ def _markdown(source: str) -> str:
 def _output(output: dict[str, Any]) -> str:
     data = output.get("data", {})
     if "image/png" in data:
-        text = escape(data.get("text/plain", "").removeprefix("Figure: "))
-        return f'<figure><img alt="{text}" src="data:image/png;base64,{data["image/png"].strip()}"></figure>\n'
+        title = escape(data.get("text/plain", "").removeprefix("Figure: "))
+        return f'<figure><img alt="{title}" src="data:image/png;base64,{data["image/png"].strip()}"></figure>\n'
     if "text/html" in data:
         return data["text/html"] + "\n"
     if "text/markdown" in data:

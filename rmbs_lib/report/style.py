@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 from PIL import Image
@@ -31,7 +32,7 @@ mpl.rcParams.update(
     {
         "font.size": 9,
         "text.color": INK,
-        "axes.prop_cycle": mpl.rcsetup.cycler(color=PALETTE),
+        "axes.prop_cycle": cycler(color=PALETTE),
         "axes.edgecolor": GREY,
         "axes.linewidth": 0.6,
         "axes.labelcolor": GREY,
@@ -110,7 +111,8 @@ def money_axis(axis: Axis, label: str, currency: str) -> None:
 def legend(axes: Axes, **options: Any) -> None:
     """The legend of `axes`, under the figure, where it hides no data."""
     handles, labels = axes.get_legend_handles_labels()
-    axes.figure.legend(handles, labels, **{"loc": "outside lower center", "ncols": min(len(labels), 6)} | options)
+    options = {"loc": "outside lower center", "ncols": min(len(labels), 6)} | options
+    axes.figure.legend(handles, labels, **options)
 
 
 def short(name: object, length: int = 24) -> str:

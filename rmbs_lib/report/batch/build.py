@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
+from nbformat.v4 import new_code_cell
 from papermill import PapermillExecutionError
 
 from rmbs_lib.errors import InputError
@@ -31,7 +32,7 @@ class Job:
 def build(job: Job, env: dict[str, str] | None = None) -> Files:
     """The report's files, by name. The deal is rated once, in the kernel, whose last cell saves the results."""
     source = f"from rmbs_lib.report.notebook import save\nsave(deal_file, loan_level={job.loan_level})"
-    last = {"cell_type": "code", "source": source, "metadata": {}, "outputs": [], "execution_count": None}
+    last = new_code_cell(source)
     notebook = job.notebook | {"cells": numbered([*job.notebook["cells"], last])}
     with tempfile.TemporaryDirectory(prefix="rmbs-", ignore_cleanup_errors=True) as scratch:
         try:
