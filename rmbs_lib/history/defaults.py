@@ -63,9 +63,9 @@ def _from_vintages(segment: Segment, spec: DefaultVintages, cpr: float) -> BaseC
     steps = []
     if curves.horizon > oldest:
         label = f"Average cohort at {oldest / 12:.1f} years, the oldest age observed"
-        steps.append(Step(label, curves.mean(curves.at(oldest)), "cohorts"))
+        steps.append(Step(label, curves.mean(curves.at(oldest)), "default_cohorts"))
     label = f"{'Extended to' if steps else 'Average cohort at'} {curves.horizon / 12:.1f} years"
-    steps.append(Step(label, analysis.lifetime_rate, None if steps else "cohorts"))
+    steps.append(Step(label, analysis.lifetime_rate, None if steps else "default_cohorts"))
     if seasoning:
         steps.append(Step(f"Rebased for {seasoning / 12:.1f} years of seasoning", analysis.rebased_rate))
 

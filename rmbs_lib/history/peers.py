@@ -11,12 +11,14 @@ from rmbs_lib.errors import Finding
 from .result import BaseCase, Step
 from .segment import Segment
 
+_ROUTE = "peer deals"
+
 
 def typed_or_from_peers(spec: Derived) -> BaseCase:
     if spec.value is not None:
         return BaseCase.typed(spec.value)
     mean = np.average([peer.rate for peer in spec.peers], weights=[peer.weight for peer in spec.peers])
-    return BaseCase("peer deals", (Step("Weighted average of the peers", float(mean)),))
+    return BaseCase(_ROUTE, (Step("Weighted average of the peers", float(mean)),))
 
 
 def beside_peers(case: BaseCase, segment: Segment, spec: Derived) -> BaseCase:
@@ -30,6 +32,8 @@ def beside_peers(case: BaseCase, segment: Segment, spec: Derived) -> BaseCase:
         "seasoning_years": segment.seasoning / 12,
     }
     table = pd.DataFrame([*(peer.model_dump() for peer in spec.peers), own]).set_index("name")
+    if case.route != _ROUTE:
+        table = table.drop(columns="weight")
     case = replace(case, tables=case.tables | {"peers": table})
     low, high = (end(peer.rate for peer in spec.peers) for end in (min, max))
     if low - 1e-12 <= case.value <= high + 1e-12:

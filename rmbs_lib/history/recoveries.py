@@ -35,9 +35,7 @@ def derive_recovery_rate(segment: Segment, spec: RecoveryRate) -> BaseCase:
         if getattr(spec, name):
             case = case.noting(*unjustified(segment.deal, name, f"The adjustment of {segment.name} for {words}"))
     if spec.vintages and spec.guarantees:
-        message = (
-            f"{segment.name} adds guarantees to a history. They count twice if its recoveries include their claims."
-        )
+        message = f"{segment.name} adds guarantees to a history. They count twice if it includes their claims."
         case = case.noting(Finding("note", "guarantees_and_history", message))
     if spec.fundamental:
         parameters = segment.deal.parameters(HistoryParameters)
@@ -48,7 +46,7 @@ def derive_recovery_rate(segment: Segment, spec: RecoveryRate) -> BaseCase:
 
 
 def _from_vintages(segment: Segment, spec: RecoveryVintages) -> BaseCase:
-    """Cohorts are of defaults, and age runs from the default. Nothing is recovered past the oldest age observed."""
+    """Cohorts are of defaults, and age runs from the default. Unless the deal gives a horizon, the oldest age ends it."""
     place = segment.where("vintages")
     triangle = read_triangle(spec, place, recoveries=True)
     analysis = analyse(spec, place, parameters=segment.deal.parameters(HistoryParameters), triangle=triangle)
@@ -60,7 +58,8 @@ def _from_vintages(segment: Segment, spec: RecoveryVintages) -> BaseCase:
     average = np.maximum.accumulate([curves.mean(curves.at(12 * year)) for year in years])
     timing = np.diff(average, prepend=0) / average[-1]
     table = pd.DataFrame({"cumulative": average, "share": timing}, years)
-    step = Step(f"Average cohort, {curves.horizon / 12:.1f} years after default", analysis.lifetime_rate, "cohorts")
+    label = f"Average cohort, {curves.horizon / 12:.1f} years after default"
+    step = Step(label, analysis.lifetime_rate, "recovery_cohorts")
     route, shares = f"recovery vintages, {spec.method} method", tuple(timing.tolist())
     return BaseCase(route, (step,), analysis.findings, shares, analysis.parameters, {"timing": table}, analysis)
 

@@ -50,7 +50,8 @@ ADJUSTMENTS = (
     "energy_efficiency",
     "physical_risk",
     "guarantees",
-    "cohorts",
+    "default_cohorts",  # the weights and exclusions
+    "recovery_cohorts",
 )
 
 
