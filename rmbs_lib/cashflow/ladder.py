@@ -17,7 +17,7 @@ PASS, INTEREST, PRINCIPAL = "pass", "interest", "principal"
 _POINTS, _ROUNDS = 11, 3  # of the search for a break-even: it ends within 0.1 of a percentage point
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Ladder:
     """How each note fares at each rating.
 
@@ -52,9 +52,28 @@ class Ladder:
                 failures[rating] = failed
         return notes
 
+    def __repr__(self) -> str:
+        return self._shown().to_string()
+
     def _repr_html_(self) -> str:
-        shown = self.notes.rename(columns=lambda name: name.replace("_", " ").capitalize())
-        return shown.fillna({"Rating": "not rated"}).to_html(na_rep="–", float_format="{:.1%}".format)
+        return self._shown().to_html()
+
+    def _shown(self) -> pd.DataFrame:
+        notes = self.notes
+        shown = {
+            "Rating": marked_ratings(notes),
+            "Fails at": notes["fails_at"],
+            "Binding scenario": notes["binding_scenario"],
+            "Fails first": notes["fails_first"],
+            "Cushion": notes["cushion"].map("{:+.1%}".format, na_action="ignore"),
+        }
+        return pd.DataFrame(shown).astype(object).fillna("").rename_axis(None).rename_axis("Note", axis=1)
+
+
+def marked_ratings(notes: pd.DataFrame) -> pd.Series:
+    """Ratings as readers see them: marked where they address only ultimate interest."""
+    marks = notes.get("ultimate_interest", pd.Series(False, notes.index)).map({True: " (ultimate interest)", False: ""})
+    return (notes["rating"].astype("str") + marks).fillna("not rated")
 
 
 def climb(deal: Deal, cases: Mapping[str, Mapping[str, Case]], below: str, detail: bool = True) -> Ladder:
@@ -91,7 +110,7 @@ def climb(deal: Deal, cases: Mapping[str, Mapping[str, Case]], below: str, detai
         stressed = np.array([case.default_rate for case in (cases[ratings[own[n]]][name] for name in scenarios)])
         rows.append(
             {
-                "rating": [*ratings, below][place] if note.rated else None,
+                "rating": [*ratings, below][place] if deal.rated[n] else None,
                 "ultimate_interest": bool(note.deferrable),
                 "fails_at": ratings[place - 1] if place else None,
                 "binding_scenario": binding,

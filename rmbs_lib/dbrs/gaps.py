@@ -1,6 +1,7 @@
 """Findings: what the tape could not tell DBRS's tests, and what the pool holds that the text gives no figure for."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -57,7 +58,8 @@ def tape_gaps(pool: Pool, traits: pd.DataFrame) -> Iterator[Finding]:
     effect = "They take no loan-to-income multiple. Give dbrs.underwriting to estimate it from the lender's limits."
     yield from gap("primary_income", "income (RREL16)", effect, lives_in & traits["lti"].isna())
     effect = "It is estimated as the lowest that the lender's underwriting limits allow."
-    yield from gap("primary_income", "income (RREL16)", effect, lives_in & traits["income_estimated"])
+    for finding in gap("primary_income", "income (RREL16)", effect, lives_in & traits["income_estimated"]):
+        yield replace(finding, severity="note")
     if blank("secondary_income").all():  # on a tape that gives some, a blank means that there is none
         yield from gap("secondary_income", "second income (RREL20)", "They take the single-income multiple.", lives_in)
 

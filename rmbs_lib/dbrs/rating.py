@@ -36,7 +36,7 @@ class DbrsResult:
     ladder: Ladder
     vintages: "VintageAnalysis | None"  # the lender's, for the reasonableness check
     base_cases: dict[str, BaseCase]
-    basis: str  # what the ratings rest on, as a sentence
+    rests_on: str  # the scale and the assumed curves, in words
     findings: tuple[Finding, ...]
     parameters: list[Parameter]
     editions: tuple[str, ...]
@@ -65,6 +65,11 @@ class DbrsResult:
         """Years."""
         return self.collateral.horizon
 
+    @property
+    def basis(self) -> str:
+        """What must be said beside these ratings."""
+        return f"These ratings follow {'; '.join(self.editions)}. They rest on {self.rests_on}."
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "basis": self.basis,
@@ -80,8 +85,7 @@ class DbrsResult:
         }
 
     def __repr__(self) -> str:
-        ratings = ", ".join(f"{note} {rating}" for note, rating in self.notes["rating"].dropna().items())
-        return f"<DBRS: {ratings or 'no rated note'}. {self.basis}>"
+        return f"DBRS, on {self.rests_on}\n{self.ladder!r}"
 
     def _repr_html_(self) -> str:
         return f"{self.ladder._repr_html_()}<p>{escape(self.basis)}</p>"
@@ -102,7 +106,7 @@ def rate(deal: Deal, detail: bool = True) -> DbrsResult:
         ladder=ladder,
         vintages=review.vintages,
         base_cases={"Benchmark two-year default rate": collateral.benchmark, **review.base_cases},
-        basis=_basis(parameters, scale),
+        rests_on=_rests_on(parameters, scale),
         findings=tuple(dict.fromkeys(findings)),
         parameters=[*parameters.used, *stresses.parameters, *(used for part in derived for used in part.parameters)],
         editions=parameters.editions,
@@ -149,9 +153,6 @@ def _review(deal: Deal, section: DbrsSection, values: DbrsParameters, collateral
     return _Review(vintages, base_cases, tuple(findings))
 
 
-def _basis(parameters: Parameters[DbrsParameters], scale: Scale) -> str:
+def _rests_on(parameters: Parameters[DbrsParameters], scale: Scale) -> str:
     assumed = [label for name, label in _CURVES.items() if parameters.records[name].status == "assumed"]
-    rests_on = f"{scale.name}, which is not DBRS's own" if scale.stand_in else scale.name
-    if assumed:
-        rests_on += f", and on an assumed {listed(assumed)}"
-    return f"These ratings follow {'; '.join(parameters.editions)}. They rest on {rests_on}."
+    return scale.name + (f" and an assumed {listed(assumed)}" if assumed else "")

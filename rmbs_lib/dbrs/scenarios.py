@@ -8,6 +8,7 @@ import pandas as pd
 
 from rmbs_lib.cashflow.case import Case, ShareTiming, recovery_after
 from rmbs_lib.cashflow.currency import foreign_shares
+from rmbs_lib.cashflow.revolving import worst_yield_cut
 from rmbs_lib.cashflow.stress import DIRECTIONS, RateStresses, by_notch
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.deal.sections.dbrs import RATINGS, DbrsParameters, DbrsSection
@@ -21,6 +22,7 @@ def cases(
     speeds = {"slow": values.slow_cpr, "mid": values.mid_cpr, "fast": values.fast_cpr}
     timings = {"front": ShareTiming(values.front_timing), "back": ShareTiming(values.back_timing)}
     lag = recovery_after(values.recovery_lag)
+    yield_cut = worst_yield_cut(deal) if section.worst_pool else 0.0
     haircuts = np.zeros(len(RATINGS))
     if section.currency_haircut:
         haircuts = by_notch(section.currency_haircut) * sum(foreign_shares(deal).values())
@@ -33,6 +35,7 @@ def cases(
                 recovery_timing=lag,
                 timing=timings[timing],
                 index_shift=stresses.shift(notch, direction),
+                yield_cut=yield_cut,
                 cash_haircut=float(haircuts[notch]),
             )
             for direction, timing, speed in product(DIRECTIONS, timings, speeds)
@@ -57,7 +60,7 @@ def beyond_the_text(deal: Deal, section: DbrsSection) -> Iterator[Finding]:
             f"but the default rates and LGDs are those of {pool}."
         )
         yield Finding("warning", "dbrs_revolving", message)
-    shares = {currency: share for currency, share in foreign_shares(deal).items() if share > 0}
+    shares = foreign_shares(deal)
     if share := sum(shares.values()):
         treatment = (
             f"The deal's own haircut cuts their collections by {section.currency_haircut['AAA']:.1%} at AAA."

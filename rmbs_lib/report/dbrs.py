@@ -5,6 +5,7 @@ import pandas as pd
 
 from rmbs_lib import Results
 from rmbs_lib.cashflow import vasicek
+from rmbs_lib.cashflow.ladder import marked_ratings
 from rmbs_lib.cashflow.stress import rate_stresses
 from rmbs_lib.dbrs import DbrsResult
 from rmbs_lib.dbrs.multiples import LABELS
@@ -23,7 +24,7 @@ _TAPE_CODES = ("dbrs_missing_field", "dbrs_no_figure", "dbrs_high_ltv")
 
 def opening(results: Results) -> Html:
     dbrs = _dbrs(results)
-    ratings = ladder.marked_ratings(dbrs.notes)
+    ratings = marked_ratings(dbrs.notes)
     return stack(facts({f"Note {name}": rating for name, rating in ratings.items()}), callout(dbrs.basis))
 
 

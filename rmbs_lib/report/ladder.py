@@ -3,11 +3,10 @@
 import math
 
 import numpy as np
-import pandas as pd
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from rmbs_lib.cashflow.ladder import INTEREST, PASS, PRINCIPAL, Ladder
+from rmbs_lib.cashflow.ladder import INTEREST, PASS, PRINCIPAL, Ladder, marked_ratings
 
 from .formats import number, share
 from .style import INK, ORANGE, Chart, figure, short
@@ -70,12 +69,6 @@ def break_even_table(ladder: Ladder) -> Html:
     """The scenarios by number, with each note's break-even default rate in each."""
     frame = ladder.break_evens.T.rename(index=_numbered(ladder))
     return table(frame, share, index="Scenario", title="Break-even default rate of each note, at its own rating")
-
-
-def marked_ratings(notes: pd.DataFrame) -> pd.Series:
-    """Ratings as readers see them: marked where they address only ultimate interest."""
-    marks = notes.get("ultimate_interest", pd.Series(False, notes.index)).map({True: " (ultimate interest)", False: ""})
-    return (notes["rating"].astype("str") + marks).fillna("not rated")
 
 
 def _numbered(ladder: Ladder) -> dict[str, str]:

@@ -1,0 +1,98 @@
+"""The agencies side by side: their stresses, the enhancement that each needs, and why they differ."""
+
+from collections.abc import Sequence
+from itertools import permutations
+from math import prod
+from typing import Any
+
+import pandas as pd
+
+from rmbs_lib.deal.notches import NOTCHES, notch
+from rmbs_lib.errors import InputError
+from rmbs_lib.results import Results
+
+from . import enhancement
+
+FACTORS = ("base_case", "tail", "severity")  # their product is the loss rate
+
+
+def ratings(results: Results) -> pd.DataFrame:
+    """Each rated note's ratings, and the `notches` from its best to its worst ("below B" counts as B−)."""
+    table = pd.DataFrame({name: result.notes["rating"] for name, result in results.methodologies.items()}).dropna()
+    places = table.map(notch)
+    return table.assign(notches=places.max(axis=1) - places.min(axis=1))
+
+
+def levels(results: Results) -> pd.DataFrame:
+    """Default, recovery and loss rates by rating, in plain spelling. Columns are (measure, methodology)."""
+    tables = {
+        (measure, name): result.levels[measure].rename(lambda rating: NOTCHES[notch(rating)])
+        for measure in ("default_rate", "recovery_rate", "loss_rate")
+        for name, result in results.methodologies.items()
+    }
+    return pd.DataFrame(tables).reindex(NOTCHES).dropna(how="all").rename_axis("rating")
+
+
+def factors(results: Results, rating: str = "AAA") -> pd.DataFrame:
+    """Each methodology's loss rate at a rating as base case × tail × severity.
+
+    The tail is the rating's default rate over the base case, and the severity is 1 − its recovery rate.
+    """
+    level = levels(results).loc[_plain(results, rating)]
+    base = pd.Series({name: _base_default_rate(result) for name, result in results.methodologies.items()})
+    tail = (level["default_rate"] / base.where(base > 0)).fillna(1.0)
+    table = pd.DataFrame(dict(zip(FACTORS, (base, tail, 1 - level["recovery_rate"]), strict=True)))
+    return table.assign(default_rate=level["default_rate"], loss_rate=level["loss_rate"])
+
+
+def enhancement_needed(results: Results, targets: Sequence[str] = ("AAA",)) -> pd.DataFrame:
+    """By rating and methodology, the least enhancement at which the senior note earns that rating.
+
+    The note is resized, and the others shrink or grow together so that the total stays. NaN if no size will do.
+    """
+    plain = [_plain(results, rating) for rating in ([targets] if isinstance(targets, str) else targets)]
+    needed = {name: enhancement.needed(results, name, plain) for name in results.methodologies}
+    return pd.DataFrame(needed, pd.Index(plain, name="rating"))
+
+
+def differences(results: Results, needed: pd.Series | None = None, rating: str = "AAA") -> pd.DataFrame:
+    """Why each methodology asks more or less than the first, at one rating, in shares of the pool.
+
+    `base_case`, `tail` and `severity` add up to the difference in loss rate. Each is its Shapley share: its effect
+    averaged over every order of swapping the three. With `needed` (a row of `enhancement_needed`), `cash_flows` is
+    the rest of the difference in enhancement: timing, prepayments, interest rates, fees and the test that a note faces.
+    """
+    table = factors(results, rating)
+    first, *others = table.index
+    split = pd.DataFrame([shapley(table.loc[first], table.loc[name]) for name in others], others, list(FACTORS))
+    split["loss_rate"] = table["loss_rate"] - table.loc[first, "loss_rate"]
+    if needed is not None:
+        split["enhancement"] = needed - needed[first]
+        split["cash_flows"] = split["enhancement"] - split["loss_rate"]
+    return split
+
+
+def shapley(start: Any, end: Any) -> dict[str, float]:
+    """Share out the change in the product of FACTORS, from their values in `start` to those in `end`."""
+    orders = list(permutations(FACTORS))
+    shares = dict.fromkeys(FACTORS, 0.0)
+    for order in orders:
+        values = {name: start[name] for name in FACTORS}
+        for name in order:
+            before, values[name] = prod(values.values()), end[name]
+            shares[name] += (prod(values.values()) - before) / len(orders)
+    return shares
+
+
+def _base_default_rate(result: Any) -> float:
+    return float(result.summary["base_default_rate"] if result.title == "Scope" else result.base_default_rate)
+
+
+def _plain(results: Results, rating: str) -> str:
+    """A rating in plain spelling, if every methodology of the deal has it."""
+    shared = levels(results).dropna().index
+    try:
+        return str(shared[[notch(one) for one in shared].index(notch(rating))])
+    except ValueError:
+        message = f'"{rating}" is not a rating that all these agencies have. Use one of {", ".join(shared)}.'
+        raise InputError(message) from None

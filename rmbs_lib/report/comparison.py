@@ -1,0 +1,174 @@
+"""The comparison chapter: its sentences, tables and figures."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from rmbs_lib import Results
+from rmbs_lib.analysis import agencies, enhancement
+from rmbs_lib.cashflow.ladder import marked_ratings
+from rmbs_lib.errors import listed
+
+from .formats import number, percent, share
+from .style import INK, METHODOLOGY_COLOURS, Chart, figure, legend, percent_axis
+from .tables import table
+from .text import Html, Outputs, bullets, say, stack, strong, together
+
+_CATEGORIES = ["AAA", "AA", "A", "BBB", "BB", "B"]
+_MEASURES = {"default_rate": "Default rate", "recovery_rate": "Recovery rate", "loss_rate": "Loss"}
+_CAUSES = {"base_case": "Base case", "tail": "Tail", "severity": "Severity", "cash_flows": "Cash flows and test"}
+_MARKERS = {"scope": "o", "dbrs": "s", "creditreform": "^"}
+_METHODS = {
+    "scope": (
+        "Expected loss over the note's life",
+        "Inverse Gaussian, fitted to a distressed rate",
+        "A base recovery rate, cut in distress",
+        "One central case, with stressed fees",
+    ),
+    "dbrs": (
+        "Full and timely payment in every scenario",
+        "Vasicek, with a correlation that falls as defaults rise",
+        "Each property sold at a published decline",
+        "Three speeds, two timings, rates up and down",
+    ),
+    "creditreform": (
+        "Full and timely payment in every scenario",
+        "Vasicek, with a fixed correlation",
+        "Each property sold after a modelled or typed fall in prices",
+        "Three timings, rates up and down, stressed prepayments and yield",
+    ),
+}
+
+
+def ratings(results: Results) -> Html:
+    """Each rated note's ratings, and where they are furthest apart."""
+    apart = agencies.ratings(results)["notches"]
+    if apart.empty:
+        return say("No note is rated.")
+    shown = pd.DataFrame({result.title: marked_ratings(result.notes) for result in results.methodologies.values()})
+    shown = shown.loc[apart.index].assign(**{"Notches apart": apart})
+    widest = apart.index[apart == apart.max()]
+    summary = (
+        f"They are furthest apart on note{'s' * (len(widest) > 1)} {listed(widest)}, by {number(apart.max())} "
+        f"notch{'es' * int(apart.max() > 1)}."
+        if apart.any()
+        else "The methodologies agree on every rated note."
+    )
+    return stack(table(shown, index="Note"), say(summary))
+
+
+def methods(results: Results) -> Html:
+    rows = ["A rating measures", "Defaults", "Recoveries", "Cash flows"]
+    return table(pd.DataFrame({title: _METHODS[name] for name, title in _titles(results).items()}, rows), str, index="")
+
+
+def levels_figure(results: Results) -> Chart:
+    """Default rate, recovery rate and loss at each rating, a line for each methodology."""
+    levels = agencies.levels(results).loc[:"B"]
+    chart, panels = figure("The stress that each methodology ties to each rating", 1, len(_MEASURES))
+    for axes, (measure, label) in zip(panels, _MEASURES.items(), strict=True):
+        for name, title in _titles(results).items():
+            style = {"color": METHODOLOGY_COLOURS[name], "marker": _MARKERS[name], "markersize": 3}
+            axes.plot(range(len(levels)), levels[measure, name], label=title, clip_on=False, **style)
+        axes.set_xticks(levels.index.get_indexer(_CATEGORIES), _CATEGORIES)
+        axes.set(title=label, ylim=(0, 1 if measure == "recovery_rate" else None))
+        percent_axis(axes.yaxis)
+    legend(panels[0])
+    return chart
+
+
+def losses(results: Results) -> Html:
+    shown = agencies.levels(results)["loss_rate"].loc[_CATEGORIES].rename(columns=_titles(results))
+    note = (
+        "Scope rates by expected loss and sets no stress for a rating. Its figures are the points of its distribution "
+        "that are passed with each rating's probability, so that AAA is its distressed case."
+    )
+    return table(shown, percent, index="Rating", title="Pool loss at each rating", note=note if results.scope else "")
+
+
+def needs(results: Results, targets: Sequence[str] = ("AAA",)) -> Html:
+    """The enhancement that the senior note needs for each target."""
+    deal = results.deal
+    needed, least = _needed(results, tuple(targets)), enhancement.least_tested(deal)
+
+    def show(value: float) -> str:
+        return "none is enough" if np.isinf(value) else share(value) + " or less" * (value <= least)
+
+    name = deal.terms.notes[enhancement.senior(deal)].name
+    return stack(
+        say("Note ", strong(name), f" has {share(enhancement.enhancement(deal))} of credit enhancement. It needs:"),
+        table(needed.fillna(np.inf).rename(columns=_titles(results)), show, index="For a rating of"),
+    )
+
+
+def build_up(results: Results) -> Html:
+    """From each base case to the enhancement needed for AAA."""
+    factors = agencies.factors(results).assign(needed=_needed(results, ("AAA",)).iloc[0])
+    factors["cash_flows"] = factors["needed"] - factors["loss_rate"]
+    columns = {
+        "base_case": ("Base case", percent),
+        "tail": ("× tail", lambda value: number(value, 2)),
+        "severity": ("× severity", share),
+        "loss_rate": ("= AAA loss", share),
+        "cash_flows": ("+ cash flows and test", lambda value: percent(value, 1, signed=True)),
+        "needed": ("= enhancement", share),
+    }
+    return table(factors.rename(index=_titles(results)), columns, index="Methodology")
+
+
+def differences(results: Results) -> Outputs:
+    return together(differences_figure(results), _explanations(results))
+
+
+def differences_figure(results: Results) -> Chart:
+    """For each methodology after the first, what each cause adds to the first's figure."""
+    split, measure = _split(results)
+    titles, causes = _titles(results), [cause for cause in _CAUSES if cause in split]
+    title = f"Why the AAA {measure} differs from {next(iter(titles.values()))}'s"
+    chart, panels = figure(title, 1, len(split), 2.5, squeeze=False, sharex=True, sharey=True)
+    for axes, (name, row) in zip(panels.flat, split.iterrows(), strict=True):
+        points = 100 * np.append(row[causes], row[causes].sum())
+        colours = [METHODOLOGY_COLOURS[name]] * len(causes) + [INK]
+        bars = axes.barh([*(_CAUSES[cause] for cause in causes), "In all"], points, color=colours, height=0.6)
+        axes.bar_label(bars, [number(value, 1, signed=True) for value in points], padding=3)
+        axes.axvline(0, color=INK, linewidth=0.6)
+        axes.set(title=titles[name], xlabel="Points of the pool", ylim=(len(causes) + 0.6, -0.6))
+        axes.use_sticky_edges = False
+        axes.margins(x=0.14)
+        axes.grid(False)
+    return chart
+
+
+def _explanations(results: Results) -> Html | None:
+    (split, measure), titles = _split(results), _titles(results)
+    first, sentences = next(iter(titles.values())), []
+    for name, row in split.iterrows():
+        causes = row[[cause for cause in _CAUSES if cause in split]] * 100
+        total, largest = causes.sum(), causes.abs().idxmax()
+        gap = (
+            f"{number(abs(total), 1)} points {'above' if total > 0 else 'below'}"
+            if abs(total) >= 0.05
+            else "level with"
+        )
+        sentences.append(
+            f"{titles[name]}'s AAA {measure} is {gap} {first}'s. The largest effect is that of the "
+            f"{_CAUSES[largest].lower()}, at {number(causes[largest], 1, signed=True)} points."
+        )
+    return bullets(sentences)
+
+
+def _split(results: Results) -> tuple[pd.DataFrame, str]:
+    """The split of the enhancement, or of the loss alone if some methodology's search found no boundary."""
+    needed = _needed(results, ("AAA",)).iloc[0]
+    if (needed > enhancement.least_tested(results.deal)).all():
+        return agencies.differences(results, needed), "enhancement"
+    return agencies.differences(results), "loss"
+
+
+_needed = lru_cache(maxsize=2)(agencies.enhancement_needed)  # three cells show one search
+
+
+def _titles(results: Results) -> dict[str, str]:
+    return {name: result.title for name, result in results.methodologies.items()}
