@@ -60,9 +60,9 @@ def currency_stress(
     # A trend counts only where it adds to the stress.
     devaluation, appreciation = -np.expm1(min(mean, 0) * months - at_risk), np.expm1(max(mean, 0) * months + at_risk)
     message = (
-        f"{exposure}. Creditreform's scenarios cut its collections by up to {devaluation[0, -1]:.1%} at AAAsf. A "
-        f"rise of {appreciation[0, -1]:.1%} is as likely; what that would do to borrowers is left to the analyst's "
-        "adjustments."
+        f"{exposure}. Creditreform's scenarios cut its collections by up to {devaluation[0, -1]:.1%} at AAAsf. The "
+        f"opposite stress is a rise of {appreciation[0, -1]:.1%}; what that would do to borrowers is left to the "
+        "analyst's adjustments."
     )
     findings.append(Finding("note", "creditreform_currency", message, share=sum(shares.values())))
     return CurrencyStress(shares, devaluation, appreciation, 12 * mean, 12**0.5 * volatility, tuple(findings))

@@ -39,7 +39,7 @@ class CreditreformResult:
     cases: scenarios.Cases
     ladder: Ladder
     base_cases: dict[str, BaseCase]
-    basis: str  # what the ratings rest on, as a sentence
+    rests_on: str  # the scale and the assumptions, in words
     findings: tuple[Finding, ...]
     parameters: list[Parameter]
     editions: tuple[str, ...]
@@ -62,6 +62,10 @@ class CreditreformResult:
     def horizon(self) -> float:
         """Years."""
         return self.collateral.horizon
+
+    @property
+    def basis(self) -> str:
+        return f"These ratings follow {'; '.join(self.editions)}. They rest on {self.rests_on}."
 
     @cached_property
     def sensitivities(self) -> pd.DataFrame:
@@ -89,8 +93,7 @@ class CreditreformResult:
         }
 
     def __repr__(self) -> str:
-        ratings = ", ".join(f"{note} {rating}" for note, rating in self.notes["rating"].dropna().items())
-        return f"<Creditreform: {ratings or 'no rated note'}. {self.basis}>"
+        return f"Creditreform, on {self.rests_on}\n{self.ladder!r}"
 
     def _repr_html_(self) -> str:
         return f"{self.ladder._repr_html_()}<p>{escape(self.basis)}</p>"
@@ -115,7 +118,7 @@ def rate(deal: Deal, detail: bool = True) -> CreditreformResult:
         cases=cases,
         ladder=climb(deal, cases, BELOW, detail),
         base_cases=base_cases,
-        basis=_basis(parameters, scale),
+        rests_on=_rests_on(parameters, scale),
         findings=_findings(parameters, scale, collateral, stresses),
         parameters=[*parameters.used, *stresses.parameters, *derived.values()],
         editions=parameters.editions,
@@ -148,10 +151,7 @@ def _findings(*parts: Parameters[CreditreformParameters] | Scale | Collateral | 
     return tuple(dict.fromkeys(finding for part in parts for finding in part.findings))
 
 
-def _basis(parameters: Parameters[CreditreformParameters], scale: Scale) -> str:
+def _rests_on(parameters: Parameters[CreditreformParameters], scale: Scale) -> str:
     records = parameters.records
     assumed = [label for label, names in _ASSUMPTIONS.items() if any(records[n].status == "assumed" for n in names)]
-    rests_on = f"{scale.name}, which is not Creditreform's own" if scale.stand_in else scale.name
-    if assumed:
-        rests_on += f", and on assumed {listed(assumed)}"
-    return f"These ratings follow {'; '.join(parameters.editions)}. They rest on {rests_on}."
+    return scale.name + (f" and assumed {listed(assumed)}" if assumed else "")

@@ -2,19 +2,26 @@
 
 import numpy as np
 import pandas as pd
+from matplotlib.dates import AutoDateLocator
 
 from rmbs_lib.creditreform import CreditreformResult
 from rmbs_lib.creditreform.defaults import ADJUSTMENTS
 from rmbs_lib.deal.notches import NOTCHES, notch
 from rmbs_lib.history.judgement import justification
 
-from .formats import count, number, percent, share, small_percent, years
+from .formats import number, percent, share, small_percent, years
+from .ladder import break_even_table, marked_ratings, verdict_table
 from .rate_paths import RATING_SHADES
 from .style import GREEN, GREY, INK, PALE, RED, Chart, figure, legend, percent_axis
 from .tables import table
-from .text import Html, Outputs, badge, facts, findings, say, stack, strong, together
+from .text import Html, Outputs, badge, callout, facts, findings, say, stack, strong, together
 
 _LTV_EDGES = np.array([0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0])
+
+
+def opening(result: CreditreformResult) -> Html:
+    ratings = marked_ratings(result.notes)
+    return stack(facts({f"Note {name}": rating for name, rating in ratings.items()}), callout(result.basis))
 
 
 def base_case(result: CreditreformResult) -> Html:
@@ -55,7 +62,19 @@ def house_price_figure(result: CreditreformResult) -> Chart:
             fall = series.loc[worst.peak : worst.trough]
             left.plot(fall.index, fall, color=RED, linewidth=2.4, label="Worst fall")
             right.axhline(worst.depth, color=RED, linewidth=1.4)
-        left.set(ylabel="House prices (latest = 100)", ylim=(0, None))
+            right.annotate(
+                "Worst fall",
+                (len(NOTCHES) - 1, worst.depth),
+                (0, -11),
+                textcoords="offset points",
+                ha="right",
+                color=RED,
+            )
+        left.xaxis.set_major_locator(AutoDateLocator(minticks=3, maxticks=7))
+        left.set_ylabel("House prices (latest = 100)")
+        if series.max() > 10 * series.min():  # or an early fall would not show
+            left.set_yscale("log")
+            left.yaxis.set_major_formatter("{x:g}")
         if left.get_legend_handles_labels()[1]:
             left.legend(loc="upper left")
     right.bar(NOTCHES, prices.haircuts, color=GREEN, width=0.7)
@@ -144,7 +163,7 @@ def stress_table(result: CreditreformResult) -> Html:
         "yield_cut": ("Yield cut", percent),
     }
     categories = result.levels.iloc[[place for place, name in enumerate(NOTCHES) if name.isalpha()]]
-    return table(categories, columns, index="Rating", note="Notches in between are interpolated.")
+    return table(categories, columns, index="Rating")
 
 
 def currency_figure(result: CreditreformResult) -> Chart | None:
@@ -152,14 +171,14 @@ def currency_figure(result: CreditreformResult) -> Chart | None:
     stress = result.collateral.currency
     if stress is None or stress.appreciation is None:
         return None
-    chart, axes = figure("Stressed moves in the foreign currencies, against the deal's own")
+    chart, axes = figure("The foreign currencies' stressed fall (solid, and applied) and rise (dotted)")
     time = np.arange(stress.devaluation.shape[1]) / 12
     for rating, colour in RATING_SHADES.items():
         axes.plot(time, -stress.devaluation[notch(rating)], color=colour, label=f"{rating}sf")
         axes.plot(time, stress.appreciation[notch(rating)], color=colour, linestyle=":")
     axes.axhline(0, color=GREY, linewidth=0.6)
     axes.set(xlabel="Years from cut-off", xlim=(0, time[-1]))
-    percent_axis(axes.yaxis, "Devaluation (solid), appreciation (dotted)")
+    percent_axis(axes.yaxis, "Change in value")
     legend(axes)
     return chart
 
@@ -177,6 +196,10 @@ def currency(result: CreditreformResult) -> Outputs:
     return together(currency_figure(result), say(*words))
 
 
+def verdicts(result: CreditreformResult) -> Html:
+    return stack(verdict_table(result.ladder), break_even_table(result.ladder))
+
+
 def sensitivities(result: CreditreformResult) -> Html | None:
     """The ratings under each shock, with those that fall marked."""
     shocked, own = result.sensitivities, result.notes["rating"].dropna()
@@ -189,9 +212,9 @@ def sensitivities(result: CreditreformResult) -> Html | None:
             text = f"{shocked.at[shock, note]} ({number(-notches, signed=True)})"
             cells.at[shock, note] = badge(text, "bad" if notches > 0 else "good")
     shock, note = lost.stack().idxmax()
-    worst = int(lost.at[shock, note])
-    notches = count(worst, "notch").replace("notchs", "notches")
     reading = say("No shock lowers any rating.")
-    if worst > 0:
-        reading = say("The largest fall is note ", strong(note), f"'s: {notches}, with {shock.lower()}.")
+    if lost.at[shock, note] > 0:
+        reading = say(
+            "The largest fall is note ", strong(note), f"'s, to {shocked.at[shock, note]}, with {shock.lower()}."
+        )
     return stack(table(cells, str, index="Shock, in every scenario"), reading)

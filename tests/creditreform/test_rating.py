@@ -54,7 +54,7 @@ def test_sensitivities_rate_the_note_on_shocked_losses(rated):
 
 def test_the_result_names_its_edition_the_stand_in_scale_and_the_assumed_curves(rated):
     result = rated()
-    for text in (repr(result), result._repr_html_(), json.dumps(result.to_dict(), allow_nan=False)):
+    for text in (result._repr_html_(), json.dumps(result.to_dict(), allow_nan=False)):
         assert all(words in text for words in ("January 2024", "stand-in scale", "assumed timing curves"))
 
 

@@ -1,0 +1,71 @@
+"""For a reviewer: from each section of the texts to the code, and from each parameter to its source."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from rmbs_lib.deal.parameters import Overridable, Parameters, V, Values, load_parameters
+from rmbs_lib.deal.sections.creditreform import CreditreformParameters
+from rmbs_lib.deal.sections.dbrs import DbrsParameters
+from rmbs_lib.deal.sections.history import HistoryParameters
+from rmbs_lib.deal.sections.rate_stresses import RateStressParameters
+from rmbs_lib.deal.sections.scope import ScopeParameters
+from rmbs_lib.files.document import Document, read_document
+from rmbs_lib.resources import PARAMETERS
+
+from .tables import parameter_table, table
+from .text import Html, badge, code, element, heading, stack
+
+_KINDS: tuple[type[Values], ...] = (
+    ScopeParameters,
+    DbrsParameters,
+    CreditreformParameters,
+    RateStressParameters,
+    HistoryParameters,
+)
+
+
+def sections() -> pd.DataFrame:
+    """A row for each section of each text: text, section, code (names under `rmbs_lib`), judgement and note."""
+    rows = [
+        (text, section, entry.get("code", []), entry.get("judgement", ""), entry.get("note", ""))
+        for text, entries in read_document(Path(__file__).with_name("sections.yaml")).data.items()
+        for section, entry in entries.items()
+    ]
+    return pd.DataFrame(rows, columns=["text", "section", "code", "judgement", "note"])
+
+
+def section_tables() -> Html:
+    blocks = []
+    for text, rows in sections().groupby("text", sort=False):
+        shown = {
+            "section": rows["section"],
+            "computed_in": [stack(*(element("div", code(name)) for name in names)) for names in rows["code"]],
+            "remarks": [
+                element(
+                    "span", row.note, *([" ", badge("judgement", "note"), " ", row.judgement] * bool(row.judgement))
+                )
+                for row in rows.itertuples()
+            ],
+        }
+        blocks += [heading(str(text)), table(pd.DataFrame(shown))]
+    return stack(*blocks)
+
+
+def shipped_parameters(kind: type[V], country: str) -> Parameters[V]:
+    """A country's parameters as the package has them, with no deal's overrides."""
+    return load_parameters(kind, Overridable(), country, Document(PARAMETERS / kind.folder, {}))
+
+
+def parameter_tables() -> Html:
+    """Every parameter in the package, under the file that holds it."""
+    blocks = []
+    for kind in _KINDS:
+        folder = PARAMETERS / kind.folder
+        countries = sorted(folder.glob("??.yaml"))
+        for file in (folder / "common.yaml", *countries):
+            country = file if file in countries else next(iter(countries), file)
+            records, written = shipped_parameters(kind, country.stem).records, read_document(file).data
+            own = [record for name, record in records.items() if name in written]
+            blocks += [heading(f"parameters/{kind.folder}/{file.name}"), parameter_table(own)]
+    return stack(*blocks)
