@@ -22,6 +22,8 @@ def agree(expected, found, place=()):
     if isinstance(expected, dict):
         for key, value in expected.items():
             agree(value, found[key], (*place, key))
+    elif isinstance(expected, str):
+        assert found == expected, place
     else:
         assert found == pytest.approx(expected, **TOLERANCE.get(place[-1], {"rel": 1e-5})), place
 

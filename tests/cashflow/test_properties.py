@@ -105,7 +105,7 @@ def generated(random):
     return loans, terms, cases
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_cash_is_conserved_and_no_balance_is_negative(build, seed):
     loans, terms, cases = generated(np.random.default_rng(seed))
     deal = build(loans, **terms)

@@ -34,7 +34,7 @@ def test_caps_and_floors_and_never_below_zero(build):
     shift = np.array([0, 0.05, -0.05])
     bounded = build(notes=note(margin="1%", floor="1.5%", cap="5%"), rates=RATES)
     assert flows(bounded, index_shift=shift).table.A_interest[:3].tolist() == approx([3000, 5000, 1500])
-    assert flows(build(notes=note(margin="1%"), rates=RATES), index_shift=shift).table.A_interest[2] == 0
+    assert flows(build(notes=note(margin="1%"), rates=RATES), index_shift=-shift).table.A_interest[1] == 0
 
 
 def test_a_subordinated_step_up_is_paid_last_and_not_rated(build):

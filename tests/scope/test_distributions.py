@@ -1,0 +1,66 @@
+"""Against the independent implementation's figures, and against scipy.stats, which the library does not use."""
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import stats
+
+from rmbs_lib.scope.distributions import (
+    DefaultDistribution,
+    NoFit,
+    RecoveryDistribution,
+    distressed_recovery_rate,
+    greatest_ratio,
+)
+from rmbs_lib.scope.integration import SCORES, probabilities
+
+TAIL = 0.0026
+
+
+@pytest.mark.parametrize(
+    ("base", "distressed", "cov"),
+    [(0.035, 0.31, 1.2271513), (0.02, 0.16, 1.1291586), (0.005, 0.16, 3.5811320), (0.1, 0.16, 0.1758281)],
+)
+def test_inverse_gaussian(base, distressed, cov):
+    fitted = DefaultDistribution.fit(base, distressed, TAIL)
+    assert fitted.cov == approx(cov, abs=1e-7)
+    reference, scores = stats.invgauss(cov**2, scale=base / cov**2), np.array([-3, 0, 1.5, 4])
+    assert fitted.quantile(scores) == approx(reference.isf(stats.norm.sf(scores)), rel=1e-5)
+    assert fitted.density([base, distressed]) == approx(reference.pdf([base, distressed]), rel=1e-5)
+
+
+def test_a_base_case_too_low_names_the_lowest_that_works():
+    assert greatest_ratio(TAIL) == approx(78.24, abs=0.005)
+    with pytest.raises(NoFit, match=r"lowest base case that works is 0\.2045%"):
+        DefaultDistribution.fit(0.002, 0.16, TAIL)
+    assert DefaultDistribution.fit(0.002045, 0.16, TAIL).exceedance(0.16) == approx(TAIL)
+    for base in (0, 0.16, 0.5):
+        with pytest.raises(NoFit):
+            DefaultDistribution.fit(base, 0.16, TAIL)
+
+
+@pytest.mark.parametrize(
+    ("base", "low", "shape"), [(0.65, 0.39, (18.256758, 9.830562)), (0.95, 0.57, (7.780593, 0.409505))]
+)
+def test_beta(base, low, shape):
+    fitted = RecoveryDistribution.fit(base, low, TAIL)
+    assert (fitted.alpha, fitted.beta) == approx(shape, abs=1e-6)
+    assert fitted.density([0.5, 0.9]) == approx(stats.beta(*shape).pdf([0.5, 0.9]), rel=1e-5)
+
+
+def test_recoveries_with_no_haircut_are_certain_and_a_full_one_cannot_fit():
+    assert RecoveryDistribution.fit(0.7, 0.7, TAIL).quantile([-3, 3]).tolist() == [0.7, 0.7]
+    for base, low in ((1, 0.6), (0.999, 0.6), (0.7, 0)):
+        with pytest.raises(NoFit):
+            RecoveryDistribution.fit(base, low, TAIL)
+
+
+def test_the_pool_loss_of_scopes_figure_3():
+    defaults = np.minimum(DefaultDistribution.fit(0.035, 0.31, TAIL).quantile(SCORES), 1)
+    recoveries = RecoveryDistribution.fit(0.65, 0.39, TAIL).quantile(-SCORES)
+    assert probabilities(SCORES) @ (defaults * (1 - recoveries)) == approx(0.015396958, rel=2e-5)
+
+
+def test_dampening_and_the_servicer_move_the_haircut():
+    assert distressed_recovery_rate(0.65, 0.4, dampening=0.6) == approx(0.65 * 0.84)
+    assert distressed_recovery_rate(0.65, 0.4, servicer_adjustment=0.25) == approx(0.325)
