@@ -14,6 +14,7 @@ from rmbs_lib.results import Results
 from . import enhancement
 
 FACTORS = ("base_case", "tail", "severity")  # their product is the loss rate
+STEPS = ("cash_flows", "rate_stress", "test")  # added to that, they give the enhancement needed
 
 
 def ratings(results: Results) -> pd.DataFrame:
@@ -51,25 +52,43 @@ def enhancement_needed(results: Results, targets: Sequence[str] = ("AAA",)) -> p
     The note is resized, and the others shrink or grow together so that the total stays. NaN if no size will do.
     """
     plain = [_plain(results, rating) for rating in ([targets] if isinstance(targets, str) else targets)]
-    needed = {name: enhancement.needed(results, name, plain) for name in results.methodologies}
+    needed = {
+        name: [enhancement.for_rating(results.deal, name, result, rating) for rating in plain]
+        for name, result in results.methodologies.items()
+    }
     return pd.DataFrame(needed, pd.Index(plain, name="rating"))
 
 
-def differences(results: Results, needed: pd.Series | None = None, rating: str = "AAA") -> pd.DataFrame:
-    """Why each methodology asks more or less than the first, at one rating, in shares of the pool.
+def build_up(results: Results, rating: str = "AAA") -> pd.DataFrame:
+    """By methodology: the columns of `factors`, then the STEPS that lead from the loss rate to the `enhancement`.
 
-    `base_case`, `tail` and `severity` add up to the difference in loss rate. Each is its Shapley share: its effect
-    averaged over every order of swapping the three. With `needed` (a row of `enhancement_needed`), `cash_flows` is
-    the rest of the difference in enhancement: timing, prepayments, interest rates, fees and the test that a note faces.
+    `cash_flows` leads to what pays the senior note in full at that loss, with the methodology's own timing,
+    prepayments and fees. The rest is `rate_stress` for a pass-or-fail methodology. For Scope, whose rating takes no
+    rate stress, it is the `test` of expected loss in place of full payment.
     """
-    table = factors(results, rating)
+    table, deal = factors(results, rating), results.deal
+    needed = enhancement_needed(results, [rating]).iloc[0]
+    pass_or_fail = pd.Series({name: hasattr(result, "cases") for name, result in results.methodologies.items()})
+    paid = pd.Series({name: enhancement.for_level(deal, one, rating) for name, one in results.methodologies.items()})
+    rest = needed - paid
+    return table.assign(
+        cash_flows=paid - table["loss_rate"],
+        rate_stress=rest.where(pass_or_fail, 0.0),
+        test=rest.mask(pass_or_fail, 0.0),
+        enhancement=needed,
+    )
+
+
+def differences(table: pd.DataFrame) -> pd.DataFrame:
+    """Why each methodology of a `build_up` or `factors` table asks more or less than the first, in shares of the pool.
+
+    The columns add up to the difference in enhancement, or in loss rate if the table has no full build-up. FACTORS
+    multiply, so each takes its Shapley share: its effect averaged over every order of swapping the three.
+    """
     first, *others = table.index
     split = pd.DataFrame([shapley(table.loc[first], table.loc[name]) for name in others], others, list(FACTORS))
-    split["loss_rate"] = table["loss_rate"] - table.loc[first, "loss_rate"]
-    if needed is not None:
-        split["enhancement"] = needed - needed[first]
-        split["cash_flows"] = split["enhancement"] - split["loss_rate"]
-    return split
+    steps = table.reindex(columns=STEPS)
+    return split if steps.isna().any(axis=None) else split.join(steps - steps.loc[first])
 
 
 def shapley(start: Any, end: Any) -> dict[str, float]:

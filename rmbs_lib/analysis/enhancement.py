@@ -1,79 +1,96 @@
-"""The credit enhancement that a methodology needs under the senior note, found by resizing that note."""
+"""The credit enhancement that the senior note needs, found by resizing it while the notes' total stays the same."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache
-from importlib import import_module
+from typing import Any
 
 import numpy as np
 
 from rmbs_lib.cashflow.case import Case
+from rmbs_lib.cashflow.engine import with_minimum_fees
 from rmbs_lib.cashflow.ladder import run_merged
-from rmbs_lib.deal.fields import AmountValue
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.deal.notches import notch
-from rmbs_lib.results import Results
+
+from . import capital
+from .search import largest
+from .trials import rate_by
 
 STEPS = 1000  # the senior note is sized in these parts of the pool
 
 
-def senior(deal: Deal) -> int:
-    """The place of the first note that is still outstanding."""
-    return int(np.argmax(deal.note_balances > 0))
+def senior(deal: Deal) -> str:
+    return _resizable(deal)[0]
 
 
 def enhancement(deal: Deal, balance: float | None = None) -> float:
-    """The pool and cash, less the senior note, as a share of the pool. `balance` replaces the note's own."""
-    cash = deal.reserve_balances.sum() + (deal.amount(deal.terms.prefunding.amount) if deal.terms.prefunding else 0)
-    return float(1 + (cash - (deal.note_balances[senior(deal)] if balance is None else balance)) / deal.pool.balance)
+    """The pool and reserves, less the senior note, as a share of the pool. `balance` replaces the note's own."""
+    balance = capital.balances(deal)[senior(deal)] if balance is None else balance
+    return float(capital.backing(deal) + deal.reserve_balances.sum() - balance) / deal.pool.balance
 
 
 def least_tested(deal: Deal) -> float:
-    """The enhancement of a senior note that takes the place of all the others. No search goes below it."""
-    return enhancement(deal, _balance(deal, _largest(deal)))
+    """The enhancement of a senior note that leaves next to nothing for the others. No search goes below it."""
+    return enhancement(deal, _balance(deal, _top(deal)))
 
 
-def needed(results: Results, methodology: str, ratings: list[str]) -> list[float]:
-    """The least enhancement at which the senior note earns each rating, to 0.1 of a point; NaN if none is enough."""
-    deal, cases = results.deal, getattr(results.methodologies[methodology], "cases", None)
-    if cases:
-        sizes = [_largest_to_pass(deal, cases, notch(rating)) for rating in ratings]
-    else:
-        rate = import_module(f"rmbs_lib.{methodology}").rate
-        place = cache(lambda size: notch(rate(_resized(deal, size), detail=False).notes["rating"].iloc[senior(deal)]))
+def for_rating(deal: Deal, methodology: str, result: Any, rating: str) -> float:
+    """The least enhancement at which the senior note earns a rating, to 0.1 of a point; NaN if none is enough."""
+    target, name = notch(rating), senior(deal)
+    if not hasattr(result, "cases"):
+        rated = deal.change({f"notes.{name}.rated": True})
+        return _least(rated, lambda trial: notch(rate_by(trial, methodology).notes.loc[name, "rating"]) <= target)
 
-        def reaches(target: int) -> Callable[[int], bool]:
-            return lambda size: place(size) <= target
-
-        sizes = [_bisect(reaches(notch(rating)), _largest(deal)) for rating in ratings]
-    return [enhancement(deal, _balance(deal, size)) if size else np.nan for size in sizes]
-
-
-def _largest_to_pass(deal: Deal, cases: dict[str, dict[str, Case]], target: int) -> int:
-    """For a pass-or-fail methodology, whose stresses do not depend on the notes and so are used again."""
-
-    def passes(ratings: list[str]) -> Callable[[int], bool]:
-        stresses = [case for rating in ratings for case in cases[rating].values()]
-        return lambda size: bool(run_merged(_resized(deal, size), stresses).passes[senior(deal)].all())
-
-    # The target's own stresses nearly always bind, so the lower ratings' are tried only at the end.
-    own, *lower = [rating for rating in cases if notch(rating) >= target]
-    size = _bisect(passes([own]), _largest(deal))
-    return size if not (size and lower) or passes(lower)(size) else _bisect(passes([own, *lower]), size - 1)
+    # The stresses of a pass-or-fail methodology do not depend on the notes, so they are used again. The target's own
+    # nearly always bind, so those of the lower ratings are tried only on the answer.
+    own, *lower = (list(cases.values()) for level, cases in result.cases.items() if notch(level) >= target)
+    others = [case for cases in lower for case in cases]
+    size = _search(deal, _survives(deal, own))
+    if size and others and not _survives(deal, others)(_resized(deal, size)):
+        size = _search(deal, _survives(deal, own + others))
+    return _enhancement_at(deal, size)
 
 
-def _bisect(passes: Callable[[int], bool], largest: int) -> int:
-    """The last size that passes, or 0."""
-    good, bad = 0, largest + 1
-    while bad - good > 1:
-        size = (good + bad) // 2
-        good, bad = (size, bad) if passes(size) else (good, size)
-    return good
+def for_level(deal: Deal, result: Any, rating: str) -> float:
+    """The least at which it is paid in full and on time at a rating's default and recovery rates, with no rate stress.
+
+    That is the same test for every methodology, each with its own timing, prepayments and fees.
+    """
+    level = next(name for name in result.levels.index if notch(name) == notch(rating))
+    if hasattr(result, "cases"):
+        return _least(deal, _survives(deal, [replace(case, index_shift=None) for case in result.cases[level].values()]))
+    rates, values = result.levels.loc[level], result.model.parameters.values
+    case = replace(result.model.central, default_rate=rates["default_rate"], recovery_rate=rates["recovery_rate"])
+    survives, fees = _survives(deal, [case]), (values.senior_fee_rate, values.senior_fee_minimum)
+    return _least(deal, lambda trial: survives(with_minimum_fees(trial, fees)))
 
 
-def _largest(deal: Deal) -> int:
-    """All the notes together, in STEPS."""
-    return int(round(deal.note_balances.sum() / deal.pool.balance * STEPS, 6))
+def _survives(deal: Deal, cases: Sequence[Case]) -> Callable[[Deal], bool]:
+    place = list(capital.balances(deal)).index(senior(deal))
+    return lambda trial: bool(run_merged(trial, cases).passes[place].all())
+
+
+def _least(deal: Deal, passes: Callable[[Deal], bool]) -> float:
+    return _enhancement_at(deal, _search(deal, passes))
+
+
+def _search(deal: Deal, passes: Callable[[Deal], bool]) -> int:
+    return largest(lambda size: passes(_resized(deal, size)), _top(deal))
+
+
+def _enhancement_at(deal: Deal, size: int) -> float:
+    return enhancement(deal, _balance(deal, size)) if size else np.nan
+
+
+def _resizable(deal: Deal) -> list[str]:
+    return capital.pool_backed(deal) or [deal.terms.notes[0].name]
+
+
+def _top(deal: Deal) -> int:
+    """The largest size to try. A senior note with none under it may grow to the whole pool."""
+    sizes, (first, *juniors) = capital.balances(deal), _resizable(deal)
+    total = sum(sizes[name] for name in (first, *juniors)) if juniors else max(sizes[first], capital.backing(deal))
+    return int(round(total / deal.pool.balance * STEPS, 6)) - bool(juniors)
 
 
 def _balance(deal: Deal, size: int) -> float:
@@ -81,18 +98,8 @@ def _balance(deal: Deal, size: int) -> float:
 
 
 def _resized(deal: Deal, size: int) -> Deal:
-    """The deal with a senior note of that size. The others share what is left of the total, and never quite vanish."""
-    terms, balances, first = deal.terms, deal.note_balances, senior(deal)
-    if juniors := balances[first + 1 :].sum():
-        balances[first + 1 :] *= max(balances.sum() - _balance(deal, size), 1.0) / juniors
-    balances[first] = _balance(deal, size)
-    sized = list(zip(terms.notes, balances.tolist(), strict=True))
-    state = terms.state
-    if state:
-        owed = {note.name: state.notes[note.name].model_copy(update={"balance": balance}) for note, balance in sized}
-        state = state.model_copy(update={"notes": owed})
-    notes = tuple(
-        note.model_copy(update={"rated": True, "balance": note.balance if state else AmountValue(balance)})
-        for note, balance in sized
-    )
-    return replace(deal, terms=terms.model_copy(update={"notes": notes, "state": state}))
+    """The deal with a senior note of that size. The notes under it share the rest in their present proportions."""
+    sizes, (first, *juniors) = capital.balances(deal), _resizable(deal)
+    below, growth = sum(sizes[name] for name in juniors), _balance(deal, size) - sizes[first]
+    resized = {name: max(sizes[name] * (1 - growth / below), 1.0) for name in juniors}
+    return deal.change(capital.resizing(deal, resized | {first: _balance(deal, size)}))

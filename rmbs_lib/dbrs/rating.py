@@ -98,7 +98,8 @@ def rate(deal: Deal, detail: bool = True) -> DbrsResult:
     cases = scenarios.cases(deal, section, parameters.values, collateral.levels, stresses)
     ladder = climb(deal, cases, f"below {RATINGS[-1]}", detail)
     review = _review(deal, section, parameters.values, collateral) if detail else _Review(None, {}, ())
-    derived = [*review.base_cases.values(), *filter(None, [review.vintages])]
+    derived = [used for case in review.base_cases.values() for used in case.parameters]
+    derived += review.vintages.parameters if review.vintages else []
     findings = (*parameters.findings, *scale.findings, *collateral.findings, *review.findings, *stresses.findings)
     return DbrsResult(
         collateral=collateral,
@@ -108,7 +109,7 @@ def rate(deal: Deal, detail: bool = True) -> DbrsResult:
         base_cases={"Benchmark two-year default rate": collateral.benchmark, **review.base_cases},
         rests_on=_rests_on(parameters, scale),
         findings=tuple(dict.fromkeys(findings)),
-        parameters=[*parameters.used, *stresses.parameters, *(used for part in derived for used in part.parameters)],
+        parameters=[*parameters.used, *stresses.parameters, *derived],
         editions=parameters.editions,
         scale=scale,
     )

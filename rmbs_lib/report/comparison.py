@@ -18,7 +18,14 @@ from .text import Html, Outputs, bullets, say, stack, strong, together
 
 _CATEGORIES = ["AAA", "AA", "A", "BBB", "BB", "B"]
 _MEASURES = {"default_rate": "Default rate", "recovery_rate": "Recovery rate", "loss_rate": "Loss"}
-_CAUSES = {"base_case": "Base case", "tail": "Tail", "severity": "Severity", "cash_flows": "Cash flows and test"}
+_CAUSES = {
+    "base_case": "Base case",
+    "tail": "Tail",
+    "severity": "Severity",
+    "cash_flows": "Cash flows",
+    "rate_stress": "Rate stress",
+    "test": "Test",
+}
 _MARKERS = {"scope": "o", "dbrs": "s", "creditreform": "^"}
 _METHODS = {
     "scope": (
@@ -88,34 +95,33 @@ def losses(results: Results) -> Html:
     return table(shown, percent, index="Rating", title="Pool loss at each rating", note=note if results.scope else "")
 
 
-def needs(results: Results, targets: Sequence[str] = ("AAA",)) -> Html:
-    """The enhancement that the senior note needs for each target."""
-    deal = results.deal
-    needed, least = _needed(results, tuple(targets)), enhancement.least_tested(deal)
+def needs(results: Results, targets: Sequence[str] = ()) -> Html:
+    """The enhancement that the senior note needs for AAA, or else for each of `targets`."""
+    deal, least = results.deal, enhancement.least_tested(results.deal)
+    needed = agencies.enhancement_needed(results, targets) if targets else _build_up(results)[["enhancement"]].T
 
     def show(value: float) -> str:
-        return "none is enough" if np.isinf(value) else share(value) + " or less" * (value <= least)
+        return "none is enough" if np.isinf(value) else share(value) + " or less" * int(value <= least)
 
-    name = deal.terms.notes[enhancement.senior(deal)].name
-    return stack(
-        say("Note ", strong(name), f" has {share(enhancement.enhancement(deal))} of credit enhancement. It needs:"),
-        table(needed.fillna(np.inf).rename(columns=_titles(results)), show, index="For a rating of"),
-    )
+    shown = needed.fillna(np.inf).rename(index={"enhancement": "AAA"}, columns=_titles(results))
+    has = f" has {share(enhancement.enhancement(deal))} of credit enhancement. It needs:"
+    return stack(say("Note ", strong(enhancement.senior(deal)), has), table(shown, show, index="For a rating of"))
 
 
 def build_up(results: Results) -> Html:
     """From each base case to the enhancement needed for AAA."""
-    factors = agencies.factors(results).assign(needed=_needed(results, ("AAA",)).iloc[0])
-    factors["cash_flows"] = factors["needed"] - factors["loss_rate"]
+    parts, least = _build_up(results), enhancement.least_tested(results.deal)
     columns = {
         "base_case": ("Base case", percent),
         "tail": ("× tail", lambda value: number(value, 2)),
         "severity": ("× severity", share),
         "loss_rate": ("= AAA loss", share),
-        "cash_flows": ("+ cash flows and test", lambda value: percent(value, 1, signed=True)),
-        "needed": ("= enhancement", share),
+        **{step: (f"+ {_CAUSES[step].lower()}", lambda value: percent(value, 1, True)) for step in agencies.STEPS},
+        "enhancement": ("= enhancement", share),
     }
-    return table(factors.rename(index=_titles(results)), columns, index="Methodology")
+    stopped = (np.fmin(parts["loss_rate"] + parts["cash_flows"], parts["enhancement"]) < least + 1e-9).any()
+    note = f"A search stops at {share(least)}, where the senior note has replaced the others. One or more did here."
+    return table(parts.rename(index=_titles(results)), columns, index="Methodology", note=note * int(stopped))
 
 
 def differences(results: Results) -> Outputs:
@@ -125,9 +131,9 @@ def differences(results: Results) -> Outputs:
 def differences_figure(results: Results) -> Chart:
     """For each methodology after the first, what each cause adds to the first's figure."""
     split, measure = _split(results)
-    titles, causes = _titles(results), [cause for cause in _CAUSES if cause in split]
+    titles, causes = _titles(results), list(split)
     title = f"Why the AAA {measure} differs from {next(iter(titles.values()))}'s"
-    chart, panels = figure(title, 1, len(split), 2.5, squeeze=False, sharex=True, sharey=True)
+    chart, panels = figure(title, 1, len(split), 2.8, squeeze=False, sharex=True, sharey=True)
     for axes, (name, row) in zip(panels.flat, split.iterrows(), strict=True):
         points = 100 * np.append(row[causes], row[causes].sum())
         colours = [METHODOLOGY_COLOURS[name]] * len(causes) + [INK]
@@ -136,7 +142,7 @@ def differences_figure(results: Results) -> Chart:
         axes.axvline(0, color=INK, linewidth=0.6)
         axes.set(title=titles[name], xlabel="Points of the pool", ylim=(len(causes) + 0.6, -0.6))
         axes.use_sticky_edges = False
-        axes.margins(x=0.14)
+        axes.margins(x=0.2)
         axes.grid(False)
     return chart
 
@@ -145,7 +151,7 @@ def _explanations(results: Results) -> Html | None:
     (split, measure), titles = _split(results), _titles(results)
     first, sentences = next(iter(titles.values())), []
     for name, row in split.iterrows():
-        causes = row[[cause for cause in _CAUSES if cause in split]] * 100
+        causes = row * 100
         total, largest = causes.sum(), causes.abs().idxmax()
         gap = (
             f"{number(abs(total), 1)} points {'above' if total > 0 else 'below'}"
@@ -160,14 +166,12 @@ def _explanations(results: Results) -> Html | None:
 
 
 def _split(results: Results) -> tuple[pd.DataFrame, str]:
-    """The split of the enhancement, or of the loss alone if some methodology's search found no boundary."""
-    needed = _needed(results, ("AAA",)).iloc[0]
-    if (needed > enhancement.least_tested(results.deal)).all():
-        return agencies.differences(results, needed), "enhancement"
-    return agencies.differences(results), "loss"
+    """The causes of the differences, and what they are differences in."""
+    split = agencies.differences(_build_up(results))
+    return split, "enhancement" if "test" in split else "loss"
 
 
-_needed = lru_cache(maxsize=2)(agencies.enhancement_needed)  # three cells show one search
+_build_up = lru_cache(maxsize=1)(agencies.build_up)  # three cells show the same searches
 
 
 def _titles(results: Results) -> dict[str, str]:

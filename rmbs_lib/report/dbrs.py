@@ -14,7 +14,7 @@ from rmbs_lib.errors import InputError, listed
 
 from . import ladder
 from .formats import money, number, percent, share, small_percent, years
-from .style import BLUE, GREY, INK, ORANGE, Chart, figure, percent_axis, short
+from .style import GREY, INK, ORANGE, PALE, SKY, Chart, figure, percent_axis, short
 from .tables import table
 from .text import Html, Outputs, callout, facts, findings, say, stack, together
 
@@ -86,16 +86,17 @@ def vintage_figure(results: Results) -> Chart | None:
     dbrs = _dbrs(results)
     if dbrs.vintages is None:
         return None
-    lifetime = dbrs.vintages.curves.lifetime
-    chart, axes = figure("The base case beside the lifetime default rates of the lender's vintages", height=2.6)
-    axes.bar(range(len(lifetime)), lifetime, color=BLUE, alpha=0.55, width=0.7, label="Each vintage, extrapolated")
+    lifetime, to_come = dbrs.vintages.curves.lifetime, dbrs.vintages.curves.rebased(dbrs.vintages.seasoning)
+    chart, axes = figure("The base case beside the default rates of the lender's vintages", height=2.6)
+    axes.bar(range(len(lifetime)), lifetime, color=PALE, width=0.7, label="Over a whole life")
+    axes.bar(range(len(lifetime)), to_come, color=SKY, width=0.45, label="From this pool's age on")
     axes.axhline(dbrs.base_default_rate, color=ORANGE, label=f"Base case: {percent(dbrs.base_default_rate)}")
     implied = dbrs.vintages.rebased_rate
-    axes.axhline(implied, color=INK, linestyle=":", label=f"Vintages, for a pool of this age: {percent(implied)}")
+    axes.axhline(implied, color=INK, linestyle=":", label=f"Mean from that age: {percent(implied)}")
     shown = range(0, len(lifetime), len(lifetime) // 13 + 1)
     axes.set_xticks(shown, [short(lifetime.index[place], 10) for place in shown])
-    percent_axis(axes.yaxis, "Lifetime default rate")
-    chart.legend(loc="outside lower center", ncols=3)
+    percent_axis(axes.yaxis, "Default rate, extrapolated")
+    chart.legend(loc="outside lower center", ncols=4)
     return chart
 
 
