@@ -38,7 +38,7 @@ fields:
   term_months: [AR61, Loan Term]
   grace_term_months: [AR62, Principal Grace Period]
   special_scheme: {column: [AR64, Subsidy], codes: {Y: Subsidy, N: null}}
-  currency: [AR65, Loan Currency Denomination]
+  currency: [AR65, Loan Currency Denomination, AR65_CURRENCY]
   original_balance: [AR66, Original Balance]
   balance: [AR67, Current Balance]
   repayment_method:  # 7 is part and part, for which the template gives no split

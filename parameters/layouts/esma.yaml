@@ -19,7 +19,7 @@ fields:
   credit_impaired: {column: [RREL14, Credit Impaired Obligor], xml: CdtImprdOblgr}
   primary_income: {column: [RREL16, Primary Income], xml: PmryOblgrIncm/IncmVal}
   income_currency:
-    column: [RREL18, Primary Income Currency, RREL16_CURRENCY]
+    column: [RREL18, Primary Income Currency, RREL18_CURRENCY, RREL16_CURRENCY]
     xml: PmryOblgrIncm/IncmVal@Ccy
   income_verification: {column: [RREL19, Primary Income Verification], xml: PmryOblgrIncm/Vrfctn}
   secondary_income: {column: [RREL20, Secondary Income], xml: ScndryOblgrIncm/IncmVal}
@@ -30,7 +30,7 @@ fields:
   channel: {column: [RREL26, Origination Channel], xml: OrgtnChanl}
   purpose: {column: [RREL27, Purpose], xml: Purp}
   currency:
-    column: [RREL28, Currency Denomination, RREL30_CURRENCY, Current Principal Balance Currency]
+    column: [RREL28, Currency Denomination, RREL28_CURRENCY, RREL30_CURRENCY, Current Principal Balance Currency]
     xml: CurPrncplBal@Ccy
   original_balance: {column: [RREL29, Original Principal Balance], xml: OrgnlPrncplBal}
   balance: {column: [RREL30, Current Principal Balance], xml: CurPrncplBal}
@@ -80,6 +80,6 @@ fields:
   valuation_method: {column: [RREC18, Original Valuation Method], xml: InfAtOrgtn/ValtnMtd}
   valuation_date: {column: [RREC19, Original Valuation Date], xml: InfAtOrgtn/ValtnDt}
   collateral_currency:
-    column: [RREC22, Collateral Currency, RREC17_CURRENCY, Original Valuation Amount Currency]
+    column: [RREC22, Collateral Currency, RREC22_CURRENCY, RREC17_CURRENCY, Original Valuation Amount Currency]
     xml: InfAtOrgtn/ValtnAmt@Ccy
   guarantor: {column: [RREC23, Guarantor Type], xml: GuarntrTp}

@@ -1,7 +1,9 @@
 """The kinds of value in a deal or parameter file: rates, amounts, dates, names and files."""
 
 import datetime as dt
+import json
 import math
+import os
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -151,6 +153,8 @@ def parse_date(value: Any) -> dt.date:
 def _existing_file(value: Any, info: ValidationInfo) -> Path:
     if not isinstance(value, str | Path):
         raise ValueError("must be the name of a file.")
+    if isinstance(value, str):  # a cluster's worker has its own copies of files named by absolute paths
+        value = json.loads(os.environ.get("RMBS_MOVED_FILES", "{}")).get(value, value)
     folder: Path = (info.context or {}).get("folder", Path())
     path = value if isinstance(value, Path) else folder / value.strip().replace("\\", "/")
     try:

@@ -17,10 +17,10 @@ from rmbs_lib.errors import InputError
 from . import limits
 from .grid import HEAD_ROWS, Body
 from .source import Source
-from .text import SPACES, code_page, unicode_encoding
+from .text import SPACES, WESTERN_ERRORS, code_page, unicode_encoding
 
 _SEPARATORS = "\t;|,"  # on a tie the comma comes last, as it also stands in numbers
-_BLOCK_CHARACTERS = 1 << 23
+_BLOCK_CHARACTERS = 1 << 21  # small enough that its memory is used again, which is quicker than asking for more
 
 
 class Delimited:
@@ -29,6 +29,7 @@ class Delimited:
     def __init__(self, source: Source, encoding: str | None = None) -> None:
         self.source, self.name, self.stated_encoding = source, source.name, encoding
         self.encoding = encoding or unicode_encoding(source.start)
+        self.errors = "strict"
         self.notes: list[str] = []
         self._read_head()
 
@@ -89,7 +90,7 @@ class Delimited:
         """Whole lines, never ending inside a quoted cell."""
         while text := stream.read(_BLOCK_CHARACTERS):
             lines = [text, self._line(stream)]
-            quotes = text.count('"') + lines[1].count('"') if '"' in text else 0
+            quotes = sum(part.count('"') for part in lines if '"' in part)
             while quotes % 2 and lines[-1] and len(lines) < 1000:
                 lines.append(self._line(stream))
                 quotes += lines[-1].count('"')
@@ -103,7 +104,7 @@ class Delimited:
         try:
             block = pyarrow.csv.read_csv(
                 pa.BufferReader(data),
-                pyarrow.csv.ReadOptions(column_names=names),
+                pyarrow.csv.ReadOptions(column_names=names, block_size=1 << 19),
                 pyarrow.csv.ParseOptions(delimiter=self.separator, ignore_empty_lines=False),
                 pyarrow.csv.ConvertOptions(
                     column_types=dict.fromkeys(names, pa.string()),
@@ -157,10 +158,11 @@ class Delimited:
     @contextmanager
     def _open(self) -> Iterator[TextIO]:
         with self.source.open() as stream:
-            yield io.TextIOWrapper(stream, self.encoding)
+            yield io.TextIOWrapper(stream, self.encoding, self.errors)
 
     def _change_encoding(self, error: UnicodeError) -> None:
         if self.stated_encoding or self.encoding.startswith(("utf-16", "utf-32")):
             raise InputError(f"{self.name}: is not valid {self.encoding} text. Save it as UTF-8, or set `encoding`.")
-        self.encoding = code_page(getattr(error, "object", b"")) if self.encoding == "utf-8-sig" else "latin-1"
-        self.notes[:] = [f"It is not UTF-8, and was read as {self.encoding}. If names look wrong, set `encoding`."]
+        self.encoding, self.errors = code_page(getattr(error, "object", b"")), WESTERN_ERRORS
+        name = self.encoding.replace("utf-8-sig", "cp1252")
+        self.notes.append(f"It is not UTF-8, and was read as {name}. If names look wrong, set `encoding`.")

@@ -5,6 +5,7 @@ Every scalar stays text, and the schema gives it a type. So Norway's NO is not f
 
 import json
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -55,18 +56,24 @@ def read_document(path: Path) -> Document:
         raise InputError(
             f"{path.name}: is over the limit of {MAX_YAML_BYTES / 1e6:g} MB. Check that it is the YAML file."
         )
-    text = _as_typed(decode(data))
+    return parse_document(path, decode(data))
+
+
+def parse_document(path: Path, text: str) -> Document:
+    """The document that `path` would be if it held `text`."""
+    text = _as_typed(text)
     return _with_tabs(path, text) if "\t" in text else _parse(path, text)
 
 
 def _as_typed(text: str) -> str:
-    """Undoes what word processors and mail programs do to spaces, dashes and quotes."""
+    """Undoes what word processors, mail and chat programs do to text."""
 
     def straight(match: re.Match[str]) -> str:
         return (
             match[0] if match["inside"] is None else match["before"] + json.dumps(match["inside"], ensure_ascii=False)
         )
 
+    text = unicodedata.normalize("NFC", re.sub(r"(?m)^```\w*$", "", text))
     text = re.sub(r"(?m)^([ \t]*)[–—•](?=[ \t])", r"\1-", text.translate(_ODD_SPACES))
     return _QUOTED.sub(straight, text) if re.search("[“„‘«]", text) else text
 

@@ -27,11 +27,15 @@ class Body:
     cut_short: bool = False  # the file stops in the middle of its last row
     notes: list[str] = field(default_factory=list)
     decimal: str | None = None  # what the kind of file suggests, if its cells do not tell
+    written: list[pa.ChunkedArray] | None = None  # the cells stored as text, where others are stored as numbers
 
 
 class Grid(Protocol):
     name: str
-    head: list[list[str]]  # the first rows, trimmed
+
+    @property
+    def head(self) -> list[list[str]]:
+        """The first rows, trimmed."""
 
     def body(self, start: int, width: int, positions: list[int]) -> Body: ...
 

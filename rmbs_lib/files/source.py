@@ -3,6 +3,7 @@
 import gzip
 import io
 import lzma
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -56,9 +57,9 @@ class Source:
             with self.archive() as archive:
                 return "workbook" if {"xl/workbook.xml", "xl/workbook.bin"} & set(archive.namelist()) else "zip"
         text = self.start.decode(unicode_encoding(self.start), errors="replace").lstrip()
-        if "\0" in text or text.startswith("%PDF"):
+        if len(re.findall(r"[\0-\x08\x0e-\x19]", text)) > len(text) / 20 or text.startswith("%PDF"):
             return "other"
-        return "xml" if text.startswith("<") and ">" in text.partition("\n")[0] + text[:400] else "text"
+        return "xml" if re.match(r"<[?!\w]", text) else "text"
 
     @contextmanager
     def seekable(self) -> Iterator[IO[bytes]]:

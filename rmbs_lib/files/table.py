@@ -184,7 +184,7 @@ def _load(grid: Grid, headers: list[str], start: int, spec: Any, known: Known | 
     # The first column is where a total is labelled.
     positions = [place for place, header in enumerate(headers) if not known or not place or known(header)]
     body = grid.body(start, len(headers), positions)
-    keep, notes = _data_rows(body)
+    keep, notes = _data_rows(body, [headers[place] for place in positions])
     rows = np.arange(len(keep)) + start + 1
     if body.cut_short and keep[-1] and keep.sum() > 2:
         raise InputError(
@@ -195,7 +195,12 @@ def _load(grid: Grid, headers: list[str], start: int, spec: Any, known: Known | 
         for place, cells in zip(positions, body.columns, strict=True)
         if headers[place] or not _empty(cells).all()
     }
-    habits = Habits(_setting(spec, "decimal"), _setting(spec, "date_format"), body.decimal, tuple(text.values()))
+    habits = Habits(
+        _setting(spec, "decimal"),
+        _setting(spec, "date_format"),
+        body.decimal,
+        tuple(body.columns if body.written is None else body.written),
+    )
     sentences = [*body.notes, *(f"{what} skipped on {first_rows(rows[which])}." for what, which in notes if len(which))]
     short_rows = [row for row in body.short_rows if keep[row - start - 1]]
     table = Table(grid.name, list(headers), text, rows, habits, [], sentences, short_rows)
@@ -206,17 +211,18 @@ def _empty(cells: pa.ChunkedArray) -> np.ndarray:
     return pc.equal(pc.utf8_trim(cells, SPACES), "").to_numpy()
 
 
-def _data_rows(body: Body) -> tuple[np.ndarray, list[tuple[str, np.ndarray]]]:
-    """Which rows hold data, and the totals and footnotes among those that do not."""
+def _data_rows(body: Body, headers: list[str]) -> tuple[np.ndarray, list[tuple[str, np.ndarray]]]:
+    """Which rows hold data, and the totals, footnotes and repeated headers among those that do not."""
     first = body.columns[0]
     keep = np.ones(len(first), bool)
-    suspect = pc.match_substring_regex(first, rf"(?i)^[{SPACES}]*($|#|{_TOTAL}\b)").to_numpy().copy()
+    suspect = pc.match_substring_regex(first, rf"(?i)^[{SPACES}]*($|{_TOTAL}\b)").to_numpy()
+    suspect = suspect | pc.equal(first, headers[0]).to_numpy()
     suspect[-20:] = True
     places = np.flatnonzero(suspect)
     if not len(places):
         return keep, []
     cells = [pc.utf8_trim(column.filter(pa.array(suspect)), SPACES) for column in body.columns]
-    filled = sum(pc.not_equal(column, "").to_numpy().astype(int) for column in cells)
+    filled = np.sum([pc.not_equal(column, "").to_numpy() for column in cells], axis=0)
     label = cells[-1]
     for column in cells[-2::-1]:
         label = pc.if_else(pc.equal(column, ""), label, column)
@@ -224,13 +230,19 @@ def _data_rows(body: Body) -> tuple[np.ndarray, list[tuple[str, np.ndarray]]]:
     sparse = filled <= max(len(cells) * 0.6, 2)
     total = pc.match_substring_regex(label, rf"(?i)^{_TOTAL} ?:?$").to_numpy()
     total = total | (pc.match_substring_regex(label, rf"(?i)^{_TOTAL}[ :]").to_numpy() & sparse)
-    keep[places[total | (filled == 0)]] = False
+    echoes = [pc.equal(column, header).to_numpy() for column, header in zip(cells, headers, strict=True)]
+    repeated = np.all(echoes, axis=0) & (filled > 0)  # where files were pasted end to end
+    keep[places[total | repeated | (filled == 0)]] = False
     footnotes = []
     for place, count, text in zip(places[::-1], filled[::-1], label[-20:].to_pylist()[::-1], strict=False):
         if keep[place]:
-            is_prose = re.search(r"^[#*]|[^\W\d]{2}.*[ :]|[ ].*[^\W\d]{2}", text) and not is_value(text)
+            is_prose = re.search(r"^[#*`]|[^\W\d]{2}.*[ :]|[ ].*[^\W\d]{2}", text) and not is_value(text)
             if not (is_prose and count == 1 < len(cells)):
                 break
             footnotes.append(place)
             keep[place] = False
-    return keep, [("Totals were", places[total]), ("Footnotes were", np.array(footnotes[::-1], int))]
+    return keep, [
+        ("Totals were", places[total]),
+        ("Repeated headers were", places[repeated]),
+        ("Footnotes were", np.array(footnotes[::-1], int)),
+    ]

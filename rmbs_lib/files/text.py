@@ -12,7 +12,9 @@ _MARKS = (
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp850", "mac_roman"]
 
-SPACES = " \t\r\n\u00a0\u2007\u2009\u202f\u200b\ufeff\x1a"
+WESTERN_ERRORS = "rmbs-cp1252"  # an error handler that reads stray bytes as Windows does in Western Europe
+
+SPACES = " \t\r\n\u00a0\u2007\u2009\u202f\u200b\ufeff\x1a\0"
 
 # In RE2's and Python's common syntax. ND1 to ND5 are ESMA's reasons for no data, and ND,1 to ND,7 the ECB's.
 NO_VALUE = (
@@ -30,6 +32,12 @@ def is_blank(cell: str) -> bool:
 def plain(text: str) -> str:
     """Letters and digits only, in lower case and without accents: the form in which names are compared."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text.casefold())))
+
+
+def tidy(text: str) -> str:
+    """A name with single spaces, no control characters, and accents stored one way."""
+    printable = "".join(letter if letter.isprintable() else " " for letter in unicodedata.normalize("NFC", text))
+    return " ".join(printable.split())
 
 
 def shown(text: str, longest: int = 40) -> str:
@@ -51,13 +59,25 @@ def unicode_encoding(start: bytes) -> str:
     return "utf-8-sig"
 
 
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+codecs.register_error(WESTERN_ERRORS, _as_western)
+
+
 def code_page(sample: bytes) -> str:
-    """The likeliest legacy encoding of text that is not UTF-8: Western European, unless that reads badly."""
+    """The likeliest encoding of text that is not valid UTF-8, to be used with `WESTERN_ERRORS`.
+
+    Western European text stays "utf-8-sig", as the handler reads it. So does a file pasted together from the two.
+    """
+    words = b" ".join(dict.fromkeys(re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", sample)))[:20_000]
+    has_utf8 = re.search(rb"\xc3[\x80-\xbf]|\xe2[\x80-\x82]|\xef\xbb\xbf", words)
+    if has_utf8 or not re.search(rb"[\x81\x8d\x8f\x90\x9d]|[\xc0-\xff]{4}", words):
+        return "utf-8-sig"
     from charset_normalizer import from_bytes
 
-    words = b" ".join(dict.fromkeys(re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", sample)))[:20_000]
-    if not re.search(rb"[\x81\x8d\x8f\x90\x9d]|[\xc0-\xff]{4}", words):
-        return "cp1252"
     best = from_bytes(words, cp_isolation=_CODE_PAGES, threshold=1.0).best()
     return best.encoding if best else "latin-1"
 
@@ -67,5 +87,5 @@ def decode(data: bytes) -> str:
     try:
         text = data.decode(unicode_encoding(data))
     except UnicodeError:
-        text = data.removeprefix(codecs.BOM_UTF8).decode(code_page(data), errors="replace")
+        text = data.decode(code_page(data), errors=WESTERN_ERRORS)
     return re.sub(r"\r+\n|\r", "\n", text)

@@ -70,7 +70,13 @@ class Column:
         return self.cells.dictionary_encode().combine_chunks()
 
     @cached_property
+    def is_alphanumeric(self) -> bool:
+        return bool(pc.all(pc.ascii_is_alnum(self.encoded.dictionary)).as_py())
+
+    @cached_property
     def distinct(self) -> pa.Array:
+        if self.is_alphanumeric:
+            return self.encoded.dictionary
         trimmed = pc.utf8_trim(self.encoded.dictionary, SPACES)
         if pc.any(pc.starts_with(trimmed, "=")).as_py() or pc.any(pc.starts_with(trimmed, "'")).as_py():
             return pc.replace_substring_regex(trimmed, r"""^="(.*)"$|^'(.*)$""", r"\1\2")  # kept as text in Excel
@@ -79,7 +85,10 @@ class Column:
     @cached_property
     def blank(self) -> np.ndarray:
         """For each distinct cell, whether it stands for no value."""
-        blank = pc.invert(_is_long_code(self.distinct))
+        # Most ids are spared the pattern: no marker that it matches is long, and both letters and digits alone.
+        blank = pc.or_(pc.ascii_is_alpha(self.distinct), pc.less(pc.binary_length(self.distinct), 4))
+        if not self.is_alphanumeric:
+            blank = pc.or_(blank, pc.invert(pc.ascii_is_alnum(self.distinct)))
         blank = pc.replace_with_mask(blank, blank, pc.match_substring_regex(self.distinct.filter(blank), NO_VALUE))
         if self.missing:
             markers = [marker.lower() + zero for marker in self.missing for zero in ("", ".0", ".00", ",0", ",00")]
@@ -89,10 +98,12 @@ class Column:
     @cached_property
     def given(self) -> pa.Array:
         """The distinct cells, with null for no value."""
+        if not self.blank.any():
+            return self.distinct
         return pc.if_else(pa.array(self.blank), pa.scalar(None, pa.string()), self.distinct)
 
     def spread(self, by_distinct: np.ndarray) -> np.ndarray:
-        return by_distinct[self.encoded.indices.to_numpy()]
+        return by_distinct.take(self.encoded.indices.to_numpy())
 
     def matches(self, pattern: str) -> np.ndarray:
         """For each row, whether its cell matches a regular expression."""
@@ -107,13 +118,7 @@ class Column:
 
 
 def _ascending(cells: pa.ChunkedArray) -> bool:
-    return bool(pc.all(pc.less_equal(cells[:-1], cells[1:])).as_py())
-
-
-def _is_long_code(cells: pa.Array) -> pa.Array:
-    """A quick test that most ids pass, and no marker of a missing value does."""
-    mixed = pc.and_not(pc.ascii_is_alnum(cells), pc.ascii_is_alpha(cells))
-    return pc.and_(mixed, pc.greater(pc.binary_length(cells), 3))
+    return len(cells) > 1 and cells[0] != cells[-1] and pc.all(pc.less_equal(cells[:-1], cells[1:])).as_py()
 
 
 def first_rows(rows: Sequence[int] | np.ndarray) -> str:

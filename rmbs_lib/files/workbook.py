@@ -64,7 +64,10 @@ class Sheet:
                 if row < len(rows):
                     cells[row] = error
             columns.append(pa.chunked_array([cells[start:]], pa.string()))
-        return Body(columns)
+        written = [
+            [row[place] for row in rows[start : start + 500] if isinstance(row[place], str)] for place in positions
+        ]
+        return Body(columns, written=[pa.chunked_array([cells], pa.string()) for cells in written])
 
 
 def sheets(source: Source) -> list[Sheet]:

@@ -145,6 +145,8 @@ def _outliers(loans: pd.DataFrame, log: Log) -> None:
             (rate < usual_rate / 20) & (usual_rate > 0.01),
             "under a twentieth of the median, as if in another unit,",
         ),
+        ("rate_cap", loans["rate_cap"] < rate - 1e-6, "below the current rate"),
+        ("rate_floor", loans["rate_floor"] > rate + 1e-6, "above the current rate"),
         ("original_ltv", ltv > 1.5, "above 150%"),
         ("original_ltv", ltv < 0.02, "below 2%, as if in another unit,"),
         ("maturity_date", loans["remaining_months"] > 600, "over 50 years away"),

@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ import pyarrow.compute as pc
 from rmbs_lib.errors import Finding, InputError, Problems, listed
 from rmbs_lib.files import values
 from rmbs_lib.files.table import Table
-from rmbs_lib.files.text import NOT_APPLICABLE, plain
+from rmbs_lib.files.text import NOT_APPLICABLE, plain, tidy
 from rmbs_lib.files.values import Column
 
 from .fields import FIELDS
@@ -32,9 +33,19 @@ _ZERO_IS_BLANK = (
     "original_ltv",
     "current_ltv",
     "lien",
+    "rate_cap",
+    "credit_limit",
     "term_months",
 )
-_MAY_BE_NEGATIVE = ("balance", "arrears_balance", "deposits", "primary_income", "secondary_income", "debt_to_income")
+_UNBOUNDED = (
+    "balance",
+    "rate_cap",
+    "arrears_balance",
+    "deposits",
+    "primary_income",
+    "secondary_income",
+    "debt_to_income",
+)
 _BOUNDS = {"rate": (-0.2, 1.0), "ratio": (0.0, 10.0), "count": (0.0, 99_999.0), "money": (0.0, 1e15)}
 
 
@@ -75,7 +86,8 @@ def columns_for(table: Table, layout: Layout, name: str) -> list[Column]:
         cells = pa.chunked_array([pa.repeat(entry.constant, len(table))])
         return [Column(layout.name or "", f"the constant for {name}", cells, table.rows, values.Habits("."))]
     headers = [(place, table.headers[place]) for place in table.text]
-    places = dict.fromkeys(table.only(layout.positions(column, headers)) for column in entry.column)
+    found = [layout.positions(column, headers) for column in entry.column]
+    places = dict.fromkeys(chain(*found) if FIELDS[name].kind == "flag" else map(table.only, found))
     habits = replace(table.habits, date_format=entry.date_format) if entry.date_format else table.habits
     missing = (*layout.missing, *entry.missing)
     return [replace(table.column(place), missing=missing, habits=habits) for place in places if place is not None]
@@ -152,7 +164,7 @@ class Parser:
         unit = self.units.get(name) or entry.unit
         bare = numbers[~marked & (np.abs(numbers) > 0)]
         if unit is None and len(bare):
-            unit, doubtful = unit_of(bare, FIELDS[name].kind)
+            unit, doubtful = unit_of(bare, name, self._unit_of_rates())
             self.decided.setdefault(unit, []).append(name)
             if doubtful:
                 example = float(np.sort(bare)[len(bare) // 2])
@@ -164,6 +176,10 @@ class Parser:
                 self.findings.append(Finding("warning", "unit_decided", message, name))
         return values.as_fractions(numbers, marked | (unit == "percent"))
 
+    def _unit_of_rates(self) -> str | None:
+        decided = next((unit for unit, names in self.decided.items() if "rate" in names), None)
+        return self.units.get("rate") or self.layout.entries["rate"].unit or decided
+
     def unit_findings(self) -> list[Finding]:
         if "percent" not in self.decided:
             return []
@@ -171,14 +187,19 @@ class Parser:
         return [Finding("note", "units", f"Read in percent, as the templates ask (3.5 is 3.5%): {fields}.")]
 
 
-def unit_of(bare: np.ndarray, kind: str) -> tuple[str, bool]:
+def unit_of(bare: np.ndarray, name: str, unit_of_rates: str | None = None) -> tuple[str, bool]:
     """The unit of a column's non-zero numbers, and whether to warn about it.
 
-    The templates ask for percent, so only a column that makes no sense in percent is taken as fractions.
+    The templates ask for percent, so only a column that makes no sense in percent is taken as fractions. Margins,
+    caps and floors lean towards the unit of the loans' rates.
     """
     middle = np.median(np.abs(bare[:: max(len(bare) // 5000, 1)]))
-    if kind == "ratio":
+    if FIELDS[name].kind == "ratio":
         return ("fraction", True) if middle <= 2 else ("percent", False)
+    if middle < 0.3 and (unit_of_rates == "fraction" or name == "rate_cap"):
+        return "fraction", True
+    if name == "rate_floor" and unit_of_rates == "percent":  # a floor of 0.01% is common
+        return "percent", bool(middle < 0.25)
     if middle < 0.1 and bare.min() > -0.03 and np.mean(bare > 0.3) < 0.02:
         return "fraction", True
     return "percent", bool(middle < 0.25)
@@ -212,7 +233,7 @@ def _translated(column: Column, entry: Entry) -> Column:
 
 
 def _ids(column: Column) -> tuple[np.ndarray, pa.Array]:
-    if pc.any(pc.match_substring(column.distinct, "+")).as_py():
+    if not column.is_alphanumeric:
         column.refuse(
             pc.match_substring_regex(column.distinct, _MANGLED_ID).to_numpy(zero_copy_only=False),
             "has ids that a spreadsheet has rounded",
@@ -235,7 +256,7 @@ def _texts(column: Column) -> pd.Categorical:
             cell if cell in ("ND", "NA") and cell not in column.missing else one
             for cell, one in zip(cells, given, strict=True)
         ]
-    return _categories(column, given)
+    return _categories(column, [cell and tidy(cell) for cell in given])
 
 
 def _unknown(column: Column, found: list[Any]) -> np.ndarray:
@@ -266,7 +287,7 @@ def _flags(column: Column, counts: bool) -> np.ndarray:
 
 
 def _currencies(column: Column) -> pd.Categorical:
-    cells = [(cell or "").upper() for cell in column.given.to_pylist()]
+    cells = [(plain(cell) or cell).upper() for cell in column.given.fill_null("").to_pylist()]
     found = [_CURRENCY_SIGNS.get(cell, cell if re.fullmatch("[A-Z]{3}", cell) else None) for cell in cells]
     way_out = "Use an ISO code such as EUR, or translate it with `codes` in a mapping file."
     column.refuse(_unknown(column, found), "is not a currency", way_out)
@@ -283,7 +304,7 @@ def _numbers_or_text(column: Column) -> Any:
 
 def _bounded(numbers: np.ndarray, column: Column, name: str) -> np.ndarray:
     kind = FIELDS[name].kind
-    low, high = (-1e15, 1e15) if name in _MAY_BE_NEGATIVE else _BOUNDS[kind]
+    low, high = (-1e15, 1e15) if name in _UNBOUNDED else _BOUNDS[kind]
     outside = (numbers < low) | (numbers > high)
     if outside.any():
         bad = np.zeros(len(column.distinct), bool)

@@ -2,14 +2,13 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
-from rmbs_lib.deal.fields import Spellings
+from rmbs_lib.deal.fields import Spellings, TableFile
 from rmbs_lib.deal.sections.tape import TapeSection
 from rmbs_lib.errors import InputError, Problems, listed
-from rmbs_lib.files.source import sources
+from rmbs_lib.files.source import Source, sources
 from rmbs_lib.files.table import Table, read_known_tables, read_table, single
 from rmbs_lib.files.text import is_blank, plain
 
@@ -65,8 +64,8 @@ def open_tape(section: TapeSection, frame: pd.DataFrame | None = None) -> Tape:
     return tape
 
 
-def _tables(spec: Any, layouts: list[Layout]) -> list[Table]:
-    if not isinstance(spec, pd.DataFrame) and (reports := [one for one in sources(spec.file) if one.kind == "xml"]):
+def _tables(spec: TableFile | pd.DataFrame, layouts: list[Layout]) -> list[Table]:
+    if not isinstance(spec, pd.DataFrame) and (reports := _reports(spec)):
         from .esma_xml import read_reports
 
         return read_reports(reports)
@@ -75,6 +74,15 @@ def _tables(spec: Any, layouts: list[Layout]) -> list[Table]:
         return max(2 * _is_boe_only(header) * (len(layouts) > 1), *(layout.knows(header) for layout in layouts))
 
     return read_known_tables(spec, known, layouts[0].headers)
+
+
+def _reports(spec: TableFile) -> list[Source]:
+    """The XML files to read. In an archive, they are those that look like ESMA's loan-level report."""
+    found = sources(spec.file)
+    if len(found) > 1:
+        chosen = [one for one in found if not spec.sheet or plain(one.name.rpartition("/")[2]) == plain(spec.sheet)]
+        found = [one for one in chosen if b"UndrlygXpsr" in one.start.replace(b"\0", b"")]
+    return [one for one in found if one.kind == "xml"]
 
 
 def _has(table: Table, layout: Layout, *names: str) -> bool:

@@ -119,12 +119,7 @@ def _names(name: str) -> list[frozenset[str]]:
     entries = [load_layout(layout).entries.get(name) for layout in ("esma", "ecb")]
     headers = [entry.column[:2][-1] for entry in entries if entry and entry.column]
     own = [name, FIELDS[name].label, *_OTHER_NAMES.get(name, ())]
-    borrowed = name in (
-        "balance",
-        "borrower_id",
-        "property_id",
-    )  # Freddie Mac's file has no column of its own for these
-    return [_words(text) for text in (*own, *headers[: 2 if borrowed else 3]) if not header_code(text)]
+    return [_words(text) for text in (*own, *headers) if not header_code(text)]
 
 
 def _likeness(header: str, name: str) -> float:
@@ -169,7 +164,7 @@ def _entry(name: str, field: Field, column: Column) -> Iterator[str]:
     yield f"  {name}:"
     yield f"    column: {_quoted(column.header)}  # {_examples(column)}"
     words = _words(column.header)
-    if field.kind in ("rate", "ratio") and (unit := _unit(column, field)):
+    if field.kind in ("rate", "ratio") and (unit := _unit(column, name)):
         yield f"    unit: {unit}"
     if name == "days_in_arrears" and "months" in words:
         yield "    scale: 30  # months to days"
@@ -181,13 +176,13 @@ def _entry(name: str, field: Field, column: Column) -> Iterator[str]:
             yield f"      {_quoted(cell)}: {field.code_for(cell) or _UNDECIDED}"
 
 
-def _unit(column: Column, field: Field) -> str | None:
+def _unit(column: Column, name: str) -> str | None:
     try:
         numbers, marked = values.numbers_and_percent(column, small=True)
     except InputError:
         return None
     bare = numbers[~marked & (np.abs(numbers) > 0)]
-    return unit_of(bare, field.kind)[0] if len(bare) else None
+    return unit_of(bare, name)[0] if len(bare) else None
 
 
 def _quoted(text: str) -> str:

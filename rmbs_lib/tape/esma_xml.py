@@ -73,7 +73,7 @@ def read_reports(reports: list[Source]) -> list[Table]:
 class _Reader:
     def __init__(self) -> None:
         self.codes: dict[str, str] = {}  # by the end of an element's path
-        loan_codes, collateral_codes = [], ["RREC2"]
+        loan_codes, collateral_codes = list[str](), ["RREC2"]
         for name, entry in load_layout("esma").entries.items():
             for path, code in zip(entry.xml, filter(header_code, entry.column), strict=False):
                 self.codes[path] = code
@@ -83,7 +83,7 @@ class _Reader:
         self.count = self.others = 0
 
     def read(self, report: Source) -> None:
-        cut_off_date = ""
+        cut_off_date, before = "", self.count
         with report.open() as stream:
             # With no DTD and no entities, the file can neither name another nor expand.
             events = etree.iterparse(
@@ -98,7 +98,7 @@ class _Reader:
             )
             try:
                 for _, element in events:
-                    if not self.count and element.getroottree().docinfo.doctype:
+                    if self.count == before and element.getroottree().docinfo.doctype:
                         raise InputError(f"{report.name}: has a DOCTYPE, which an ESMA report never has. Remove it.")
                     if element.tag.endswith(_CUT_OFF):
                         cut_off_date = "".join(element.itertext())

@@ -20,7 +20,7 @@ from .fields import FIELDS
 
 LAYOUTS = PARAMETERS / "layouts"
 
-_CODE = re.compile(r"(?<![a-z0-9])(rre[lc]|ar)[ _]?0*([0-9]{1,3})(?![0-9])([ _]?(?:currency|ccy)$)?")
+_CODE = re.compile(r"(?<![a-z0-9])(rre[lc]|ar)[ _]?0*([0-9]{1,3})(?![0-9])((?:.*_| ?)(?:currency|ccy)$)?")
 
 
 def header_code(header: str) -> str | None:
@@ -138,7 +138,7 @@ def _load(document: Document) -> Layout:
     own = {key: getattr(layout, key) for key in layout.model_fields_set}
     inherited = {key: getattr(base, key) for key in Layout.model_fields}
     inherited["name"] = f"{base.name}, changed by {document.path.name}"
-    return Layout.model_construct(**inherited | own | {"fields": base.fields | layout.fields})
+    return Layout.model_construct(None, **inherited | own | {"fields": base.fields | layout.fields})
 
 
 def _with_inherited_columns(document: Document) -> Document:

@@ -23,6 +23,14 @@ def collateral_rows(tape: Parsed, rows: pd.DataFrame, held: Parsed, loans: pd.Da
         frame, secured = rows, get(rows, "loan_id")
     else:
         frame, secured = held.frame, _secured_loans(tape, rows, held)
+        repeated = np.bincount(get(rows, "loan_id"))[get(loans, "loan_id")] > 1
+        log.flag(
+            "warning",
+            "repeated_rows",
+            repeated,
+            "The same loan stands on more than one row for {loans}. Each counts once.",
+            "loan_id",
+        )
         if (orphans := secured < 0).any():
             where = get_rows(frame, orphans)
             message = (

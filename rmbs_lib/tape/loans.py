@@ -125,7 +125,7 @@ def _amounts(loans: pd.DataFrame, exchange: Exchange, log: Log) -> dict[str, Any
         "pari_passu_balance",
         "deposits",
     )
-    columns = {name: with_fill(name, get(loans, name), log) / rate for name in (*names, "arrears_balance")}
+    columns = {name: _converted(with_fill(name, get(loans, name), log), rate) for name in (*names, "arrears_balance")}
     gaps = np.isnan(get(loans, "original_balance"))
     log.filled("original_balance", gaps, "The current balance stands in for it.", "note")
     columns["original_balance"] = np.where(gaps, columns["balance"], columns["original_balance"])
@@ -138,6 +138,10 @@ def _amounts(loans: pd.DataFrame, exchange: Exchange, log: Log) -> dict[str, Any
     for name in ("primary_income", "secondary_income"):
         columns[name] = with_fill(name, get(loans, name) / income_rate, log)
     return columns | {"currency": currency.remove_unused_categories() if len(currency.categories) > 1 else currency}
+
+
+def _converted(amounts: np.ndarray, rate: np.ndarray) -> np.ndarray:
+    return amounts if (rate == 1).all() else amounts / rate
 
 
 def _dates(parsed: Parsed, loans: pd.DataFrame, cut_off: int, log: Log) -> dict[str, Any]:

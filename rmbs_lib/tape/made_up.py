@@ -21,7 +21,7 @@ class Market(NamedTuple):
     interest_only: float
     multi_part: float
     rate_types: Mapping[str, float]
-    index: str
+    rate_index: str
     regions: Mapping[str, float]
     guarantors: Mapping[str, float]
 
@@ -52,7 +52,7 @@ MARKETS = {
 }  # fmt: skip
 
 _DEAR_REGIONS = {"UKI43": 1.7, "UKJ25": 1.25, "PT170": 1.3, "FR101": 1.5, "NL329": 1.25}
-_LOOKS = {
+_LOOKS: dict[str, dict[str, float]] = {
     "RREL13": {"EMRS": 66, "EMBL": 18, "SFEM": 13, "PNNR": 3},
     "RREL14": {"N": 98.5, "Y": 1.5},
     "RREL10": {"Y": 99.3, "N": 0.7},
@@ -142,7 +142,7 @@ def made_up_tape(
         "RREL41": "ND5",
         "RREL42": _words(market.rate_types, rate_type),
         "RREL43": np.round(rate * 100, 2),
-        "RREL44": _words([market.index, "ND5"], resets | fixed_for_life),
+        "RREL44": _words([market.rate_index, "ND5"], resets | fixed_for_life),
         "RREL50": _words(["1.75", "2.25", "2.75", "ND5"], np.where(resets, random.integers(0, 3, loans), 3)),
         "RREL51": dates(revision, resets),
         "RREL67": np.round(instalment * days / 30, 2),

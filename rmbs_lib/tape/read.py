@@ -67,7 +67,7 @@ def read_pool(
     for name in tape.kept:
         if name in columns:
             problems.append(f'{layout}: `keep` names "{name}", which the pool already has. Choose another name.')
-        columns[name] = loans[f"kept {name}"].array
+        columns.setdefault(name, loans[f"kept {name}"].array)
     if tape.unreadable or held.unreadable or np.isnan(log.balance).any():
         problems.raise_any()  # findings would take what could not be read for gaps
 
