@@ -36,7 +36,7 @@ _SOURCES = {
     "interest": ("Interest", GREEN),
     "recoveries": ("Recoveries", ORANGE),
 }
-_SMALLEST_LOSS = 1e-6  # the foot of the log axis
+_SMALLEST_LOSS = 1e-6  # the lowest that the log axis goes
 
 
 def central_case(scope: ScopeResult) -> Html | None:
@@ -157,20 +157,26 @@ def rating_map(scope: ScopeResult) -> Chart:
     notes, colours = scope.notes, note_colours(scope.model.deal)
     horizons = np.linspace(0, max(10, 1.15 * notes["risk_horizon"].max()), 120)
     limits = np.array([idealised_losses(scope.model, horizon) for horizon in horizons]).T
-    chart, axes = figure(f"Each note's expected loss, against the limits of {short(scope.scale.name, 40)}", height=3.9)
+    foot = max(_SMALLEST_LOSS, min(limits.min(), notes["expected_loss"].min()) / 2)
+    chart, axes = figure(f"Each note's expected loss, against the limits of {short(scope.scale.name, 40)}", height=4.3)
     for rating, limit in zip(NOTCHES, limits, strict=True):
         whole = rating.isalpha()
         axes.plot(horizons, limit, color=GREY, linewidth=0.9 if whole else 0.3)
-        if whole and limit[-1] > _SMALLEST_LOSS:
+        if whole and limit[-1] > foot:
             axes.annotate(
-                rating, (horizons[-1], limit[-1]), (3, 0), textcoords="offset points", va="center", fontsize=7
+                rating,
+                (horizons[-1], limit[-1]),
+                (3, 0),
+                textcoords="offset points",
+                va="bottom" if rating == "CCC" else "center",
+                fontsize=7,
             )
     for name, note in notes.iterrows():
-        off_scale = note["expected_loss"] < _SMALLEST_LOSS
-        point = note["risk_horizon"], max(note["expected_loss"], _SMALLEST_LOSS)
+        off_scale = note["expected_loss"] < foot
+        point = note["risk_horizon"], max(note["expected_loss"], foot)
         label = f"{short(name, 14)}: {note['rating'] if pd.notna(note['rating']) else 'not rated'}"
         axes.plot(*point, "v" if off_scale else "o", color=colours[name], markersize=8, label=label, clip_on=False)
-    axes.set(yscale="log", ylim=(_SMALLEST_LOSS, 1), xlim=(0, horizons[-1]), xlabel="Risk horizon (years)")
+    axes.set(yscale="log", ylim=(foot, 1), xlim=(0, horizons[-1]), xlabel="Risk horizon (years)")
     axes.grid(False)
     percent_axis(axes.yaxis, "Expected loss (log scale)")
     legend(axes)

@@ -26,11 +26,16 @@ def headline(scope: ScopeResult) -> Html:
 
 def bridge(scope: ScopeResult) -> Chart:
     rates = scope.model.analysis.bridge
+    rates = rates[~(rates.diff().abs() < 1e-12)]  # a step that changes nothing gets no bar
     steps = rates.diff().dropna()
     labels = [rates.index[0], *steps.index, "This pool"]
     widths, starts = [rates.iloc[0], *steps, rates.iloc[-1]], np.array([0, *rates.iloc[:-1], 0])
-    texts = [percent(widths[0]), *(_points(step) for step in steps), percent(widths[-1])]
-    chart, axes = figure("From the country's distressed default rate to the pool's", height=3.7)
+    texts = [
+        percent(widths[0]),
+        *(f"{number(100 * step, 2, signed=True)} points" for step in steps),
+        percent(widths[-1]),
+    ]
+    chart, axes = figure("From the country's distressed default rate to the pool's", height=1 + 0.28 * len(labels))
     rows = np.arange(len(labels))
     axes.barh(rows, widths, 0.7, starts, color=[BLUE, *np.where(steps > 0, RED, GREEN), BLUE])
     axes.vlines(rates, rows[:-1] - 0.35, rows[1:] + 0.35, color=GREY, linewidth=0.6)
@@ -50,7 +55,7 @@ def modifiers(scope: ScopeResult, balances: pd.Series) -> Html:
     steps = {
         "Original LTV": (
             loans["ltv_modifier"] - 1,
-            f"Sensitivity {country.ltv_sensitivity:g}, around {percent(country.benchmark_ltv, 0)}",
+            f"k = {country.ltv_sensitivity:g}, with a benchmark of {percent(country.benchmark_ltv, 0)}",
         ),
         "Interest type": (
             loans["interest_modifier"],
@@ -114,7 +119,3 @@ def origination(scope: ScopeResult) -> Html:
     reasons = justification(scope.model.deal, "scope.origination_adjustment")
     why = say("The deal file records no assessment behind it.") if reasons.empty else table(reasons)
     return stack(say(f"This deal's adjustment is {'; '.join(sizes)}."), why)
-
-
-def _points(step: float) -> str:
-    return f"{number(100 * step, 2, signed=True)} points" if abs(step) > 1e-12 else "no change"

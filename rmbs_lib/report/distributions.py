@@ -30,9 +30,10 @@ def calibration(scope: ScopeResult) -> Html:
         "recovery_alpha": ("α", lambda value: number(value, 2)),
         "recovery_beta": ("β", lambda value: number(value, 2)),
     }
+    note = f"Here p is {percent(scope.model.parameters.values.distress_probability)}."
     if len(frame) == 1:
-        return table(frame, {name: column for name, column in columns.items() if name != "share"})
-    note = "Segments are fully dependent: each scenario takes the same quantile of them all."
+        return table(frame, {name: column for name, column in columns.items() if name != "share"}, note=note)
+    note += " Segments are fully dependent: each scenario takes the same quantile of them all."
     return table(frame, columns, index="Segment", note=note)
 
 
@@ -94,6 +95,7 @@ def dependence(scope: ScopeResult) -> Chart:
     recovery = axes.twinx()
     recovery.plot(scenarios["default_rate"], scenarios["recovery_rate"], color=ORANGE)
     recovery.set_ylim(0, 1)
+    recovery.grid(False)
     recovery.spines["right"].set_visible(True)
     percent_axis(recovery.yaxis, "Recovery rate (line)")
     mark_cases(recovery, scope, "default")
@@ -119,8 +121,9 @@ def mark_cases(axes: Axes, scope: ScopeResult, kind: str) -> None:
     low, high = axes.get_xlim()
     for case, height in (("base", 0.99), ("distressed", 0.91)):
         rate = scope.summary[f"{case}_{kind}_rate"]
-        axes.axvline(rate, color=GREY, linewidth=0.8, linestyle="--")
-        side = "right" if rate - low > 0.7 * (high - low) else "left"
+        axes.axvline(rate, color=GREY, linewidth=0.8, linestyle="--", zorder=1.5)
+        room = 0.4 if (case, kind) == ("distressed", "recovery") else 0.76 if case == "base" else 0.62
+        side = "right" if rate - low > room * (high - low) else "left"
         label = f" {case.capitalize()} {percent(rate, 2 if kind == 'default' else 1)} "
         axes.text(rate, height, label, transform=axes.get_xaxis_transform(), ha=side, va="top", color=INK)
 

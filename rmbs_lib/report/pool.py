@@ -12,7 +12,7 @@ from rmbs_lib.tape import codes
 from rmbs_lib.tape.pool import Pool
 
 from .formats import count, money, number, percent, share, years
-from .style import BLUE, Chart, figure, money_axis, percent_axis, short
+from .style import BLUE, GREY, Chart, figure, money_axis, percent_axis, short
 from .tables import Column, table
 from .text import Html, element, facts, findings, say, stack, strong
 
@@ -161,11 +161,13 @@ def regions(results: Results) -> Chart | Html:
     if pool.loans["region"].isna().all():
         return say("The tape gives no regions.")
     shares = stratify(pool, pool.loans["region"])["share"].sort_values(ascending=False, kind="stable")
-    if len(shares) > _MOST_GROUPS:
+    if others := len(shares) > _MOST_GROUPS:
         rest = shares.iloc[_MOST_GROUPS - 1 :]
         shares = pd.concat([shares.iloc[: _MOST_GROUPS - 1], pd.Series({f"{len(rest)} others": rest.sum()})])
     chart, axes = figure("The pool by region", height=1 + 0.2 * len(shares))
-    bars = axes.barh(range(len(shares)), shares, color=BLUE, height=0.72)
+    bars = axes.barh(
+        range(len(shares)), shares, color=[BLUE] * (_MOST_GROUPS - 1) + [GREY if others else BLUE], height=0.72
+    )
     axes.bar_label(bars, [share(value) for value in shares], padding=3)
     axes.set_yticks(range(len(shares)), [short(name, 30) for name in shares.index])
     axes.margins(x=0.08, y=0.02)

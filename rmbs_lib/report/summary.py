@@ -12,7 +12,8 @@ from rmbs_lib.deal.sections.notes import Note
 from rmbs_lib.errors import listed
 from rmbs_lib.scope import ScopeResult
 
-from .formats import count, date, money, number, percent, share
+from .formats import count, date, money, number, percent, share, small_percent
+from .sensitivities import cases
 from .style import GREY, INK, Chart, figure, legend, note_colours, percent_axis, short
 from .tables import Column, table
 from .text import Html, bullets, callout, element, facts, findings, say, stack, strong
@@ -74,7 +75,7 @@ def protection(results: Results) -> Chart | None:
     losses = {key: _losses(result) for key, result in results.methodologies.items()}
     if not losses:
         return None
-    deal, rows = results.deal, [(key, *case) for key, cases in losses.items() for case in cases.items()]
+    deal, rows = results.deal, [(key, *case) for key, some in losses.items() for case in some.items()]
     starts, sizes = enhancement(deal), deal.note_balances / deal.pool.balance
     end = max(0.02, 1.2 * max(loss for _, _, loss in rows), 1.25 * starts[0])
     chart, axes = figure("The pool's losses, against the notes' credit enhancement", height=1.55 + 0.25 * len(rows))
@@ -88,7 +89,7 @@ def protection(results: Results) -> Chart | None:
     axes.set(xlim=(0, end), ylim=(len(rows) + 0.6, -0.9))
     axes.grid(False)
     percent_axis(axes.xaxis, "Lifetime loss, as a share of the pool, before excess spread")
-    legend(axes, reverse=True)
+    legend(axes, reverse=True, ncols=min(len(sizes), 8))
     return chart
 
 
@@ -126,10 +127,12 @@ def _interest(note: Note, deal: Deal) -> str:
 def _rating(note: pd.Series) -> Html:
     if pd.isna(note["rating"]):
         return element("small", "not rated")
-    mark = "ultimate interest" if note.get("ultimate_interest") else ""
-    if pd.notna(note.get("cap")):
-        mark = f"capped at {note['cap']}"
-    return element("div", strong(note["rating"]), *[element("div", element("small", mark))] * bool(mark), between=" ")
+    marks = ["ultimate interest"] if note.get("ultimate_interest") else []
+    if "expected_loss" in note:
+        marks.append(f"expected loss {small_percent(note['expected_loss'])}")
+    cap = f" capped at {note['cap']}" if pd.notna(note.get("cap")) else ""
+    lines = [element("div", element("small", mark)) for mark in marks]
+    return element("div", element("span", strong(note["rating"]), cap), *lines, between=", ")
 
 
 def _caveat(results: Results) -> Html:
@@ -170,15 +173,16 @@ def _scope_drivers(scope: ScopeResult) -> Iterator[tuple[object, ...]]:
 
 
 def _stability(scope: ScopeResult) -> str:
-    central = scope.notes["rating"].dropna().map(notch)
-    if central.empty or not scope.sensitivities:
+    """The case that costs the most notches."""
+    places = pd.DataFrame({label: notes["rating"].dropna().map(notch) for label, notes in cases(scope).items()})
+    if places.empty:
         return ""
-    shocked = pd.DataFrame([case["rating"].dropna().map(notch) for case in scope.sensitivities.values()])
-    falls = shocked.max() - central
-    if falls.max() <= 0:
-        return " Neither of its two sensitivities lowers a rating."
-    worst = listed(falls.index[falls == falls.max()])
-    return f" Its two sensitivities cost at most {falls.max()} notch{'es' * int(falls.max() > 1)} ({worst})."
+    falls = places.sub(places.iloc[:, 0], axis=0)
+    if not (most := int(falls.max(axis=None))):
+        return " No sensitivity lowers a rating."
+    worst = falls.loc[:, falls.max() == most].sum().idxmax()
+    hit = listed(falls.index[falls[worst] == most])
+    return f" The harshest sensitivity, {worst.lower()}, takes {most} notch{'es' * (most > 1)} off {hit}."
 
 
 def _ladder_driver(result: Any) -> tuple[object, ...]:

@@ -38,8 +38,8 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
-def wait_for(path):
-    for _ in range(2400):
+def wait_for(path, given_up):
+    while not given_up():
         if path.exists() and (text := path.read_text(encoding="utf-8")):
             return text
         time.sleep(0.05)

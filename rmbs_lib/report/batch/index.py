@@ -17,7 +17,7 @@ from rmbs_lib.report.text import Html, Tone, badge, element, say, strong
 
 from .folders import replace_file
 
-_COLUMNS = ("deal", "deal_file", "status", "note", *TITLES, "scale", "warnings", "report", "cause")
+_COLUMNS = ("deal", "deal_file", "status", "note", *TITLES, "remarks", "scale", "warnings", "report", "cause")
 _LEFT = "text-align:left"
 
 
@@ -52,6 +52,13 @@ class Entry:
         """By methodology, then note."""
         notes = {key: self.results[key]["notes"] for key in TITLES if self.results.get(key)}
         return {key: {name: note.get("rating") or "not rated" for name, note in notes[key].items()} for key in notes}
+
+    def remark(self, methodology: str, name: str) -> str:
+        """What must be read with a rating."""
+        note = self.results[methodology]["notes"][name]
+        if note.get("cap"):
+            return f"capped at {note['cap']}"
+        return "ultimate interest" if note.get("rating") and note.get("ultimate_interest") else ""
 
     @property
     def scale(self) -> str:
@@ -90,8 +97,11 @@ def _csv(entries: list[Entry]) -> str:
     for entry in entries:
         for note in next(iter(entry.ratings.values()), [""]):
             ratings = [entry.ratings.get(key, {}).get(note, "") for key in TITLES]
-            row = entry.name, entry.deal, entry.status, note, *ratings, entry.scale, entry.warnings, entry.link
-            writer.writerow(_not_a_formula(str(cell)) for cell in (*row, entry.cause))
+            remarks = "; ".join(
+                f"{TITLES[key]}: {words}" for key in entry.ratings if (words := entry.remark(key, note))
+            )
+            row = entry.name, entry.deal, entry.status, note, *ratings, remarks, entry.scale, entry.warnings
+            writer.writerow(_not_a_formula(str(cell)) for cell in (*row, entry.link, entry.cause))
     return text.getvalue()
 
 
@@ -133,7 +143,10 @@ def _status(entry: Entry) -> Html:
 
 
 def _ratings(entry: Entry, key: str) -> Html:
-    lines = (element("div", f"{note}: ", strong(rating)) for note, rating in entry.ratings.get(key, {}).items())
+    lines = (
+        element("div", f"{note}: ", strong(rating), " ", element("small", entry.remark(key, note)))
+        for note, rating in entry.ratings.get(key, {}).items()
+    )
     return element("div", *lines)
 
 
