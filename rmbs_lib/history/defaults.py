@@ -60,12 +60,12 @@ def _from_vintages(segment: Segment, spec: DefaultVintages, cpr: float) -> BaseC
     analysis = analyse(spec, place, parameters=parameters, seasoning=seasoning, horizon=horizon, triangle=triangle)
     curves, findings = analysis.curves, list(analysis.findings)
 
-    steps = []
+    steps, picked = [], "default_cohorts" if spec.picks_cohorts else None
     if curves.horizon > oldest:
         label = f"Average cohort at {oldest / 12:.1f} years, the oldest age observed"
-        steps.append(Step(label, curves.mean(curves.at(oldest)), "default_cohorts"))
+        steps.append(Step(label, curves.mean(curves.at(oldest)), picked))
     label = f"{'Extended to' if steps else 'Average cohort at'} {curves.horizon / 12:.1f} years"
-    steps.append(Step(label, analysis.lifetime_rate, None if steps else "default_cohorts"))
+    steps.append(Step(label, analysis.lifetime_rate, None if steps else picked))
     if seasoning:
         steps.append(Step(f"Rebased for {seasoning / 12:.1f} years of seasoning", analysis.rebased_rate))
 
@@ -136,7 +136,7 @@ def efficiency_factor(pool_share: float, market_share: float, reduction: float) 
 def _for_energy_efficiency(case: BaseCase, segment: Segment, spec: EnergyEfficiency) -> BaseCase:
     labels = segment.loans["epc"].astype("str").str.upper().str.removeprefix("EPC")
     share, unlabelled = segment.share(labels.isin(spec.labels)), segment.share(~labels.isin(list("ABCDEFG")))
-    label = f"Energy efficiency: {share:.1%} of the pool is labelled {'/'.join(spec.labels)}"
+    label = f"Energy efficiency: {share:.1%} of the balance is labelled {'/'.join(spec.labels)}"
     factor = efficiency_factor(share, spec.market_share, spec.reduction)
     case = case.then(
         f"{label}, against {spec.market_share:.1%} of the market", case.value * factor, "energy_efficiency"

@@ -34,7 +34,7 @@ def index_factors(
 
     change = level(pd.DatetimeIndex([cut_off])) / level(dates.fillna(cut_off).clip(upper=cut_off)) - 1
     gaps = []
-    if (cut_off - end).days > _STALE_DAYS:
+    if (cut_off - end).days > _STALE_DAYS and (dates < cut_off).any():
         gaps.append(f"{name} ends in {end:%B %Y}. House prices are taken as flat from then to the cut-off.")
     if early := int(((start - dates).dt.days > _STALE_DAYS).sum()):
         gaps.append(f"{early:,} properties were valued before {name} starts, and are indexed only from its start.")

@@ -1,5 +1,6 @@
 """Any layout of static pools as one list of cells: long, wide, or wide with a column for each cohort."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,16 +30,17 @@ class Cells:
 def read_cells(table: Table, spec: VintageFile, recoveries: bool) -> Cells:
     cohort = find(table, spec.cohort_column, headers.names_cohort, "cohort_column")
     age = find(table, spec.age_column, headers.names_age, "age_column", cohort)
-    first, *others = table.text
-    aged = [place for place in others if place != cohort and headers.read_age(table.headers[place])]
-    dated = [place for place in others if place != cohort and read_calendar([table.headers[place]])]
+    first = next(iter(table.text))
+    others = [place for place in table.text if place != (first if cohort is None else cohort)]
+    aged = [place for place in others if headers.read_age(table.headers[place])]
+    dated = [place for place in others if read_calendar([table.headers[place]])]
     if age is None and cohort is not None and not aged and not dated:
         age = find(table, None, headers.names_time, "age_column", cohort)
     if cohort is not None and age is not None and not (len(aged) > 1 and not spec.age_column):
         return _long(table, spec, recoveries, cohort, age)
     if dated and not aged and cohort is None and not read_calendar(filter(None, values.texts(table.column(first)))):
         return _by_column(table, spec, recoveries, first if age is None else age, dated)
-    if aged or dated:
+    if (aged or dated) and (cohort is not None or not headers.read_age(table.headers[first])):
         return _wide(table, spec, recoveries, first if cohort is None else cohort, aged or dated)
     raise unclear(table, "age_column" if age is None and cohort is not None else "cohort_column")
 
@@ -111,6 +113,8 @@ def _by_column(table: Table, spec: VintageFile, recoveries: bool, age: int, coho
 
 def _passed_over(table: Table, *used: int | None) -> tuple[str, ...]:
     unused = [f'"{table.headers[place]}"' for place in table.text if place not in used and table.headers[place]]
+    if aged := [header for header in unused if headers.unit_of_age(header) and re.search(r"\d", header)]:
+        raise InputError(f"{table.name}: the age in the header {aged[0]} is unclear. Write it as year 3, or remove it.")
     return (f"These columns were not read: {listed(unused)}.",) if unused else ()
 
 

@@ -46,7 +46,7 @@ def derive_recovery_rate(segment: Segment, spec: RecoveryRate) -> BaseCase:
 
 
 def _from_vintages(segment: Segment, spec: RecoveryVintages) -> BaseCase:
-    """Cohorts are of defaults, and age runs from the default. Unless the deal gives a horizon, the oldest age ends it."""
+    """Cohorts are of defaults, and age runs from the default to the oldest observed, or to the horizon."""
     place = segment.where("vintages")
     triangle = read_triangle(spec, place, recoveries=True)
     analysis = analyse(spec, place, parameters=segment.deal.parameters(HistoryParameters), triangle=triangle)
@@ -59,7 +59,7 @@ def _from_vintages(segment: Segment, spec: RecoveryVintages) -> BaseCase:
     timing = np.diff(average, prepend=0) / average[-1]
     table = pd.DataFrame({"cumulative": average, "share": timing}, years)
     label = f"Average cohort, {curves.horizon / 12:.1f} years after default"
-    step = Step(label, analysis.lifetime_rate, "recovery_cohorts")
+    step = Step(label, analysis.lifetime_rate, "recovery_cohorts" if spec.picks_cohorts else None)
     route, shares = f"recovery vintages, {spec.method} method", tuple(timing.tolist())
     return BaseCase(route, (step,), analysis.findings, shares, analysis.parameters, {"timing": table}, analysis)
 
@@ -116,9 +116,7 @@ def _indexed_values(segment: Segment, spec: Fundamental) -> tuple[np.ndarray, li
     if spec.house_prices:
         indices.append((spec.house_prices, rest))
     elif rest.any():
-        message = (
-            f"{segment.name} takes {rest.sum():,} properties at their latest valuations, with no house price index."
-        )
+        message = f"{segment.name} takes {rest.sum():,} properties at their last valuations, with no house price index."
         findings.append(Finding("warning", "not_indexed", message))
     for file, inside in indices:
         factors, gaps = index_factors(pool, read_series(file, "level"), file.file.name, dates=dates[inside])
@@ -153,7 +151,7 @@ def _after_physical_risk(
     table = table.assign(at_risk=pd.Series(spec.regions), haircut=pd.Series(spec.regions) * (1 - spec.insured))
     for name, inside in regions.items():
         by_loan = by_loan * (1 - table.at[name, "haircut"] * inside)
-    label = f"Physical risk, on {table['share'].sum():.1%} of the pool"
+    label = f"Physical risk, on {table['share'].sum():.1%} of the balance"
     return case.then(label, segment.mean(by_loan), "physical_risk", physical_risk=table).noting(*findings), by_loan
 
 
@@ -168,4 +166,4 @@ def _after_guarantee(
     share = segment.mean(covered)
     if not share:
         case = case.noting(Finding("warning", "idle_guarantee", f"{segment.name}: {spec.name} covers no loan."))
-    return case.then(f"{spec.name}, on {share:.1%} of the pool", segment.mean(by_loan), "guarantees"), by_loan
+    return case.then(f"{spec.name}, on {share:.1%} of the balance", segment.mean(by_loan), "guarantees"), by_loan

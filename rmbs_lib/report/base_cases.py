@@ -81,7 +81,7 @@ def other_routes(results: Results) -> Outputs:
             arrears = tables["delinquencies"]["rate"]
             outputs.append(_series_figure(f"{label}, from arrears", arrears, "Of the book", arrears.mean(), {}))
         if "bands" in tables:
-            columns = {"share": ("Of the pool", share), "rate": ("Default rate", small_percent)}
+            columns = {"share": ("Of the balance", share), "rate": ("Default rate", small_percent)}
             outputs.append(table(tables["bands"], columns, index="Score band", title=label))
         if "coefficients" in tables:
             outputs += _scoring_model(label, tables)
@@ -98,11 +98,11 @@ def recoveries(results: Results) -> Outputs:
                 _timing(results.deal, label, tables["timing"]),
             ]
         if "by_ltv" in tables:
-            columns = {"share": ("Of the pool", share), "rate": ("Recovery rate", percent)}
+            columns = {"share": ("Of the balance", share), "rate": ("Recovery rate", percent)}
             outputs.append(table(tables["by_ltv"], columns, index="Indexed LTV", title=f"{label}, by borrowers' LTV"))
         if "physical_risk" in tables:
             columns = {
-                "share": ("Of the pool", share),
+                "share": ("Of the balance", share),
                 "at_risk": ("Recovery at risk", share),
                 "haircut": ("Lost after insurance", percent),
             }
@@ -163,7 +163,7 @@ def assessments(results: Results) -> Html:
 def _cases(results: Results) -> Iterator[tuple[str, BaseCase]]:
     for result in results.methodologies.values():
         for label, case in result.base_cases.items():
-            yield f"{result.title}: {label[:1].lower()}{label[1:]}", case
+            yield f"{result.title}, {label[:1].lower()}{label[1:]}", case
 
 
 def _histories(results: Results) -> list[tuple[Html | None, VintageAnalysis]]:

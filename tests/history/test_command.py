@@ -52,7 +52,7 @@ def test_text_states_the_assumed_tail(vintage):
     [
         (RATES.replace("%", ""), "", "set --unit to percent"),
         (AMOUNTS, "--method age", "only chain-ladder"),
-        (RATES, "--method chainladder", '--method is "chainladder". Did you mean "chain-ladder"'),
+        (RATES, "--method chain-lader", '--method is "chain-lader". Did you mean "chain-ladder"'),
         (RATES, "--term 25 --interest-rate 4", "--interest-rate is 4, which is ambiguous"),
         (RATES, "--exclude 1999", '--exclude names "1999"'),
         (RATES, "--weight 2020", "NAME=VALUE"),

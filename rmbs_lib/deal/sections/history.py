@@ -81,6 +81,11 @@ class VintageFile(TableFile):
     exclude: Many[Name] = ()  # cohorts, or whole years of them
     weights: Weights = "equal"
 
+    @property
+    def picks_cohorts(self) -> bool:
+        """Whether the analyst has left some cohorts out, or weighed them by judgement."""
+        return bool(self.exclude) or isinstance(self.weights, dict)
+
 
 class Vintages(VintageFile):
     """Static pools, and how to complete them."""
