@@ -5,7 +5,7 @@ ltv_multiples:
   value: {40%: 0.60, 50%: 0.80, 60%: 1.00, 70%: 1.30, 80%: 1.65, 90%: 2.10, 95%: 2.35, 100%: 2.65, 105%: 3.00}
   source: &appendix DBRS, Portuguese Residential Mortgage Addendum (September 2023), Loan-Level Risk Adjustments
   status: published
-  meaning: PD multiple by LTV, flat beyond the ends (the straight lines between the points are our assumption)
+  meaning: PD multiple by LTV, flat beyond the ends
 purpose_multiple:
   value: 1.25
   source: *appendix
@@ -40,7 +40,7 @@ layering_multiples:
   value: {income: 1.35, arrears: 1.75, both: 1.85}
   source: *appendix
   status: published
-  meaning: PD multiple for each kind of layered risk (that only the highest applies is our assumption)
+  meaning: PD multiple for each kind of layered risk
 band_multiples:
   value: {A: 1.00, B: 1.00, C: 2.00, D: 4.00, E: 8.00}
   source: *appendix

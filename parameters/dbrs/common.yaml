@@ -3,6 +3,24 @@ format: 1
 edition: DBRS Morningstar, Master European RMBS Rating Methodology and Jurisdictional Addenda (September 2023)
 
 # Two-year PD
+ltv_lookup:
+  value: linear
+  source: The addenda list points, and do not say what lies between them
+  status: assumed
+  meaning: How the LTV table is read between its points; linear, or the previous or next point
+  range: [previous, next]
+lti_debt:
+  value: borrower
+  source: The text speaks of the loan's balance. We pool a borrower's loans, as for LTV and LGD
+  status: assumed
+  meaning: The debt in the loan-to-income ratio; the borrower's or the loan's
+  range: [loan, borrower]
+layering_rule:
+  value: highest
+  source: The addenda do not say how layering lines combine
+  status: assumed
+  meaning: Whether a loan takes the highest layering line that applies, or the product of them
+  range: [highest, product]
 band_days:
   value: {C: 30, D: 60, E: 90}
   source: The text names arrears as a test of the band, and gives no thresholds
@@ -88,12 +106,30 @@ scaling_below:
   value: 2%
   source: *footnote
   status: published
-  meaning: A base case under this is scaled up (along a straight line from the floor, which is our assumption)
+  meaning: A base case under this is scaled up
+scaling_form:
+  value: linear
+  source: The footnote names a scaling factor and gives no formula
+  status: assumed
+  meaning: A linear rise from the floor up to that level, or floor_only
+  range: [floor_only, linear]
 correlation_points:
   value: {2%: 25%, 8%: 10%}
   source: &distribution DBRS, Master European RMBS Methodology (September 2023), Portfolio Default Rate Distribution
   status: published
-  meaning: Correlation by base-case default rate (the straight line between the points is our assumption)
+  meaning: Correlation by base-case default rate
+correlation_lookup:
+  value: linear
+  source: The text gives the two ends, and says only that correlation falls between them
+  status: assumed
+  meaning: How correlation is read between its points; linear, or the previous or next point
+  range: [next, previous]
+horizon:
+  value: pool_wal
+  source: The text does not say which year of the idealised table is read
+  status: assumed
+  meaning: Years at which the scale is read; pool_wal is the pool's average life at mid_cpr, with no defaults
+  range: [5, 10]
 granular_loans:
   value: 1000
   source: *distribution

@@ -77,7 +77,7 @@ def analyse(deal: Deal, section: DbrsSection, values: DbrsParameters, scale: Sca
     mean = float(np.average(lifetime, weights=weight))
     base = defaults.floored(mean, values) if section.base_default_rate is None else _chosen(deal, section, values)
     correlation = defaults.correlation(base, values)
-    horizon = pool_wal(deal, values.mid_cpr)
+    horizon = values.horizon or pool_wal(deal, values.mid_cpr)
     default_rates = defaults.rating_default_rates(base, correlation, scale, horizon)
     lgd = np.clip(np.average(losses.lgds, axis=1, weights=weight * risk), 0, 1)
     levels = {
@@ -127,8 +127,7 @@ def _base_case_findings(section: DbrsSection, mean: float, base: float) -> list[
         return [Finding("warning", "dbrs_base_case_set", message)]
     if base > mean:
         message = (
-            f"The loans' mean lifetime PD of {mean:.2%} is low enough for DBRS's floor, which lifts it to {base:.2%}. "
-            "The form of that scaling is assumed."
+            f"The loans' mean lifetime PD of {mean:.2%} is low enough for DBRS's floor, which lifts it to {base:.2%}."
         )
         return [Finding("note", "dbrs_floor", message)]
     return []

@@ -1,5 +1,8 @@
 """From two-year PDs to a default rate for each rating."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,15 +13,18 @@ from rmbs_lib.deal.sections.dbrs import RATINGS, DbrsParameters
 PD_MONTHS = 24  # that a two-year PD looks ahead
 
 
-def interpolate(table: dict[float, float], at: ArrayLike) -> np.ndarray:
-    """Read a table: linear between its points, and flat beyond them."""
-    return np.interp(np.asarray(at, dtype=float), list(table), list(table.values()))
+def look_up(table: Mapping[Any, float], at: ArrayLike, how: str = "linear") -> np.ndarray:
+    """Read a table between its points: linear, or at the previous or the next point. It is flat beyond its ends."""
+    points, figures, at = list(table), np.array(list(table.values())), np.asarray(at, dtype=float)
+    if how == "linear":
+        return np.interp(at, points, figures)
+    place = np.searchsorted(points, at, "right") - 1 if how == "previous" else np.searchsorted(points, at)
+    return figures.take(place, mode="clip")
 
 
 def curve_share(months: ArrayLike, curve: dict[int, float]) -> np.ndarray:
     """The share of lifetime defaults that has happened so many months after origination. The curve is in steps."""
-    step = np.searchsorted(list(curve), months, side="right") - 1
-    return np.array(list(curve.values()))[np.maximum(step, 0)]
+    return look_up(curve, months, "previous")
 
 
 def lifetime_pd(two_year_pd: ArrayLike, seasoning_months: ArrayLike, curve: dict[int, float]) -> np.ndarray:
@@ -30,12 +36,14 @@ def floored(mean_pd: float, values: DbrsParameters) -> float:
     """The base case. Very low rates are lifted to the floor or above, and keep their order."""
     if mean_pd >= values.scaling_below:
         return mean_pd
+    if values.scaling_form == "floor_only":
+        return max(mean_pd, values.default_rate_floor)
     return values.default_rate_floor + mean_pd * (1 - values.default_rate_floor / values.scaling_below)
 
 
 def correlation(base_default_rate: float, values: DbrsParameters) -> float:
     """Safer borrowers default mostly when the economy turns, so their correlation is higher."""
-    return float(interpolate(values.correlation_points, base_default_rate))
+    return float(look_up(values.correlation_points, base_default_rate, values.correlation_lookup))
 
 
 def rating_default_rates(base: float, correlation: float, scale: Scale, horizon: float) -> np.ndarray:

@@ -60,8 +60,9 @@ def tape_gaps(pool: Pool, traits: pd.DataFrame) -> Iterator[Finding]:
     effect = "It is estimated as the lowest that the lender's underwriting limits allow."
     for finding in gap("primary_income", "income (RREL16)", effect, lives_in & traits["income_estimated"]):
         yield replace(finding, severity="note")
-    if blank("secondary_income").all():  # on a tape that gives some, a blank means that there is none
-        yield from gap("secondary_income", "second income (RREL20)", "They take the single-income multiple.", lives_in)
+    effect = "They take the single-income multiple."
+    unknown = traits["single_income"] & blank("secondary_income")
+    yield from gap("secondary_income", "second income (RREL20)", effect, unknown)
 
 
 def left_to_judgement(

@@ -8,7 +8,7 @@ from rmbs_lib.deal.sections.dbrs import DbrsParameters, DbrsSection
 from rmbs_lib.errors import Problems
 from rmbs_lib.tape.select import select
 
-from .defaults import interpolate
+from .defaults import look_up
 
 LABELS = {  # for readers
     "ltv": "Loan to value",
@@ -53,21 +53,22 @@ def multiples(traits: pd.DataFrame, values: DbrsParameters) -> pd.DataFrame:
         name: np.where(chosen, getattr(values, f"{name}_multiple") if chosen.any() else 1.0, 1.0)
         for name, chosen in applies.items()
     }
-    columns["ltv"] = interpolate(values.ltv_multiples, traits["ltv"])
+    columns["ltv"] = look_up(values.ltv_multiples, traits["ltv"], values.ltv_lookup)
     columns["band"] = np.array(list(values.band_multiples.values()))[traits["band"].cat.codes]
     columns["layering"] = layering(traits, values)
     return pd.DataFrame({name: columns[name] for name in LABELS})
 
 
 def layering(traits: pd.DataFrame, values: DbrsParameters) -> np.ndarray:
-    """For a high LTV together with doubtful income, past arrears or both: the highest multiple that applies."""
+    """For a high LTV together with doubtful income, past arrears or both."""
     income, arrears = traits["self_certified"] | traits["high_lti"], traits["prior_arrears"]
     lines = [
-        np.where(risk & (traits["ltv"] >= values.layering_ltvs[name]), values.layering_multiples[name], 0.0)
+        np.where(risk & (traits["ltv"] >= values.layering_ltvs[name]), values.layering_multiples[name], np.nan)
         for name, risk in {"income": income, "arrears": arrears, "both": income & arrears}.items()
     ]
-    highest = np.max(lines, axis=0)
-    return np.where(highest > 0, highest, 1.0)
+    if values.layering_rule == "product":
+        return np.nanprod(lines, axis=0)
+    return np.nan_to_num(np.fmax.reduce(lines), nan=1.0)
 
 
 def further_multiples(deal: Deal, section: DbrsSection) -> pd.DataFrame:

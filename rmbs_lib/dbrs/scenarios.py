@@ -57,7 +57,7 @@ def beyond_the_text(deal: Deal, section: DbrsSection) -> Iterator[Finding]:
         )
         message = (
             "DBRS's text rates a fixed pool and says nothing of revolving ones. The cash flows include the purchases, "
-            f"but the default rates and LGDs are those of {pool}."
+            f"but the horizon, default rates and LGDs are those of {pool}."
         )
         yield Finding("warning", "dbrs_revolving", message)
     shares = foreign_shares(deal)

@@ -25,7 +25,8 @@ def traits(pool: Pool, values: DbrsParameters, underwriting: Underwriting | None
     let = loans["occupancy"] == "TLET"
     interest_only = loans["bullet"] > 0
     income = incomes(pool, underwriting)
-    lti = pool.borrower_balances[borrower] / income["income"].clip(lower=0)
+    debt = pool.borrower_balances[borrower] if values.lti_debt == "borrower" else loans["balance"]
+    lti = debt / income["income"].clip(lower=0)
     # Dividing by an income that was itself worked out from a limit must give that limit back.
     lti = lti.mask(income["estimated"], lti.round(9))
     band = _bands(loans, values)

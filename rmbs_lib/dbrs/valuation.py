@@ -8,7 +8,7 @@ from rmbs_lib.errors import Finding, listed, suggest
 from rmbs_lib.history.indexation import index_factors
 from rmbs_lib.tape.pool import Pool
 
-from .defaults import interpolate
+from .defaults import look_up
 
 
 def valuation_haircuts(pool: Pool, values: DbrsParameters) -> np.ndarray:
@@ -44,7 +44,7 @@ def mvd_multiples(deal: Deal, adjustments: MvdAdjustments, findings: list[Findin
         average = _by_region(deal, adjustments.average_values, "average_values", findings)
         in_pool = value.groupby(properties["region"], dropna=False).transform("mean")
         size = value / np.where(np.isnan(average), in_pool, average)
-        multiple *= np.nan_to_num(interpolate(adjustments.sizes, size), nan=1.0)
+        multiple *= np.nan_to_num(look_up(adjustments.sizes, size), nan=1.0)
     return multiple
 
 

@@ -63,6 +63,29 @@ def test_a_loans_multiple(collateral, loan, multiple):
     assert collateral(loan).loans["two_year_pd"][0] == pytest.approx(0.01 * multiple)
 
 
+@pytest.mark.parametrize(
+    ("overrides", "loans", "multiple"),
+    [
+        ({"ltv_lookup": "previous"}, [at_ltv(75)], 1.3),
+        ({"ltv_lookup": "next"}, [at_ltv(75)], 1.65),
+        ({"ltv_lookup": "next"}, [at_ltv(70)], 1.3),
+        ({"ltv_lookup": "next"}, [at_ltv(120)], 3),
+        ({"lti_debt": "loan"}, [{"RREL5": "B"}] * 2, 1),
+        ({"layering_rule": "product"}, [at_ltv(90) | {"RREL14": "Y", "RREL16": 1}], 2.1 * 2 * 1.25 * 1.75 * 1.85),
+    ],
+)
+def test_our_readings_of_the_addenda_can_be_overridden(collateral, overrides, loans, multiple):
+    assert collateral(*loans, dbrs={"overrides": overrides}).loans["multiple"][0] == pytest.approx(multiple)
+
+
+def test_our_readings_of_the_distribution_can_be_overridden(collateral):
+    """The stand-in scale gives AAA 0.26% at ten years."""
+    low = collateral(dbrs={"benchmark_default_rate": "0.3%", "overrides": {"scaling_form": "floor_only"}})
+    assert low.base_default_rate == pytest.approx(0.012)
+    result = collateral(dbrs={"overrides": {"correlation_lookup": "previous", "horizon": 10}})
+    assert (result.correlation, result.levels.loc["AAA", "probability"]) == pytest.approx((0.25, 0.0026))
+
+
 def test_loan_parts_are_pooled_by_borrower(collateral):
     part = {"RREL5": "B", "RREC4": "P", "RREL30": 90_000}
     loans = collateral(part, part | {"RREL16": None, "RREL20": None}).loans

@@ -93,6 +93,7 @@ def test_a_table_is_overridden_in_part_and_in_any_spelling(make):
         ({"overrides": {"default_curve": {36: "30%"}}}, "cannot fall"),
         ({"overrides": {"default_curve": {24: "0%"}}}, "greater than 0"),
         ({"overrides": {"band_days": {"C": 70}}}, "A worse band"),
+        ({"overrides": {"horizon": "wal"}}, "pool_wal, or a number"),
         ({"overrides": {"mid_cpr": "30%"}}, "out of order"),
         ({"overrides": {"default_rate_floor": "3%"}}, "above scaling_below"),
     ],

@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, TypeAdapter, model_validator
 
 from rmbs_lib.deal.fields import (
     Many,
@@ -78,9 +78,19 @@ def _adds_up(shares: tuple[float, ...]) -> tuple[float, ...]:
     return shares
 
 
+def _horizon(value: Any) -> float | None:
+    text = str(value).strip().lower()
+    if text == "pool_wal":
+        return None
+    if not (text.replace(".", "", 1).isdecimal() and 0 < float(text) <= 50):
+        raise ValueError(f'is "{value}". Write pool_wal, or a number of years up to 50.')
+    return float(text)
+
+
 Rating = Annotated[str, BeforeValidator(_rating)]
 Band = Annotated[str, one_of(*BANDS)]
 Layer = Annotated[str, one_of(*LAYERS)]
+Lookup = Annotated[str, one_of("linear", "previous", "next")]
 Multiple = Annotated[float, Field(gt=0, le=20)]
 MvdMultiple = Annotated[float, Field(gt=0, le=3)]
 Ratio = Annotated[Rate, Field(ge=0)]  # a percentage that may pass 100%
@@ -191,6 +201,7 @@ class DbrsParameters(Values):
     title = "DBRS"
 
     ltv_multiples: Annotated[dict[Ratio, Multiple], AfterValidator(_in_order)]
+    ltv_lookup: Lookup
     purpose_multiple: Multiple
     interest_only_multiple: Multiple
     long_term_multiple: Multiple
@@ -198,6 +209,7 @@ class DbrsParameters(Values):
     second_lien_multiple: Multiple
     layering_ltvs: Annotated[dict[Layer, Ratio], _covering(*LAYERS)]
     layering_multiples: Annotated[dict[Layer, Multiple], _covering(*LAYERS)]
+    layering_rule: Annotated[str, one_of("highest", "product")]
     band_multiples: Annotated[dict[Band, Multiple], _covering(*BANDS)]
     band_days: Annotated[
         dict[Band, Annotated[int, Field(ge=1)]],
@@ -211,6 +223,7 @@ class DbrsParameters(Values):
     self_employed_multiple: Multiple
     high_lti_multiple: Multiple
     high_lti: Number
+    lti_debt: Annotated[str, one_of("borrower", "loan")]
     single_income_multiple: Multiple
     buy_to_let_multiple: Multiple
     payment_shock_multiple: Multiple
@@ -228,7 +241,10 @@ class DbrsParameters(Values):
     ]
     default_rate_floor: Share
     scaling_below: Share
+    scaling_form: Annotated[str, one_of("linear", "floor_only")]
     correlation_points: Annotated[dict[Share, Annotated[Share, Field(lt=1)]], AfterValidator(_in_order)]
+    correlation_lookup: Lookup
+    horizon: Annotated[float | None, PlainValidator(_horizon)]  # years; None for the pool's average life
     granular_loans: Annotated[int, Field(ge=0)]
 
     valuation_haircuts: Annotated[
