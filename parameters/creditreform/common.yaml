@@ -20,6 +20,20 @@ max_loss_horizon:
   status: published
   meaning: The longest horizon for the fall in house prices, in years.
 
+default_horizon:
+  value: wal
+  source: Our assumption. The text names the pool's weighted average life, but not how it is measured.
+  status: assumed
+  meaning: The pool's life, with no defaults. It is wal at the base CPR, scheduled_wal, or the mean remaining_term.
+  range: [wal, scheduled_wal]
+
+base_case_form:
+  value: compound
+  source: Our assumption. The text does not say how the annual rate becomes a lifetime one.
+  status: assumed
+  meaning: Over T years an annual default rate a gives 1 − (1 − a)^T if compound, and a × T if simple.
+  range: [compound, simple]
+
 house_price_years:
   value: 30
   source: Our assumption. It spans a full cycle, and leaves out the inflation of the 1970s and 1980s.

@@ -25,12 +25,14 @@ def read_paths(spec: PathsFile, cut_off: dt.date, index: np.ndarray) -> dict[str
     given: dict[str, dict[int, np.ndarray]] = {"up": {}, "down": {}}
     named = set()
     for position in sorted(set(table.text) - {time}):
+        column = table.column(position)
+        if not _HEADER.fullmatch(column.header) and not column.matches(r"^\W*\d").any():
+            continue  # remarks
         with problems.gather():
             direction, place = key = _direction_and_notch(table, table.headers[position])
             if key in named:
                 raise InputError(f"{table.name}: has two columns for {NOTCHES[place]} {direction}. Keep one.")
             named.add(key)
-            column = table.column(position)
             shift = _shift(months, values.rates(column, spec.unit), index, spec.values == "levels")
             if np.isnan(shift).any():
                 raise InputError(f"{table.name}: {column.header} has no values. Fill it, or remove it.")

@@ -28,10 +28,10 @@ class Arima:
 
     def responses(self, steps: int) -> np.ndarray:
         """What one shock adds to the log price, 0, 1, 2… steps later."""
-        from statsmodels.tsa.arima_process import arma2ma
-
-        weights = self.shock * arma2ma(np.append(1, np.negative(self.coefficients)), np.ones(1), steps)
-        return weights.cumsum() if self.differences else weights
+        weights = [self.shock]
+        while len(weights) < steps:
+            weights.append(sum(a * weight for a, weight in zip(self.coefficients, reversed(weights), strict=False)))
+        return np.cumsum(weights) if self.differences else np.array(weights)
 
     def falls(self, years: float, probabilities: np.ndarray) -> np.ndarray:
         """The falls in the log price that the lowest point within `years` passes with each probability.

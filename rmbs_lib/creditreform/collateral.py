@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from rmbs_lib.cashflow import vasicek
-from rmbs_lib.cashflow.pool import pool_wal
 from rmbs_lib.cashflow.revolving import worst_weights, worst_yield_cut
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.deal.notches import BELOW_SCALE, NOTCHES
@@ -18,12 +17,14 @@ from rmbs_lib.history.base_cases import BaseCase, base_prepayment_rate
 from rmbs_lib.history.judgement import unjustified
 
 from .currency import CurrencyStress, currency_stress
-from .defaults import ADJUSTMENTS, annual_rates, cumulative, pool_annual_rate
+from .defaults import ADJUSTMENTS, annual_rates, cumulative, pool_annual_rate, pool_life, remaining_term
 from .house_prices import HousePrices, house_price_stress
 from .recoveries import Recoveries, recoveries
 
 RATINGS = tuple(f"{notch}sf" for notch in NOTCHES)
 BELOW = f"{BELOW_SCALE}sf"
+
+_LATE_DAYS, _MANY_LATE = 60, 0.02  # for a warning only
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,14 +32,12 @@ class Collateral:
     annual_default_rate: BaseCase
     sub_pools: dict[str, BaseCase]
     prepayment_rate: BaseCase
-    life: float  # the pool's WAL in years, before the cap
-    horizon: float
+    horizon: float  # years
     base_default_rate: float
     correlation: float
     house_prices: HousePrices
     recoveries: Recoveries
-    weights: np.ndarray  # each loan's balance in the pool that is rated: today's, or a revolving deal's worst
-    default_weights: np.ndarray  # each loan's share of the defaults
+    default_weights: np.ndarray  # each loan's share of the defaults, in today's pool or a revolving deal's worst
     yield_cut: float  # how far a revolving deal's limits let the pool's rate fall
     currency: CurrencyStress | None
     levels: pd.DataFrame  # by rating: probability, default_rate, house_price_haircut, recovery_rate and loss_rate
@@ -48,14 +47,13 @@ class Collateral:
 def analyse(deal: Deal, section: CreditreformSection, values: CreditreformParameters, scale: Scale) -> Collateral:
     pool, problems = deal.pool, Problems()
     balances = pool.loans["balance"].to_numpy()
-    term = float(np.average(pool.loans["remaining_months"], weights=balances)) / 12
-    loss_horizon = min(term, values.max_loss_horizon)
+    loss_horizon = min(remaining_term(pool), values.max_loss_horizon)
     with problems.gather():
         cpr = base_prepayment_rate(deal, section.prepayment_rate, ("creditreform", "prepayment_rate"))
-        life = pool_wal(deal, cpr.value)
-        horizon = min(life, values.max_default_horizon)
+        life = pool_life(deal, cpr.value, values)
+        horizon = min(life.years, values.max_default_horizon)
         with problems.gather():
-            rates = annual_rates(deal, section, cpr.value, life)
+            rates = annual_rates(deal, section, life)
         currency = currency_stress(deal, section, horizon, scale.at(horizon))
     with problems.gather():
         prices = house_price_stress(deal, section, values, loss_horizon, scale.at(loss_horizon))
@@ -67,7 +65,7 @@ def analyse(deal: Deal, section: CreditreformSection, values: CreditreformParame
     weights = worst_weights(deal, risk * (1 - sales.rates).mean(axis=0)) if deal.terms.revolving else balances
     default_weights = weights * risk if weights @ risk else weights
     annual = pool_annual_rate(rates, weights, section.adjustments.default_rate)
-    base = cumulative(annual.value, horizon)
+    base = cumulative(annual.value, horizon, life.form)
     default_rates = rating_default_rates(base, values.correlation, scale.at(horizon))
     adjustment = math.prod(1 + change for _, change in section.adjustments.recovery_rate)
     recovery_rates = np.minimum(adjustment * np.average(sales.rates, axis=1, weights=default_weights), 1)
@@ -81,20 +79,18 @@ def analyse(deal: Deal, section: CreditreformSection, values: CreditreformParame
 
     findings = [finding for case in (cpr, annual, *rates.sub_pools.values()) for finding in case.findings]
     findings += [*rates.findings, *prices.findings, *sales.findings]
-    findings += [*(currency.findings if currency else ()), *_cautions(deal, section, base, life, horizon)]
+    findings += [*(currency.findings if currency else ()), *_cautions(deal, section, base, life.years, horizon)]
     if deal.terms.revolving:
         findings.append(_worst_pool(deal, rates.by_loan, sales, weights))
     return Collateral(
         annual_default_rate=annual,
         sub_pools=rates.sub_pools,
         prepayment_rate=cpr,
-        life=life,
         horizon=horizon,
         base_default_rate=base,
         correlation=values.correlation,
         house_prices=prices,
         recoveries=sales,
-        weights=weights,
         default_weights=default_weights / default_weights.sum(),
         yield_cut=worst_yield_cut(deal),
         currency=currency,
@@ -116,6 +112,13 @@ def _cautions(deal: Deal, section: CreditreformSection, base: float, life: float
     if life > horizon:
         message = f"The pool's life is {life:.1f} years. Creditreform counts defaults over only the first {horizon:g}."
         findings.append(Finding("note", "horizon_capped", message))
+    late = (deal.pool.loans["days_in_arrears"] >= _LATE_DAYS).to_numpy(bool, na_value=False)
+    if (share := deal.pool.share(late)) > _MANY_LATE and not section.sub_pools:
+        message = (
+            f"{share:.1%} of the pool is {_LATE_DAYS} days or more in arrears, and Creditreform's annual default rate "
+            "treats those loans like the rest. Give them their own under creditreform.sub_pools."
+        )
+        findings.append(Finding("warning", "creditreform_arrears", message, count=int(late.sum()), share=share))
     if section.adjustments != Adjustments():
         findings += unjustified(deal, ADJUSTMENTS, "The adjustment of Creditreform's assumptions")
     return findings

@@ -4,17 +4,39 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rmbs_lib.cashflow.pool import pool_wal
 from rmbs_lib.deal.fields import Model
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.deal.sections.base_cases import DefaultRate
-from rmbs_lib.deal.sections.creditreform import CreditreformSection, FromVintages
+from rmbs_lib.deal.sections.creditreform import CreditreformParameters, CreditreformSection, FromVintages
 from rmbs_lib.errors import Finding, Problems
 from rmbs_lib.files.document import Keys
 from rmbs_lib.history.base_cases import base_default_rate
 from rmbs_lib.history.result import BaseCase, Step
+from rmbs_lib.tape.pool import Pool
 from rmbs_lib.tape.select import select
 
 ADJUSTMENTS = "creditreform.adjustments"  # the name under which an assessment justifies them
+
+
+@dataclass(frozen=True)
+class Life:
+    """The time over which the pool can default, before any cap."""
+
+    years: float
+    cpr: float  # that it allows for
+    form: str  # how an annual rate adds up over it: compound or simple
+
+
+def pool_life(deal: Deal, base_cpr: float, values: CreditreformParameters) -> Life:
+    cpr = base_cpr if values.default_horizon == "wal" else 0.0
+    years = remaining_term(deal.pool) if values.default_horizon == "remaining_term" else pool_wal(deal, cpr)
+    return Life(years, cpr, values.base_case_form)
+
+
+def remaining_term(pool: Pool) -> float:
+    """The weighted average, in years."""
+    return float(np.average(pool.loans["remaining_months"], weights=pool.loans["balance"])) / 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +49,8 @@ class AnnualRates:
     findings: tuple[Finding, ...]
 
 
-def annual_rates(deal: Deal, section: CreditreformSection, cpr: float, life: float) -> AnnualRates:
-    """Each loan's rate: its sub-pool's, or else the section's. `life` is the pool's WAL in years, at `cpr`."""
+def annual_rates(deal: Deal, section: CreditreformSection, life: Life) -> AnnualRates:
+    """Each loan's rate: its sub-pool's, or else the section's."""
     loans, problems, findings = deal.pool.loans, Problems(), []
     by_loan, left, sub_pools = np.zeros(len(loans)), np.ones(len(loans), dtype=bool), {}
     for n, sub_pool in enumerate(section.sub_pools):
@@ -40,12 +62,12 @@ def annual_rates(deal: Deal, section: CreditreformSection, cpr: float, life: flo
                 findings.append(Finding("warning", "empty_sub_pool", message))
                 continue
             left &= ~chosen
-            rate = _annual_rate(deal, sub_pool.annual_default_rate, (*keys, "annual_default_rate"), chosen, cpr, life)
+            rate = _annual_rate(deal, sub_pool.annual_default_rate, (*keys, "annual_default_rate"), chosen, life)
             by_loan[chosen] = rate.value
             sub_pools[f"Annual default rate, {sub_pool.name} ({deal.pool.share(chosen):.1%} of the pool)"] = rate
     with problems.gather():
         keys_of_rest = ("creditreform", "annual_default_rate")
-        rest = _annual_rate(deal, section.annual_default_rate, keys_of_rest, left if left.any() else ~left, cpr, life)
+        rest = _annual_rate(deal, section.annual_default_rate, keys_of_rest, left if left.any() else ~left, life)
         by_loan[left] = rest.value
     problems.raise_any()
     if sub_pools and left.any():
@@ -65,17 +87,15 @@ def pool_annual_rate(rates: AnnualRates, weights: np.ndarray, adjustments: Model
     return rate
 
 
-def cumulative(annual_rate: float, years: float) -> float:
-    """The share that defaults within `years` at a constant annual rate."""
-    return 1 - (1 - annual_rate) ** years
+def cumulative(annual_rate: float, years: float, form: str) -> float:
+    """The share that defaults within `years` at a constant annual rate. With 1 / `years`, it is the inverse."""
+    return 1 - (1 - annual_rate) ** years if form == "compound" else min(1, annual_rate * years)
 
 
-def _annual_rate(
-    deal: Deal, spec: float | FromVintages, keys: Keys, chosen: np.ndarray, cpr: float, life: float
-) -> BaseCase:
+def _annual_rate(deal: Deal, spec: float | FromVintages, keys: Keys, chosen: np.ndarray, life: Life) -> BaseCase:
     """The vintages give what is still to come at the loans' seasoning and maturity, which is spread over the life."""
     if not isinstance(spec, FromVintages):
         return BaseCase.typed(spec)
-    to_come = base_default_rate(deal, DefaultRate(vintages=spec.vintages, prepayment_rate=cpr), keys, chosen)
-    label = f"As an annual rate over the pool's life of {life:.1f} years"
-    return to_come.then(label, cumulative(to_come.value, 1 / life))
+    to_come = base_default_rate(deal, DefaultRate(vintages=spec.vintages, prepayment_rate=life.cpr), keys, chosen)
+    label = f"As an annual rate over the pool's life of {life.years:.1f} years"
+    return to_come.then(label, cumulative(to_come.value, 1 / life.years, life.form))

@@ -2,19 +2,18 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from html import escape
 from typing import Any, ClassVar
 
 import pandas as pd
 
-from rmbs_lib.cashflow.ladder import Ladder, climb
+from rmbs_lib.cashflow.ladder import climb
 from rmbs_lib.cashflow.stress import RateStresses, rate_stresses
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.deal.parameters import Parameter, Parameters
+from rmbs_lib.deal.parameters import Parameters
 from rmbs_lib.deal.scale import Scale, load_scale
 from rmbs_lib.deal.sections.creditreform import CreditreformParameters
 from rmbs_lib.errors import Finding, InputError, Problems, listed
-from rmbs_lib.history.base_cases import BaseCase
+from rmbs_lib.pass_or_fail import PassOrFailResult
 
 from . import scenarios
 from .collateral import BELOW, Collateral, analyse
@@ -27,76 +26,32 @@ _ASSUMPTIONS = {
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CreditreformResult:
-    """`levels` has a row for each rating: the columns of `Collateral.levels`, and those of `stress_levels`."""
+class CreditreformResult(PassOrFailResult[Collateral]):
+    """`levels` has the columns of `Collateral.levels`, and those of `stress_levels`."""
 
     title: ClassVar[str] = "Creditreform"
 
     deal: Deal
-    collateral: Collateral
-    levels: pd.DataFrame
     rate_stresses: RateStresses
-    cases: scenarios.Cases
-    ladder: Ladder
-    base_cases: dict[str, BaseCase]
-    rests_on: str  # the scale and the assumptions, in words
-    findings: tuple[Finding, ...]
-    parameters: list[Parameter]
-    editions: tuple[str, ...]
-    scale: Scale
-
-    @property
-    def notes(self) -> pd.DataFrame:
-        """Each note's rating, what binds it and its cushion: see `Ladder`."""
-        return self.ladder.notes
-
-    @property
-    def base_default_rate(self) -> float:
-        return self.collateral.base_default_rate
-
-    @property
-    def correlation(self) -> float:
-        return self.collateral.correlation
-
-    @property
-    def horizon(self) -> float:
-        """Years."""
-        return self.collateral.horizon
-
-    @property
-    def basis(self) -> str:
-        return f"These ratings follow {'; '.join(self.editions)}. They rest on {self.rests_on}."
 
     @cached_property
     def sensitivities(self) -> pd.DataFrame:
-        """The ratings under each further shock. Worked out when first asked for."""
+        """The ratings under each further shock. Worked out only when asked for, since it takes as long as rating."""
         return scenarios.sensitivities(self.deal, self.cases)
 
     def to_dict(self) -> dict[str, Any]:
         collateral, prices = self.collateral, self.collateral.house_prices
         return {
-            "basis": self.basis,
             "annual_default_rate": collateral.annual_default_rate.value,
             "prepayment_rate": collateral.prepayment_rate.value,
-            "base_default_rate": self.base_default_rate,
-            "correlation": self.correlation,
-            "horizon": self.horizon,
             "house_prices": {
                 "model": prices.model.name if prices.model else "typed",
                 "horizon": prices.horizon,
                 "worst_fall": prices.worst_fall.depth if prices.worst_fall else None,
                 "indexation": collateral.recoveries.indexation,
             },
-            "ratings": self.levels.drop(columns="probability").to_dict("index"),
-            "notes": self.ladder.to_dict(),
-            "sensitivities": self.sensitivities.to_dict("index"),
+            **super().to_dict(),
         }
-
-    def __repr__(self) -> str:
-        return f"Creditreform, on {self.rests_on}\n{self.ladder!r}"
-
-    def _repr_html_(self) -> str:
-        return f"{self.ladder._repr_html_()}<p>{escape(self.basis)}</p>"
 
 
 def rate(deal: Deal, detail: bool = True) -> CreditreformResult:

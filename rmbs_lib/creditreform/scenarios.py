@@ -72,8 +72,8 @@ def sensitivities(deal: Deal, unshocked: Cases) -> pd.DataFrame:
     shocked = [shock(case) for shock in SHOCKS.values() for row in unshocked.values() for case in row.values()]
     notes, ratings = deal.terms.notes, np.array([*unshocked, BELOW], dtype=object)
     # One run for them all, since the waterfall's cost lies in its dates far more than in its scenarios.
-    passes = run_merged(deal, shocked).passes.reshape(len(notes), len(SHOCKS), len(unshocked), -1).all(axis=-1)
-    climbed = np.cumprod(passes[..., ::-1], axis=-1).sum(axis=-1)
+    passes = run_merged(deal, shocked).passes.reshape(len(notes), len(SHOCKS), len(unshocked), -1)
+    climbed = np.cumprod(np.flip(passes.all(axis=-1), axis=-1), axis=-1).sum(axis=-1)
     return pd.DataFrame(
         {note.name: ratings[-1 - n] for note, n in zip(notes, climbed, strict=True) if note.rated}, [*SHOCKS]
     )

@@ -1,5 +1,6 @@
 """The texts' worked examples, recomputed by the code that rates deals and set beside the printed figures."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -194,7 +195,7 @@ def dbrs() -> list[Check]:
     ]
 
 
-def _rated(changes: dict[str, object] | None = None) -> scope.ScopeResult:
+def _rated(changes: Mapping[str, object] | None = None) -> scope.ScopeResult:
     return scope.rate(example_deal().change(changes or {}), detail=False)
 
 

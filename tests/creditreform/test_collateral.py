@@ -34,6 +34,23 @@ def test_prepayments_shorten_the_horizon(rated):
     assert rated(creditreform={"prepayment_rate": "10%"}).horizon == pytest.approx((1 - kept**120) / (1 - kept) / 12)
 
 
+@pytest.mark.parametrize(
+    ("overrides", "base"),
+    [
+        ({"default_horizon": "scheduled_wal"}, 1 - 0.99 ** (121 / 24)),  # equal principal over 120 months
+        ({"default_horizon": "remaining_term"}, 1 - 0.99**10),
+        ({"default_horizon": "remaining_term", "base_case_form": "simple"}, 0.1),
+    ],
+)
+def test_the_assumed_forms_can_be_overridden(rated, overrides, base):
+    result = rated({"RREL35": "FIXE"}, creditreform={"prepayment_rate": "10%", "overrides": overrides})
+    assert result.base_default_rate == pytest.approx(base)
+
+
+def test_loans_in_arrears_are_reported_since_they_move_no_rate(warned):
+    assert "50.0% of the pool" in warned({"RREL68": 0}, {"RREL68": 75, "RREL69": "ARRE"})["creditreform_arrears"]
+
+
 def test_both_horizons_stop_at_fifteen_years(rated):
     result = rated({"RREL24": "2051-09-30"})
     assert (result.horizon, result.collateral.house_prices.horizon) == (15, 15)

@@ -78,7 +78,7 @@ def test_own_paths_are_linear_in_time_and_between_ratings(stresses):
 
 def test_own_paths_may_be_levels_by_date(stresses):
     section = {"paths": {"file": "paths.csv", "values": "levels", "unit": "percent"}}
-    paths = stresses(section, paths="date,up,down\n2027-09-30,7,1\n").paths
+    paths = stresses(section, paths="date,up,down,Remarks\n2027-09-30,7,1,Agreed in May 2026\n").paths
     assert paths["up"][CCC, [0, 6, 99]] == pytest.approx([0, 0.02, 0.04])
     assert paths["down"][AAA, 12] == pytest.approx(-0.02)
 

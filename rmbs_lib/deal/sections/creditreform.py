@@ -4,7 +4,20 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, TypeAdapter, model_validator
 
-from rmbs_lib.deal.fields import Adjustment, Cost, Many, Model, Months, Name, Number, Rate, SeriesFile, Share, plain_or
+from rmbs_lib.deal.fields import (
+    Adjustment,
+    Cost,
+    Many,
+    Model,
+    Months,
+    Name,
+    Number,
+    Rate,
+    SeriesFile,
+    Share,
+    one_of,
+    plain_or,
+)
 from rmbs_lib.deal.parameters import MethodologySection, Values
 
 from .base_cases import PrepaymentInput
@@ -95,6 +108,8 @@ class CreditreformParameters(Values):
     correlation: Annotated[Rate, Field(ge=0, lt=1)]
     max_default_horizon: _Years
     max_loss_horizon: _Years
+    default_horizon: Annotated[str, one_of("wal", "scheduled_wal", "remaining_term")]
+    base_case_form: Annotated[str, one_of("compound", "simple")]
 
     house_price_years: Annotated[int, Field(ge=10, le=200)]
     house_price_differences: Annotated[int, Field(ge=0, le=1)]
