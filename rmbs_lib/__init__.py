@@ -4,20 +4,28 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .analysis.comparison import compare
+    from .analysis.grid import rating_grid
+    from .analysis.saving import save_deal
+    from .analysis.sizing import size_notes
     from .deal.load import Deal, load_deal
     from .errors import InputError
     from .results import Results, rate
 
 __version__ = "1.0.0"
-__all__ = ["Deal", "InputError", "Results", "load_deal", "rate"]
+__all__ = ["Deal", "InputError", "Results", "compare", "load_deal", "rate", "rating_grid", "save_deal", "size_notes"]
 
 # Imported on first use, so that `rmbs --help` does not wait for pandas.
 _HOMES = {
     "Deal": "deal.load",
     "InputError": "errors",
     "Results": "results",
+    "compare": "analysis.comparison",
     "load_deal": "deal.load",
     "rate": "results",
+    "rating_grid": "analysis.grid",
+    "save_deal": "analysis.saving",
+    "size_notes": "analysis.sizing",
 }
 
 

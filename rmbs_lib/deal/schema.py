@@ -10,6 +10,7 @@ from .sections.creditreform import CreditreformSection
 from .sections.dbrs import DbrsSection
 from .sections.hedges import ForeignCurrency, MarginCompression, Rates, Swap
 from .sections.judgement import Assessments
+from .sections.monitoring import Monitoring
 from .sections.notes import CashInterest, Facility, Fee, Note, Reserve
 from .sections.pool import (
     Arrears,
@@ -61,6 +62,7 @@ class Terms(Model):
     calls: tuple[Call, ...] = ()
     waterfall: Waterfall
     state: State | None = None
+    monitoring: Monitoring | None = None
 
     rates: Rates | None = None
     rate_stresses: RateStressSection | None = None

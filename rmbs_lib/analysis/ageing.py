@@ -1,0 +1,122 @@
+"""The tape as it will stand some months on, with every loan on its own schedule."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rmbs_lib.cashflow.amortise import share_left
+from rmbs_lib.cashflow.loan_rates import floating_terms, rule_rates
+from rmbs_lib.cashflow.rates import fixed_months, monthly_indices
+from rmbs_lib.deal.load import Deal
+from rmbs_lib.deal.months import add_months
+from rmbs_lib.tape.fields import FIELDS
+from rmbs_lib.tape.layout import load_layout
+
+_REVISIONS = (1, 2, 3)
+_OF_PROPERTY = (
+    *("original_value", "valuation_method", "valuation_date", "current_value", "current_valuation_date"),
+    *("occupancy", "property_type", "epc"),
+)
+_WORKED_OUT = ("balance", "original_balance", "maturity_date", "origination_date", "original_value", "original_ltv")
+
+
+def aged_tape(deal: Deal, months: int, performing: float) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """The loans after some months, with a total balance of `performing`; and the mapping file that reads them.
+
+    Defaults and prepayments take the same share of every loan. A row then stands for what is left of many like it, so
+    all its amounts shrink together, values and incomes too, and its ratios stay those of a whole loan.
+    """
+    pool, loans = deal.pool, deal.pool.loans
+    balance, rate = _scheduled(deal, months)
+    kept = [str(name) for name in loans.columns[loans.columns.get_loc("guarantor") + 1 :]]
+    table = loans[[name for name in loans if name in FIELDS and name != "current_ltv"]]
+    table = table.assign(balance=balance, rate=rate, cut_off_date=add_months(pool.cut_off_date, months))
+    table = table.assign(
+        **_rate_terms(deal, months), grace_end_date=_dates(deal, loans["grace_months"].replace(0, None))
+    )
+    for name in set(pool.missing) & set(table) - {*_WORKED_OUT, "rate_index", "revised_index", "revision_margin_1"}:
+        table[name] = table[name].mask(pool.missing[name])  # so that the same fills are made, and said
+    table = table.assign(**{f"kept {name}": loans[name] for name in kept})
+
+    held = pool.properties.iloc[pool.links["property"]].reset_index(names="number")
+    table = table.iloc[pool.links["loan"]].reset_index(drop=True)
+    table = table.assign(**{name: held[name] for name in _OF_PROPERTY}, region=held["region_code"])
+    named = pool.properties["property_id"].notna().all() and pool.properties["property_id"].is_unique
+    table["property_id"] = held["property_id"] if named else "P" + (held["number"] + 1).astype(str)
+    table["original_value"] = table["original_value"].where(table["original_value"] > 0)
+
+    spot = deal.terms.foreign_currency.spot if deal.terms.foreign_currency else {}
+    exchange = (
+        table["currency"]
+        .astype(object)
+        .map(spot)
+        .astype(float)
+        .fillna(1.0)
+        .where(table["currency"] != deal.terms.currency, 1.0)
+    )
+    table = table[table["balance"] > 0]
+    return _as_esma(table, performing / balance.sum() * exchange[table.index], kept)
+
+
+def _scheduled(deal: Deal, months: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each loan's balance after some months, and the yearly rate that it pays in the next."""
+    loans, fixed_for = deal.pool.loans, fixed_months(deal)
+    rules = {name: column.to_numpy() for name, column in floating_terms(deal, fixed_for).items()}
+    floating, changes = rule_rates(rules, monthly_indices(deal, months + 1))
+    current, remaining = loans["rate"].to_numpy(), loans["remaining_months"].to_numpy(np.int64)
+    grace, annuity = np.minimum(loans["grace_months"], remaining - 1), (loans["amortisation"] != "FIXE").to_numpy()
+
+    def rate(month: int) -> np.ndarray:
+        return np.where(month < fixed_for, current, 12 * floating[np.searchsorted(changes, month, "right") - 1])
+
+    amortising = (loans["balance"] - loans["bullet"]).to_numpy()
+    for month in range(months):
+        left = share_left(rate(month) / 12 * annuity, np.maximum(remaining - month, 1), np.ones(1))
+        amortising = amortising * np.where(month < grace, 1, left)
+    return (amortising + loans["bullet"].to_numpy()) * (remaining > months), rate(months)
+
+
+def _rate_terms(deal: Deal, months: int) -> dict[str, Any]:
+    loans = deal.pool.loans
+    columns = {f"revision_date_{n}": _dates(deal, loans[f"revision_months_{n}"]) for n in _REVISIONS}
+    index, revised = loans["rate_index"].astype(object), loans["revised_index"].astype(object)
+    fixed_first = loans["rate_type"].isin(["FLCF", "FXPR"])
+    margins = {n: loans[f"revision_margin_{n}"].notna() for n in _REVISIONS}
+    passed = np.any([margins[n] & loans[f"revision_months_{n}"].between(0, months - 1) for n in _REVISIONS], axis=0)
+    moved = passed & loans["rate_type"].isin(["DISC", "FINX"]) & revised.notna()
+    columns["rate_index"] = index.mask(moved, revised)
+    if deal.terms.rates and deal.terms.rates.curve:
+        # With no revised margin, a loan will pay its rate plus the index's change since the first cut-off.
+        unstated = fixed_first & (fixed_months(deal) > months) & ~np.any(list(margins.values()), axis=0)
+        spread = floating_terms(deal, fixed_months(deal))["spread"]
+        columns["revision_margin_1"] = loans["revision_margin_1"].mask(unstated, spread)
+        columns["revised_index"] = revised.mask(unstated)
+    return columns
+
+
+def _dates(deal: Deal, months: pd.Series) -> pd.Series:
+    """Months after cut-off as dates. A tape's dates count by their month alone."""
+    return months.map({month: add_months(deal.pool.cut_off_date, int(month)) for month in months.dropna().unique()})
+
+
+def _as_esma(table: pd.DataFrame, scale: pd.Series, kept: list[str]) -> tuple[pd.DataFrame, dict[str, Any]]:
+    esma = load_layout("esma").entries
+    columns: dict[str, pd.Series] = {}
+    fields: dict[str, Any] = {}
+    for name, field in FIELDS.items():
+        if name not in table or table[name].isna().all():
+            continue
+        values, header = table[name], esma[name].column[0] if name in esma else name
+        if field.kind == "money":
+            values = (values * scale).round(8)
+        elif field.kind in ("rate", "ratio"):
+            values, fields[name] = (values * 100).round(12), {"unit": "percent"}
+        elif field.kind == "flag":
+            values = values.map({True: "Y", False: "N"})
+        if name not in esma:
+            fields[name] = fields.get(name, {}) | {"column": header}
+        columns[header] = values
+    columns |= {name: table[f"kept {name}"] for name in kept}
+    keep = {"keep": {name: name for name in kept}} if kept else {}
+    return pd.DataFrame(columns), {"format": 1, "extends": "esma", "decimal": ".", "fields": fields, **keep}

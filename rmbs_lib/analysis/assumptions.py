@@ -1,0 +1,128 @@
+"""Which of our assumed parameters matter: each is moved to both ends of its plausible range, one at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from rmbs_lib.deal.load import PARAMETER_SETS, Deal
+from rmbs_lib.deal.parameters import Parameter
+from rmbs_lib.errors import InputError, listed
+from rmbs_lib.resources import PARAMETERS
+from rmbs_lib.results import rate
+
+from .saving import inline
+from .trials import TITLES, Shown, chosen, notches, rate_by, with_cap
+
+SCALE = "scale"
+SCALES = {"half its default intensity": "stand-in-halved.csv", "twice its default intensity": "stand-in-doubled.csv"}
+
+_TRIAL_COLUMNS = ["key", "end", "methodology", "note", "before", "after", "notches"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Assumptions(Shown):
+    """`parameters` has a row for each assumed parameter that the ratings read, those that move them most first.
+
+    It is indexed by the key that overrides the parameter, with its name, meaning, value and range, the most that any
+    note rises (`up`) and falls (`down`) in notches, and whether it `moves` a rating or a cap.
+
+    `trials` has a row for each key, end of the range, methodology and rated note, with the rating before and after.
+    """
+
+    parameters: pd.DataFrame
+    trials: pd.DataFrame
+    untested: dict[str, str]  # by key, the reason
+    caveat: str
+
+    @property
+    def moves(self) -> pd.DataFrame:
+        """The trials in which a rating or its cap changed."""
+        return self.trials[self.trials["before"] != self.trials["after"]]
+
+    def _blocks(self) -> list[str | pd.DataFrame]:
+        moving, moves = self.parameters["moves"], self.moves
+        blocks: list[str | pd.DataFrame] = [f"{moving.sum()} of {len(moving)} assumptions move a rating."]
+        if len(moves):
+            shown = moves.assign(methodology=moves["methodology"].map(TITLES)).drop(columns="notches")
+            blocks.append(shown.set_axis(["Assumption", "Set to", "Methodology", "Note", "From", "To"], axis=1))
+        return [*blocks, *(f"{key}: {reason}" for key, reason in self.untested.items()), self.caveat]
+
+
+@dataclass(frozen=True)
+class _Assumption:
+    key: str
+    parameter: Parameter
+    users: list[str]  # the methodologies that read it
+    ends: dict[str, dict[str, Any]]  # the changes that move it to each end, by a label
+
+
+def which_assumptions_matter(deal: Deal) -> Assumptions:
+    """Rate the deal at each end of the range of every assumed parameter that its ratings use, and of the scale."""
+    chosen(deal)
+    results = rate(deal, detail=False)
+    base, rows, untested = results.methodologies, [], {}
+    assumptions = [*_scale(deal, base), *_parameters(deal, base)]
+    for assumption in assumptions:
+        if assumption.parameter.range is None:
+            untested[assumption.key] = "Its parameter file gives it no `range`."
+        for end, changes in assumption.ends.items():
+            for name in assumption.users:
+                try:
+                    after = rate_by(deal.change(changes), name).notes
+                except InputError as error:
+                    untested[assumption.key] = f"At {end}, {TITLES[name]} cannot rate the deal. {error}"
+                    continue
+                for note, before in base[name].notes[deal.rated].iterrows():
+                    rows.append((assumption.key, end, name, note, *_move(before, after.loc[note])))
+    trials = pd.DataFrame(rows, columns=_TRIAL_COLUMNS)
+    return Assumptions(_ranked(assumptions, trials), trials, untested, results.caveat)
+
+
+def _move(before: pd.Series, after: pd.Series) -> tuple[str, str, int]:
+    """Both ratings as shown, and the larger of the moves before and after any cap."""
+    moves = [notches(before[key], after[key]) or 0 for key in ("rating", "capped_rating") if key in before]
+    return (
+        with_cap(before["rating"], before.get("cap")),
+        with_cap(after["rating"], after.get("cap")),
+        max(moves, key=abs),
+    )
+
+
+def _parameters(deal: Deal, base: dict[str, Any]) -> Iterator[_Assumption]:
+    for kind in PARAMETER_SETS:
+        if kind.folder in TITLES and kind.folder not in base:
+            continue
+        for name, parameter in deal.parameters(kind).records.items():
+            candidates = [kind.folder] if kind.folder in TITLES else list(base)
+            users = [methodology for methodology in candidates if parameter in base[methodology].parameters]
+            if users and parameter.status == "assumed":
+                key = f"{kind.folder}.overrides.{name}"
+                ends = {inline(end): {key: end} for end in parameter.range or () if end != parameter.value}
+                yield _Assumption(key, parameter, users, ends)
+
+
+def _scale(deal: Deal, base: dict[str, Any]) -> Iterator[_Assumption]:
+    """The stand-in is moved wherever it is used, which includes a model of interest rates."""
+    sections = [name for name, result in base.items() if result.scale.stand_in]
+    stresses = deal.terms.rate_stresses
+    modelled = stresses is not None and stresses.history is not None and stresses.scale is None
+    if sections or modelled:
+        keys = [f"{section}.scale" for section in [*sections, *["rate_stresses"] * modelled]]
+        ends = {label: dict.fromkeys(keys, PARAMETERS / "scales" / file) for label, file in SCALES.items()}
+        meaning = f"The rating scale of {listed(TITLES[name] for name in sections) or 'the interest rate model'}"
+        parameter = Parameter(SCALE, "the stand-in", "", "assumed", meaning, (min(SCALES), max(SCALES)))
+        yield _Assumption(SCALE, parameter, list(base) if modelled else sections, ends)
+
+
+def _ranked(assumptions: list[_Assumption], trials: pd.DataFrame) -> pd.DataFrame:
+    rows = {}
+    for one in assumptions:
+        own, parameter = trials[trials["key"] == one.key], one.parameter
+        moved = own["notches"].to_numpy(int)
+        reach = moved.max(initial=0), -moved.min(initial=0), bool((own["before"] != own["after"]).any())
+        rows[one.key] = parameter.name, parameter.meaning, parameter.value, parameter.range, *reach
+    columns = ["name", "meaning", "value", "range", "up", "down", "moves"]
+    table = pd.DataFrame(rows.values(), pd.Index(list(rows), name="key"), columns).astype({"moves": bool})
+    return table.loc[sorted(rows, key=lambda key: (-table["up"][key] - table["down"][key], not table["moves"][key]))]

@@ -1,0 +1,60 @@
+"""The notes' sizes: which of them the pool backs, and how to write new balances as the deal file writes its own."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from rmbs_lib.deal.load import Deal
+
+STEP = 0.0005  # of the pool: the unit in which notes are sized, and the least that one can be
+
+
+def balances(deal: Deal) -> dict[str, float]:
+    return {note.name: float(balance) for note, balance in zip(deal.terms.notes, deal.note_balances, strict=True)}
+
+
+def backing(deal: Deal) -> float:
+    """The money in loans, and in any account that is yet to buy them."""
+    prefunding = None if deal.terms.state else deal.terms.prefunding
+    return deal.pool.balance + (deal.amount(prefunding.amount) if prefunding else 0)
+
+
+def pool_backed(deal: Deal) -> list[str]:
+    """The outstanding notes that the loans' principal repays, senior first.
+
+    That leaves out an excess-spread note, which revenue repays out of turn, and a note that funds a reserve, which
+    lies wholly beyond the pool.
+    """
+    waterfall, sizes = deal.terms.waterfall, balances(deal)
+    steps = waterfall.combined or waterfall.principal
+    repaid = [name for name in sizes if any(name in step.redeem for step in steps)]
+    if targeted := [name for name in repaid if any(name in step.redeem and step.down_to == "pool" for step in steps)]:
+        repaid = repaid[: repaid.index(targeted[-1]) + 1]
+    from_revenue = {name for step in waterfall.revenue if not step.when for name in step.redeem}
+    if repaid and repaid[0] not in from_revenue:
+        repaid = [name for name in repaid if name not in from_revenue]
+    backed, left = [], backing(deal)
+    for name in repaid:
+        if sizes[name] > 0 and left > STEP * deal.pool.balance / 2:
+            backed.append(name)
+            left -= sizes[name]
+    return backed
+
+
+def resizing(deal: Deal, sizes: Mapping[str, float]) -> dict[str, Any]:
+    """The changes that give notes these balances, in money. One that the file has as a percentage stays one."""
+    before = balances(deal)
+    moved = {name: size for name, size in sizes.items() if abs(size - before[name]) >= 0.005}
+    if moved and deal.terms.state:
+        written = {str(name).strip(): note for name, note in deal.document.data["state"]["notes"].items()}
+        return {"state.notes": written | {n: written[n] | {"balance": _digits(size, 2)} for n, size in moved.items()}}
+    as_share = {note.name for note in deal.terms.notes if note.balance.of_pool}
+    return {
+        f"notes.{name}.balance": f"{_digits(100 * size / deal.pool.balance, 8)}%"
+        if name in as_share
+        else _digits(size, 2)
+        for name, size in moved.items()
+    }
+
+
+def _digits(value: float, places: int) -> str:
+    return f"{value:.{places}f}".rstrip("0").rstrip(".")

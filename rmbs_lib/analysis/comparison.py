@@ -1,0 +1,270 @@
+"""Two versions of a deal side by side: what changed, how the ratings moved, and which change moved them."""
+
+import json
+import os
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from rmbs_lib.deal.fields import Format
+from rmbs_lib.deal.load import Deal, load_deal
+from rmbs_lib.deal.notches import Rating
+from rmbs_lib.errors import Finding, InputError, Problems, listed
+from rmbs_lib.files.text import decode
+from rmbs_lib.results import DISCLAIMER, Results, plain, rate
+
+from .attribution import steps_between
+from .differences import GROUPS, OTHER, between_deals, between_results
+from .trials import TITLES, Shown, notches, with_cap
+
+Version = Deal | Results | str | os.PathLike[str]
+
+_LARGEST_RESULTS = 50_000_000  # bytes
+_MOVES = [
+    "methodology",
+    "note",
+    "old",
+    "new",
+    "notches",
+    "old_cap",
+    "new_cap",
+    "old_expected_loss",
+    "new_expected_loss",
+]
+_SPLIT = ["methodology", "note", "group", "rating", "notches", "expected_loss"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Shown):
+    """Notches are positive for an upgrade. Expected losses are Scope's alone.
+
+    `changes` has group (pool, assumptions, structure or other), key, old and new. `moves` is by methodology and note.
+    `split` is by methodology, note and group, in the order swapped: the rating after that step, and the step's change
+    in notches and expected loss. A note's steps add up to its move. It is empty unless both versions are deals.
+    """
+
+    names: tuple[str, str]
+    changes: pd.DataFrame
+    moves: pd.DataFrame
+    split: pd.DataFrame
+    findings: tuple[Finding, ...]
+    caveat: str
+
+    def to_dict(self) -> dict[str, Any]:
+        moves: dict[str, dict[str, Any]] = {}
+        for (methodology, note), move in self.moves.to_dict("index").items():
+            moves.setdefault(methodology, {})[note] = move
+        for (methodology, note, group), step in self.split.to_dict("index").items():
+            moves[methodology][note].setdefault("split", {})[group] = step
+        found = {"format": 1, "old": self.names[0], "new": self.names[1], "caveat": self.caveat}
+        findings = [finding.to_dict() for finding in self.findings]
+        return plain(found | {"changes": self.changes.to_dict("records"), "moves": moves, "findings": findings})
+
+    def _blocks(self) -> list[str | pd.DataFrame]:
+        blocks: list[str | pd.DataFrame] = [f"From {self.names[0]} to {self.names[1]}"]
+        changes = self.changes.map(written).rename(columns=str.capitalize)
+        blocks.append(changes if len(changes) else "Nothing has changed.")
+        if len(self.moves):
+            blocks += ["Ratings. A positive number of notches is an upgrade.", self.rating_table()]
+        if len(losses := self.loss_table()):
+            blocks += ["Scope's expected losses", losses]
+        return [*blocks, *(f"{one.severity.capitalize()}: {one.message}" for one in self.findings), self.caveat]
+
+    def rating_table(self) -> pd.DataFrame:
+        """Each note's move and its split, as text."""
+        rows = []
+        for (methodology, note), move in self.moves.iterrows():
+            row = {"Methodology": TITLES[methodology], "Note": note}
+            row |= {side.capitalize(): with_cap(move[side], move[f"{side}_cap"]) for side in ("old", "new")}
+            rows.append(
+                row | {"Notches": _signed(move["notches"], "d")} | self._parts(methodology, note, "notches", "d")
+            )
+        return pd.DataFrame(rows).fillna("–")
+
+    def loss_table(self) -> pd.DataFrame:
+        """Each note's change in expected loss and its split, as text."""
+        rows = []
+        for (methodology, note), move in self.moves.dropna(subset=_MOVES[-2:]).iterrows():
+            old, new = move[_MOVES[-2:]]
+            row = {"Note": note, "Old": f"{old:.4%}", "New": f"{new:.4%}", "Change": _signed(new - old, ".4%")}
+            rows.append(row | self._parts(methodology, note, "expected_loss", ".4%"))
+        return pd.DataFrame(rows).fillna("–")
+
+    def _parts(self, methodology: str, note: str, measure: str, form: str) -> dict[str, str]:
+        steps = {group: (methodology, note, group) for group in GROUPS}
+        found = self.split[measure].to_dict()
+        return {group.capitalize(): _signed(found[step], form) for group, step in steps.items() if step in found}
+
+
+def compare(old: Version, new: Version) -> Comparison:
+    """Compare two deals or results, or the files of either. Two deals also give the split of each move."""
+    problems, sides = Problems(), []
+    for version in (old, new):
+        with problems.gather():
+            sides.append(_side(version))
+    problems.raise_any()
+    (old_deal, before), (new_deal, after) = sides
+    changes, moves, findings, split = between_results(before, after), _moves(before, after), [], []
+    if old_deal and new_deal:
+        written_changes = between_deals(old_deal, new_deal)
+        changes = written_changes + [one for one in changes if one[1].startswith("pool.")]
+        changed = [group for group in GROUPS if any(one[0] == group for one in written_changes)]
+        for name in (name for name in TITLES if name in before and name in after):
+            try:
+                split += _split(name, before, after, *steps_between(old_deal, new_deal, changed, name))
+            except InputError as error:
+                message = f"{TITLES[name]}'s moves are not split, since no mix of the two deals can be rated. {error}"
+                findings.append(Finding("warning", "not_split", message))
+    else:
+        findings.append(Finding("note", "not_split", "Give two deal files to see each key, and what moved each note."))
+    findings += _what_one_lacks(before, after)
+    order = [*GROUPS, OTHER]
+    changes.sort(key=lambda change: order.index(change[0]))
+    return Comparison(
+        names=(_name(before), _name(after)),
+        changes=pd.DataFrame(changes, columns=["group", "key", "old", "new"], dtype=object),
+        moves=pd.DataFrame(moves, columns=_MOVES).astype({"notches": "Int64"}).set_index(_MOVES[:2]),
+        split=pd.DataFrame(split, columns=_SPLIT).astype({"notches": "Int64"}).set_index(_SPLIT[:3]),
+        findings=tuple(findings),
+        caveat=max(before["caveat"], after["caveat"], DISCLAIMER, key=len),
+    )
+
+
+def written(value: Any, longest: int = 60) -> str:
+    """A changed value, for a table's cell."""
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.6g}"
+    text = "–" if value is None else " ".join(str(value).split())
+    return text if len(text) <= longest else text[: longest - 1] + "…"
+
+
+def _signed(value: Any, form: str) -> str:
+    if pd.isna(value):
+        return "–"
+    text = format(int(value) if form == "d" else value, f"+{form}")
+    return text if text.strip("+-0.%") else text[1:]
+
+
+def _name(results: dict[str, Any]) -> str:
+    return f"{results['deal']['name']} ({results['deal']['cut_off_date']})"
+
+
+def _notes(results: dict[str, Any], methodology: str) -> dict[str, dict[str, Any]]:
+    return (results.get(methodology) or {}).get("notes", {})
+
+
+def _moves(before: dict[str, Any], after: dict[str, Any]) -> list[tuple[Any, ...]]:
+    rows = []
+    for name in TITLES:
+        olds, news = _notes(before, name), _notes(after, name)
+        for note in dict.fromkeys([*olds, *news]):
+            old, new = olds.get(note, {}), news.get(note, {})
+            ratings = old.get("rating"), new.get("rating")
+            figures = (side.get(key) for key in ("cap", "expected_loss") for side in (old, new))
+            rows.append((name, note, *ratings, notches(*ratings), *figures))
+    return rows
+
+
+def _split(
+    name: str, before: dict[str, Any], after: dict[str, Any], order: tuple[str, ...], between: list[Any]
+) -> list[tuple[Any, ...]]:
+    """The steps run from the old result to the new one, so they add up to the move whatever lies between."""
+    stages = [_notes(before, name), *(plain(result.notes.to_dict("index")) for result in between), _notes(after, name)]
+    idle = [group for group in GROUPS if group not in order]
+    stages = stages[: len(order)] + stages[-1:] * (len(idle) + 1)
+    rows = []
+    for note in (note for note in stages[0] if all(note in stage for stage in stages)):
+        for group, (old, new) in zip([*order, *idle], pairwise(stage[note] for stage in stages), strict=True):
+            loss = new["expected_loss"] - old["expected_loss"] if "expected_loss" in new else None
+            rows.append((name, note, group, new["rating"], notches(old["rating"], new["rating"]), loss))
+    return rows
+
+
+def _what_one_lacks(before: dict[str, Any], after: dict[str, Any]) -> list[Finding]:
+    findings = []
+    for side, one, other in (("old", before, after), ("new", after, before)):
+        own = [f"note {note}" for note in one["notes"] if note not in other["notes"]]
+        own += [TITLES[name] for name in TITLES if one.get(name) and not other.get(name)]
+        if own:
+            findings.append(Finding("note", "in_one_only", f"Only the {side} version has {listed(own)}."))
+    if before["version"] != after["version"]:
+        message = f"They were rated by rmbs {before['version']} and {after['version']}, which may itself move a rating."
+        findings.append(Finding("warning", "versions_differ", message))
+    return findings
+
+
+def _side(version: Version) -> tuple[Deal | None, dict[str, Any]]:
+    """The deal, if there is one, and the content of its results.json."""
+    if isinstance(version, str | os.PathLike):
+        if (found := _read_results(Path(version).expanduser())) is not None:
+            return None, found
+        version = load_deal(version)
+    results = rate(version) if isinstance(version, Deal) else version
+    return results.deal, results.to_dict()
+
+
+class _Loose(BaseModel):
+    model_config = ConfigDict(defer_build=True, strict=True)
+
+
+class _Note(_Loose):
+    rating: Rating | None
+    cap: Rating | None = None
+    expected_loss: float | None = None
+
+
+class _Methodology(_Loose):
+    notes: dict[str, _Note]
+
+
+class _Header(_Loose):
+    name: str
+    cut_off_date: str
+
+
+class _Used(_Loose):
+    value: Any
+
+
+class _ResultsFile(_Loose):
+    """As much of results.json as a comparison reads."""
+
+    format: Format
+    version: str
+    caveat: str
+    deal: _Header
+    inputs: dict[str, str]
+    pool: dict[str, Any]
+    notes: dict[str, Any]
+    parameters: dict[str, dict[str, _Used]]
+    scope: _Methodology | None = None
+    dbrs: _Methodology | None = None
+    creditreform: _Methodology | None = None
+
+
+def _read_results(path: Path) -> dict[str, Any] | None:
+    """None if the file is to be read as a deal, which may be written in JSON too."""
+    way_out = "Give a deal file, or a results.json from `rmbs report` or `rmbs rate --json`."
+    try:
+        with path.open("rb") as file:
+            found = json.loads(decode(file.read(_LARGEST_RESULTS)))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). {way_out}") from None
+    except (ValueError, RecursionError) as error:
+        if path.suffix.lower() != ".json":
+            return None
+        raise InputError(f"{path}: is not valid JSON ({error}). {way_out}") from None
+    if isinstance(found, dict) and "waterfall" in found:
+        return None
+    try:
+        _ResultsFile.model_validate(found)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        place = ".".join(map(str, fault["loc"])) or "it"
+        cause = fault["ctx"]["error"] if fault["type"] == "value_error" else "is missing or of the wrong kind."
+        raise InputError(f"{path}: cannot be read as results: {place} {cause} {way_out}") from None
+    return dict(found)

@@ -1,0 +1,120 @@
+"""What differs between two deal files, or between two results."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from difflib import SequenceMatcher
+from typing import Any
+
+from rmbs_lib.deal.load import Deal, file_hash
+
+from .saving import as_text, inline, with_files
+from .trials import TITLES
+
+POOL, ASSUMPTIONS, STRUCTURE, OTHER = "pool", "assumptions", "structure", "other"
+GROUPS = (POOL, ASSUMPTIONS, STRUCTURE)
+
+_KEYS = {  # every other key of the deal file is structure
+    POOL: ("tape", "cut_off_date", "country", "currency", "foreign_currency"),
+    ASSUMPTIONS: (*TITLES, "history", "rates", "rate_stresses", "arrears", "defaulted_loans", "margin_compression"),
+    OTHER: ("format", "name", "description", "made_up", "assessments", "counterparties", "monitoring"),
+}
+_PER_RATING = ("notes", "ratings", "sensitivities", "variants", "rate_stress", "bridge", "base_cases", "basis")
+
+Difference = tuple[str, str, Any, Any]  # group, key, old and new; None for a side that lacks it
+
+
+def group_of(key: str) -> str:
+    return next((group for group, keys in _KEYS.items() if key in keys), STRUCTURE)
+
+
+def between_deals(old: Deal, new: Deal) -> list[Difference]:
+    """By key. A file counts by its content, not its name, and 3.5% is the same as 0.035."""
+    before, after = _data(old), _data(new)
+    keys = dict.fromkeys([*before, *after])
+    return [(group_of(key), *one) for key in keys for one in _differences(key, before.get(key), after.get(key))]
+
+
+def between_results(old: dict[str, Any], new: dict[str, Any]) -> list[Difference]:
+    """By the figures that the ratings start from, as results.json holds them."""
+    before, after = _figures(old), _figures(new)
+    places = dict.fromkeys([*before, *after])
+    return [(place[0], *one) for place in places for one in _differences(place[1], before.get(place), after.get(place))]
+
+
+class _File(str):
+    """A file's name and the start of its hash."""
+
+    content: str
+
+    @classmethod
+    def of(cls, name: str, content: str) -> "_File":
+        file = cls(f"{name} ({content[:8]})")
+        file.content = content
+        return file
+
+
+def _data(deal: Deal) -> dict[str, Any]:
+    data = with_files(deal, lambda _, file: _File.of(file.name, file_hash(file)))
+    tape = data.get("tape")
+    data["tape"] = tape if isinstance(tape, dict) else {"loans": tape}
+    if deal.frame is not None:
+        data["tape"]["loans"] = _File.of("a DataFrame", deal.hashes["(the DataFrame)"])
+    return data | {"country": deal.terms.country}
+
+
+def _figures(results: dict[str, Any]) -> dict[tuple[str, str], Any]:
+    figures = {(group_of(key), key): value for key, value in results["deal"].items()}
+    figures |= {(POOL, "pool"): results["pool"], (STRUCTURE, "notes"): results["notes"]}
+    for name in TITLES:
+        if found := results.get(name):
+            figures[ASSUMPTIONS, name] = {key: value for key, value in found.items() if key not in _PER_RATING}
+            used = results["parameters"].get(name, {})
+            figures[ASSUMPTIONS, f"{name}.parameters"] = {key: one["value"] for key, one in used.items()}
+    inputs = {name: content[:8] + "…" for name, content in results["inputs"].items()}
+    return figures | {(OTHER, "version"): results["version"], (OTHER, "inputs"): inputs}
+
+
+def _differences(key: str, old: Any, new: Any) -> Iterator[tuple[str, Any, Any]]:
+    if _meaning(old) == _meaning(new):
+        return
+    if (before := _by_name(old)) is not None and (after := _by_name(new)) is not None:
+        for name in dict.fromkeys([*before, *after]):
+            yield from _differences(f"{key}.{name}", before.get(name), after.get(name))
+        if isinstance(old, list) and [n for n in before if n in after] != [n for n in after if n in before]:
+            yield f"{key} (order)", inline(list(before)), inline(list(after))
+    elif isinstance(old, list) and isinstance(new, list) and all(isinstance(item, dict) for item in old + new):
+        matcher = SequenceMatcher(None, list(map(_meaning, old)), list(map(_meaning, new)), autojunk=False)
+        for verdict, *ends in matcher.get_opcodes():
+            if verdict != "equal":
+                gone, come = ("; ".join(map(_shown, side)) for side in (old[slice(*ends[:2])], new[slice(*ends[2:])]))
+                yield f"{key}[{ends[2]}]", gone or None, come or None
+    else:
+        yield key, _shown(old), _shown(new)
+
+
+def _by_name(value: Any) -> dict[str, Any] | None:
+    if isinstance(value, list) and value and all(isinstance(item, dict) and "name" in item for item in value):
+        named = {str(item["name"]): item for item in value}
+        return named if len(named) == len(value) else None
+    return value if isinstance(value, dict) else None
+
+
+def _meaning(value: Any) -> Any:
+    """A hashable form in which different spellings of a value are equal."""
+    if isinstance(value, dict):
+        return frozenset((key, _meaning(item)) for key, item in value.items() if item is not None)
+    if isinstance(value, list):
+        return _meaning(value[0]) if len(value) == 1 else tuple(map(_meaning, value))
+    if isinstance(value, _File):
+        return value.content
+    if not isinstance(value, str):
+        return float(f"{value:.10g}") if isinstance(value, float) and abs(value) < 1e6 else value
+    try:
+        number = Decimal(value.strip().removesuffix("%")) / (100 if value.strip().endswith("%") else 1)
+    except ArithmeticError:
+        return value.strip()
+    return number if number.is_finite() else value
+
+
+def _shown(value: Any) -> Any:
+    return inline(as_text(value)) if isinstance(value, dict | list) else str(value) if isinstance(value, str) else value

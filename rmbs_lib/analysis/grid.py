@@ -1,0 +1,97 @@
+"""A deal's ratings over any two of its inputs."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import pandas as pd
+
+from rmbs_lib.deal.load import Deal
+from rmbs_lib.errors import InputError, Problems, listed
+from rmbs_lib.results import Results
+
+from .trials import TITLES, Shown, chosen, rate_by, with_cap
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RatingGrid(Shown):
+    """Both tables have a row for each pair of values, as text, and a column for each methodology and rated note."""
+
+    ratings: pd.DataFrame  # missing where the pair cannot be rated
+    shown: pd.DataFrame  # the same, with any cap
+    problems: tuple[str, ...]  # why some pairs cannot be rated
+    caveat: str
+
+    def table(self, note: str, methodology: str | None = None, caps: bool = False) -> pd.DataFrame:
+        """One note's ratings, with the first input down the side. The methodology is the first by default."""
+        ratings = self.shown if caps else self.ratings
+        if (key := (methodology or ratings.columns[0][0], note)) not in ratings:
+            known = listed((f"{name} by {by}" for by, name in ratings), "or")
+            raise InputError(f"The grid has no ratings of {note} by {key[0]}. Use {known}.")
+        rows, columns = (ratings.index.unique(level) for level in range(2))
+        return ratings[key].unstack().reindex(index=rows, columns=columns)
+
+    def _blocks(self) -> list[str | pd.DataFrame]:
+        blocks: list[str | pd.DataFrame] = []
+        for methodology, note in self.ratings:
+            blocks.append(f"Note {note} by {TITLES[methodology]}. Across: {self.ratings.index.names[1]}")
+            blocks.append(self.table(note, methodology, caps=True).fillna("–").rename_axis(columns=None).reset_index())
+        return [*blocks, *self.problems, self.caveat]
+
+
+def rating_grid(deal: Deal, inputs: Mapping[str, Iterable[Any]], methodology: str | None = None) -> RatingGrid:
+    """Rate the deal at every pair of values of two keys, which are named as for `Deal.change`.
+
+    `rating_grid(deal, {"scope.base_default_rate": ["2%", "4%"], "notes.A.balance": ["85%", "90%"]})`
+    """
+    methodologies, axes = chosen(deal, methodology), _axes(inputs)
+    problems, variants = Problems(), {}
+    for pair in product(*axes.values()):
+        with problems.gather():
+            variants[pair] = deal.change({key: axes[key][label] for key, label in zip(axes, pair, strict=True)})
+    problems.raise_any()
+
+    ratings: dict[tuple[str, str], dict[tuple[str, ...], str]] = defaultdict(dict)
+    shown: dict[tuple[str, str], dict[tuple[str, ...], str]] = defaultdict(dict)
+    results: dict[tuple[str, ...], Any] = {}
+    for (pair, variant), name in product(variants.items(), methodologies):
+        # Another methodology's keys cannot move this one's ratings.
+        bearing = [
+            label for key, label in zip(axes, pair, strict=True) if key.split(".")[0] not in set(TITLES) - {name}
+        ]
+        try:
+            if (run := (name, *bearing)) not in results:
+                results[run] = rate_by(variant, name)
+        except InputError as error:
+            place = listed(f"{key} {label}" for key, label in zip(axes, pair, strict=True))
+            problems.extend(f"With {place}: {problem}" for problem in error.problems)
+            continue
+        for note, row in results[run].notes[variant.rated].iterrows():
+            ratings[name, note][pair] = row["rating"]
+            shown[name, note][pair] = with_cap(row["rating"], row.get("cap"))
+    if not ratings:
+        raise InputError(*problems or [f"{deal.where('notes')} has no rated note. Remove `rated: false` from one."])
+    index = pd.MultiIndex.from_tuples(list(variants), names=list(axes))
+    plain, capped = (
+        pd.DataFrame(cells, index).rename_axis(columns=["methodology", "note"]) for cells in (ratings, shown)
+    )
+    rested_on = {run[0]: result for run, result in results.items()}
+    return RatingGrid(plain, capped, tuple(problems), Results(deal, {}, (), **rested_on).caveat)
+
+
+def _axes(inputs: Mapping[str, Iterable[Any]]) -> dict[str, dict[str, Any]]:
+    """Each key's values, by their labels."""
+    example = '{"scope.base_default_rate": ["2%", "4%"], "notes.A.balance": ["85%", "90%"]}'
+    lists = isinstance(inputs, Mapping) and all(
+        isinstance(values, Iterable) and not isinstance(values, str) for values in inputs.values()
+    )
+    axes = {key: {_label(value): value for value in values} for key, values in inputs.items()} if lists else {}
+    if len(axes) != 2 or not all(axes.values()):
+        raise InputError(f"A grid needs two keys, each with a list of values, such as {example}.")
+    return axes
+
+
+def _label(value: Any) -> str:
+    return f"{value:.12g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,195 @@
+"""The review of a seasoned deal: actual against expected, and base cases for the rest of its life.
+
+It follows Scope's section 8 and Creditreform's section 5. Neither gives a formula, so the re-basing is our own.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rmbs_lib.cashflow.schedule import schedule
+from rmbs_lib.cashflow.timing import monthly_rate
+from rmbs_lib.deal.load import Deal, load_deal
+from rmbs_lib.deal.months import months_between
+from rmbs_lib.deal.sections.monitoring import Monitoring
+from rmbs_lib.errors import Finding, InputError
+from rmbs_lib.history.lifetime import lifetime_default_rate
+from rmbs_lib.results import Results, rate
+
+from .performance import Expectation, actual, expectation, scope_base_rate, scope_loans
+from .saving import inline
+from .trials import TITLES, Shown, chosen
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Review(Shown):
+    """Curves are shares of the original pool, by months since its cut-off. `rebasing` has a row for each methodology:
+
+    expected, actual    cumulative defaults to date
+    ratio, credibility  actual over expected, and the weight given to it
+    factor              1 + credibility × (ratio − 1)
+    at_closing          the methodology's default input then: a lifetime, a two-year or a yearly rate
+    as_expected         that input for today's pool, had defaults been as expected
+    rebased             the same after the factor
+    """
+
+    original: Results  # the deal at closing
+    months: int  # since then
+    actual: pd.DataFrame  # cumulative_defaults, cumulative_losses and performing_balance
+    expected: dict[str, pd.DataFrame]  # the same, by methodology
+    rebasing: pd.DataFrame
+    distressed: dict[str, float]  # Scope's rate at_closing, by today's tape, and as used; empty without Scope
+    changes: dict[str, Any]  # for `Deal.change`
+    deal: Deal  # with those changes
+    results: Results | None  # of that deal; None, with a finding, if it cannot be rated
+    findings: tuple[Finding, ...]
+
+    def _blocks(self) -> list[str | pd.DataFrame]:
+        shown = self.rebasing.map("{:.2%}".format).assign(**self.rebasing[["ratio", "factor"]].map("{:.2f}".format))
+        shown = (
+            shown.rename(index=TITLES).reset_index().rename(columns=lambda name: name.replace("_", " ").capitalize())
+        )
+        blocks: list[str | pd.DataFrame] = [f"Defaults after {self.months} months, and the re-based inputs", shown]
+        blocks.append(f"Changes: {inline(self.changes)}")
+        if self.results:
+            blocks += [self.results.ratings.fillna("not rated").reset_index(names="Note"), self.results.caveat]
+        return [*blocks, *(finding.message for finding in self.findings)]
+
+
+def review(deal: Deal) -> Review:
+    """Set a seasoned deal's performance beside its base cases at closing, re-base them, and rate it again."""
+    section, original = _original(deal)
+    months = months_between(original.terms.cut_off_date, deal.terms.cut_off_date)
+    shared = [name for name in chosen(deal) if name in original.terms.methodologies]
+    if not shared:
+        raise InputError(
+            f"{deal.where('monitoring', 'original')} has none of this deal's methodologies. Add one to it."
+        )
+    reported, findings = actual(deal, original)
+    expected = {name: expectation(original, name) for name in shared}
+    rows, distressed = {}, {}
+    changes: dict[str, Any] = {}
+    for name, one in expected.items():
+        rows[name] = row = _experience(one, months, reported["cumulative_defaults"][months], section.credibility)
+        row |= _inputs(deal, name, one, row["factor"])
+        changes |= _changes(deal, name, row["rebased"])
+    if "scope" in expected:
+        distressed = _distressed(deal, expected["scope"], section)
+        if distressed["used"] != distressed["tape"]:
+            changes["scope.distressed_default_rate"] = _rate(distressed["used"])
+    findings += _cautions(deal, original, shared)
+    rebased, results = deal.change(changes), None
+    try:
+        results = rate(rebased, detail=False)
+    except InputError as error:
+        message = f"The re-based deal cannot be rated. {error} A lower monitoring.credibility moves it less."
+        findings.append(Finding("warning", "rebased_not_rated", message))
+    return Review(
+        original=rate(original, detail=False),
+        months=months,
+        actual=reported,
+        expected={name: one.curves for name, one in expected.items()},
+        rebasing=pd.DataFrame(rows).T.rename_axis("methodology"),
+        distressed=distressed,
+        changes=changes,
+        deal=rebased,
+        results=results,
+        findings=tuple(findings),
+    )
+
+
+def _original(deal: Deal) -> tuple[Monitoring, Deal]:
+    terms, missing = deal.terms, []
+    if terms.state is None:
+        missing.append(f"{deal.where('state')} is missing. A review needs it: the balances and the defaults to date.")
+    if terms.monitoring is None:
+        missing.append(f"{deal.where('monitoring')} is missing. Add it, with `original`: the deal file as at closing.")
+    if missing or terms.monitoring is None:
+        raise InputError(*missing)
+    original, place = load_deal(terms.monitoring.original.file), deal.where("monitoring", "original")
+    if months_between(original.terms.cut_off_date, terms.cut_off_date) < 1:
+        raise InputError(f"{place} has a cut-off of {original.terms.cut_off_date}. Name a file of an earlier month.")
+    if original.terms.currency != terms.currency:
+        raise InputError(f"{place} is in {original.terms.currency}, not {terms.currency}. Name this deal's own file.")
+    return terms.monitoring, original
+
+
+def _experience(expected: Expectation, months: int, defaults: float, credibility: float | None) -> dict[str, float]:
+    """Unless the deal says otherwise, performance counts by the share of all expected defaults that was due by now."""
+    to_date, lifetime = expected.at(months)["cumulative_defaults"], expected.curves["cumulative_defaults"].iloc[-1]
+    if credibility is None:
+        credibility = to_date / lifetime if lifetime else 0.0
+    ratio = defaults / to_date if to_date else np.nan
+    factor = 1 + credibility * (ratio - 1) if to_date else 1.0
+    return {"expected": to_date, "actual": defaults, "ratio": ratio, "credibility": credibility, "factor": factor}
+
+
+def _inputs(deal: Deal, methodology: str, expected: Expectation, factor: float) -> dict[str, float]:
+    """Scope's is a lifetime rate, so the marginal rate is run over today's loans. The others' are per period."""
+    if methodology == "scope":
+        balances, prepaid = schedule(deal).balance[:-1], float(monthly_rate(expected.case.cpr))
+        marginal = np.minimum(expected.monthly_default_rate * np.array([1, factor]), 1)
+        closing = expected.case.rates[0][0]
+        as_expected, rebased = (lifetime_default_rate(rate, balances, prepaid) for rate in marginal)
+    else:
+        collateral = expected.result.collateral
+        closing = (collateral.benchmark if methodology == "dbrs" else collateral.annual_default_rate).value
+        as_expected, rebased = closing, min(closing * factor, 1)
+    return {"at_closing": closing, "as_expected": as_expected, "rebased": rebased}
+
+
+def _changes(deal: Deal, methodology: str, rebased: float) -> dict[str, Any]:
+    """The re-based rate takes the place of any derivation, and of the adjustments that it already holds."""
+    written = deal.document.data[methodology]
+    if methodology == "dbrs":
+        return {"dbrs.benchmark_default_rate": _rate(rebased)} | _removing(written, "dbrs", "base_default_rate")
+    if methodology == "creditreform":
+        changes = {"creditreform.annual_default_rate": _rate(rebased)} | _removing(written, "creditreform", "sub_pools")
+        return changes | _removing(written.get("adjustments") or {}, "creditreform.adjustments", "default_rate")
+    if not written.get("segments"):
+        return {"scope.base_default_rate": _rate(rebased)}
+    analysis = scope_loans(deal)
+    scale = rebased / scope_base_rate(deal, analysis)  # the segments keep their proportions
+    return {
+        f"scope.{'' if one.part.number is None else f'segments.{one.part.name}.'}base_default_rate": _rate(
+            min(one.default_case.value * scale, 1)
+        )
+        for one in analysis.inputs
+    }
+
+
+def _removing(written: dict[str, Any], place: str, key: str) -> dict[str, None]:
+    return {f"{place}.{key}": None} if key in written else {}
+
+
+def _distressed(deal: Deal, expected: Expectation, section: Monitoring) -> dict[str, float]:
+    """A rate typed in the deal's own scope section wins. Else it is held at closing's, unless the tape is to decide."""
+    model, typed = expected.result.model, deal.terms.scope and deal.terms.scope.distressed_default_rate
+    closing = model.section.distressed_default_rate or float(model.analysis.bridge.iloc[-1])
+    tape = float(scope_loans(deal).bridge.iloc[-1])
+    used = typed or (closing if section.distressed_default_rate == "hold" else tape)
+    return {"at_closing": closing, "tape": tape, "used": used}
+
+
+def _cautions(deal: Deal, original: Deal, shared: list[str]) -> Iterator[Finding]:
+    state, closing = deal.opening_state, original.terms.cut_off_date
+    if abs(state.original_pool_balance / original.pool.balance - 1) > 0.001:
+        message = (
+            f"state.original_pool_balance is {state.original_pool_balance:,.0f}, but the pool of {original.path.name} "
+            f"is {original.pool.balance:,.0f}. Check that it is the same deal."
+        )
+        yield Finding("warning", "original_differs", message)
+    if state.original_cut_off_date and months_between(state.original_cut_off_date, closing):
+        message = f"state.original_cut_off_date is not {original.path.name}'s, {closing}, which the review counts from."
+        yield Finding("warning", "original_differs", message)
+    for name in deal.terms.methodologies:
+        if name not in shared:
+            message = f"{original.path.name} has no {name} section, so {TITLES[name]}'s base case is not re-based."
+            yield Finding("warning", "not_rebased", message)
+
+
+def _rate(value: float) -> str:
+    return f"{np.format_float_positional(100 * value, 6, unique=False, fractional=False, trim='-')}%"

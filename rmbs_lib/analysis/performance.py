@@ -1,0 +1,135 @@
+"""A seasoned deal's performance to date: as reported, and as its base cases at closing expected it."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rmbs_lib.cashflow.case import Case, MarginalTiming
+from rmbs_lib.cashflow.engine import project
+from rmbs_lib.cashflow.pool import project_pool
+from rmbs_lib.deal.load import Deal
+from rmbs_lib.deal.months import months_between
+from rmbs_lib.deal.sections.scope import ScopeParameters
+from rmbs_lib.errors import Finding, InputError, Problems, listed
+from rmbs_lib.files import values
+from rmbs_lib.files.table import Table, read_table
+from rmbs_lib.scope.collateral import LoanAnalysis, analyse_loans
+
+from .trials import rate_by
+
+MEASURES = ("cumulative_defaults", "cumulative_losses", "performing_balance")
+
+_FLOWS = ("defaults", "losses", "performing_balance")
+_AGREE = 0.005  # relative: a report's figures may be rounded
+
+
+@dataclass(frozen=True, eq=False)
+class Expectation:
+    """One methodology's base case at closing, with defaults at a constant marginal rate."""
+
+    result: Any
+    case: Case
+    monthly_default_rate: float
+    curves: pd.DataFrame  # the MEASURES as shares of the original pool, by months since its cut-off
+
+    def at(self, months: int) -> pd.Series:
+        return self.curves.apply(lambda curve: np.interp(months, self.curves.index, curve))
+
+
+def expectation(original: Deal, methodology: str) -> Expectation:
+    result = rate_by(original, methodology)
+    if methodology == "scope":
+        case = replace(result.model.central, default_rate=scope_base_rate(original, result.model.analysis))
+    else:  # the lowest rating is the nearest to a base case, and its middle CPR is the unstressed one
+        lowest = sorted(list(result.cases.values())[-1].values(), key=lambda case: case.cpr)
+        cpr = result.collateral.prepayment_rate.value if methodology == "creditreform" else lowest[len(lowest) // 2].cpr
+        case = Case(result.base_default_rate, lowest[0].recovery_rate, cpr, lowest[0].recovery_timing, MarginalTiming())
+    monthly = {name: flow[:, 0] for name, flow in project_pool(original, case).items()}
+    months = np.arange(1, len(monthly["losses"]) + 1)
+    flows = [np.pad(monthly[name], (0, len(months) - len(monthly[name]))) for name in _FLOWS]
+    if original.terms.revolving or original.terms.prefunding:  # purchases depend on the waterfall
+        paid = project(original, case)
+        months, flows = (
+            paid.calendar.collected,
+            [paid.table["defaults"], paid.books["losses"], paid.table["performing_balance"]],
+        )
+    curves = pd.DataFrame(dict(zip(MEASURES, map(np.asarray, flows), strict=True)), months) / original.pool.balance
+    curves[list(MEASURES[:2])] = curves[list(MEASURES[:2])].cumsum()
+    curves.loc[0] = 0.0, 0.0, 1.0
+    return Expectation(result, case, float(monthly["defaults"][0] / original.pool.balance), curves.sort_index())
+
+
+def scope_loans(deal: Deal) -> LoanAnalysis:
+    assert deal.terms.scope is not None
+    return analyse_loans(deal, deal.terms.scope, deal.parameters(ScopeParameters).values)
+
+
+def scope_base_rate(deal: Deal, analysis: LoanAnalysis) -> float:
+    """Of the tape as it is, before any migration of a revolving pool."""
+    return sum(deal.pool.share(one.part.chosen) * one.default_case.value for one in analysis.inputs)
+
+
+def actual(deal: Deal, original: Deal) -> tuple[pd.DataFrame, list[Finding]]:
+    """The MEASURES as shares of the original pool, by months since its cut-off. The last row is the deal's `state`."""
+    state, section, start = deal.opening_state, deal.terms.monitoring, original.terms.cut_off_date
+    age = months_between(start, deal.terms.cut_off_date)
+    now = pd.Series([state.defaults_to_date, state.losses_to_date, deal.pool.balance], MEASURES) / deal.original_balance
+    reported, findings = pd.DataFrame(columns=MEASURES, dtype=float), []
+    if section and section.performance:
+        table = read_table(section.performance)
+        reported = _read(table, deal, original)
+        last = reported.reindex([age]).iloc[0].fillna(now)
+        if differing := [name for name in MEASURES if not np.isclose(last[name], now[name], _AGREE, 5e-5)]:
+            message = (
+                f"At cut-off, {table.name} and the deal differ in {listed(differing)}. The deal's figures are used."
+            )
+            findings.append(Finding("warning", "performance_differs", message))
+        if (
+            reported["cumulative_defaults"][reported.index < age].max()
+            > state.defaults_to_date / deal.original_balance + 5e-5
+        ):
+            message = f"{table.name} shows more defaults before cut-off than `state` does. Check both."
+            findings.append(Finding("warning", "performance_differs", message))
+    reported.loc[0], reported.loc[age] = [0.0, 0.0, 1.0], now
+    return reported.sort_index().rename_axis("month"), findings
+
+
+def _read(table: Table, deal: Deal, original: Deal) -> pd.DataFrame:
+    problems, columns, start = Problems(), {}, original.terms.cut_off_date
+    with problems.gather():
+        dates = pd.DatetimeIndex(values.dates(table.column("date")))
+        months = pd.Index(12 * (dates.year - start.year) + dates.month - start.month)
+        faults = {
+            "is missing": dates.isna(),
+            "is in the same month as another": months.duplicated() & dates.notna(),
+            f"is not from {start} to the cut-off date, {deal.terms.cut_off_date}": (months < 0)
+            | (months > months_between(start, deal.terms.cut_off_date)),
+        }
+        for cause, faulty in faults.items():
+            if faulty.any():
+                place = values.first_rows(table.rows[faulty])
+                problems.append(f"{table.name}: the date on {place} {cause}. Correct the date, or remove the row.")
+    for name in MEASURES:
+        with problems.gather():
+            if name == MEASURES[0] or table.find(name) is not None:
+                columns[name] = _shares(table, name, deal.original_balance)
+    problems.raise_any()
+    reported = pd.DataFrame(columns, months.astype(int)).reindex(columns=MEASURES).sort_index()
+    if (falls := reported[MEASURES[0]].dropna().diff() < -1e-9).any():
+        row = table.rows[months.get_loc(falls.idxmax())]
+        raise InputError(f"{table.name}: {MEASURES[0]} falls on row {row}. Give running totals, not each period's.")
+    return reported
+
+
+def _shares(table: Table, name: str, pool: float) -> np.ndarray:
+    """Money, or percentages of the original pool."""
+    column = table.column(name)
+    numbers, percent = values.numbers_and_percent(column)
+    percent = percent | values.says_percent(column.header)
+    if 0 < np.nanmax(numbers[~percent], initial=0) <= 100:
+        raise InputError(f"{table.name}: {name} is too small to be money. Write a share of the original pool as 1.2%.")
+    if (negative := numbers < 0).any():
+        raise InputError(f"{table.name}: {name} is negative on {values.first_rows(table.rows[negative])}. Correct it.")
+    return np.where(percent, numbers / 100, numbers / pool)

@@ -1,0 +1,209 @@
+"""A deal rolled forward to a later payment date under one scenario, and written as a seasoned deal."""
+
+import datetime as dt
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import yaml
+
+from rmbs_lib.cashflow.case import Case, CdrTiming, recovery_after
+from rmbs_lib.cashflow.engine import project
+from rmbs_lib.cashflow.pool import project_pool
+from rmbs_lib.cashflow.record import CashFlows
+from rmbs_lib.deal.fields import parse_date, parse_rate
+from rmbs_lib.deal.load import Deal, load_deal
+from rmbs_lib.deal.months import add_months, months_between
+from rmbs_lib.errors import InputError, Problems
+
+from .ageing import aged_tape
+from .saving import as_text, name_from, relocated, rewritten, write_text
+from .trials import Shown
+
+_FILES = ("deal.yaml", "loans.csv", "layout.yaml")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Rolled(Shown):
+    """`difference` is the most money by which a figure of `flows` differs from the same one of `rest`."""
+
+    deal: Deal  # as read back from the files written
+    flows: CashFlows  # its own, in the same scenario
+    rest: pd.DataFrame  # the first deal's cash flows after the date
+    difference: float
+
+    def _blocks(self) -> list[str | pd.DataFrame]:
+        terms = self.deal.terms
+        verdict = "Restarted from there, it gives the rest of the same cash flows, to the cent."
+        if self.difference >= 0.005:
+            verdict = (
+                f"Restarted from there, its cash flows differ by up to {terms.currency} {self.difference:,.2f}. A tape "
+                "does not carry arrears that will cure, margin compression or a basis stress under way, the margin "
+                "of a loan that is at its cap or floor or between resets, nor the loans of later purchases."
+            )
+        return [f"{terms.name} is rolled forward to {terms.cut_off_date}. {verdict}"]
+
+
+def roll_forward(
+    deal: Deal,
+    date: dt.date | str,
+    folder: str | os.PathLike[str],
+    *,
+    cdr: float | str,
+    recovery_rate: float | str,
+    cpr: float | str,
+    recovery_lag: int,
+) -> Rolled:
+    """Project the deal to just after a payment date, and write it to `folder` with an aged tape and its `state`.
+
+    `cdr` and `cpr` are yearly, and `recovery_lag` is in months.
+    """
+    case = _case(cdr, recovery_rate, cpr, recovery_lag)
+    flows, folder = project(deal, case), Path(folder).expanduser().absolute()
+    place = _place(deal, flows, date)
+    if clashes := [name for name in _FILES if (folder / name).resolve() in {file.resolve() for file in deal.files}]:
+        raise InputError(f"{folder}: holds the deal's own {clashes[0]}. Give another folder.")
+    months = int(flows.calendar.collected[place])
+    tape, layout = aged_tape(deal, months, flows.table["performing_balance"].iloc[place])
+
+    data = relocated(deal, folder) | {"tape": {"loans": _FILES[1], "layout": _FILES[2]}}
+    data |= {"cut_off_date": add_months(deal.terms.cut_off_date, months), "state": _state(deal, case, flows, place)}
+    data |= _events(deal, data, months)
+    if deal.terms.state is None and deal.terms.methodologies and not deal.changes and deal.frame is None:
+        data["monitoring"] = {"original": name_from(folder, deal.path)}
+    text = rewritten(deal.document.text, as_text({key: value for key, value in data.items() if value is not None}))
+    contents = text, tape.to_csv(index=False, lineterminator="\n"), yaml.safe_dump(layout, sort_keys=False)
+    for name, content in zip(_FILES, contents, strict=True):
+        write_text(folder / name, content)
+
+    rolled = load_deal(folder / _FILES[0])
+    again, rest = project(rolled, case), flows.table.iloc[place + 1 :].reset_index(drop=True)
+    return Rolled(rolled, again, rest, _difference(again.table, rest))
+
+
+def _difference(one: pd.DataFrame, other: pd.DataFrame) -> float:
+    """After a table's last date, its balances stand and nothing flows."""
+    tables = one.set_index("date").align(other.set_index("date"))
+    standing = [name for name in tables[0] if name.endswith("_balance") or name == "pdl"]
+    first, second = (table.fillna(table[standing].ffill()).fillna(0) for table in tables)
+    return float((first - second).abs().max(axis=None))
+
+
+def _case(cdr: float | str, recovery_rate: float | str, cpr: float | str, lag: int) -> Case:
+    problems, rates = Problems(), []
+    for name, value in {"cdr": cdr, "recovery_rate": recovery_rate, "cpr": cpr}.items():
+        try:
+            rates.append(parse_rate(value))
+            if not 0 <= rates[-1] <= 1:
+                raise ValueError(f"is {value}. It must be from 0% to 100%.")
+        except ValueError as error:
+            problems.append(f"{name} {error}")
+    if lag not in range(601):
+        problems.append(f"recovery_lag is {lag}. It must be a whole number of months from 0 to 600.")
+    problems.raise_any()
+    return Case(rates[0], rates[1], rates[2], recovery_after(int(lag)), CdrTiming())
+
+
+def _place(deal: Deal, flows: CashFlows, date: dt.date | str) -> int:
+    """The number of the payment date, from 0."""
+    try:
+        day = parse_date(date)
+    except ValueError as error:
+        raise InputError(f"The date to roll forward to {error}") from None
+    calendar, table = flows.calendar, flows.table
+    running = np.flatnonzero((table["performing_balance"] >= 1) & (calendar.collected > 0))
+    places = [int(place) for place in running if place < len(table) - 1]
+    if not places:
+        raise InputError(f"{deal.path.name}: has no payment date that leaves loans and later dates to roll forward to.")
+    place = min(places, key=lambda place: abs(calendar.dates[place] - day))
+    if day not in (calendar.dates[place], calendar.scheduled[place]):
+        raise InputError(
+            f"{day} is not a payment date with loans left after it. The nearest is {calendar.dates[place]}."
+        )
+    if "purchases" in table and table["purchases"].iloc[: place + 1].any():
+        raise InputError(
+            f"{deal.where('revolving' if deal.terms.revolving else 'prefunding')} buys loans by {day}, and a tape "
+            "cannot list loans that do not exist yet. Write `state` by hand, with the real tape of that date."
+        )
+    return place
+
+
+def _state(deal: Deal, case: Case, flows: CashFlows, place: int) -> dict[str, Any]:
+    terms, opening = deal.terms, deal.opening_state
+    row, books = flows.table.iloc[place], flows.books.iloc[place]
+
+    def unpaid(action: str, names: list[str]) -> dict[str, str]:
+        return _owed(**{name: books[f"unpaid {action}: {name}"] for name in names})
+
+    notes = {
+        note.name: {"balance": _money(row[f"{note.name}_balance"])}
+        | _owed(
+            unpaid_interest=books[f"unpaid interest: {note.name}"],
+            unpaid_step_up=books[f"unpaid step_up_interest: {note.name}"],
+        )
+        for note in terms.notes
+    }
+    drawn = {line.name: row[f"{line.name}_balance"] for line in terms.liquidity_facilities}
+    state = {
+        "original_pool_balance": _money(opening.original_pool_balance),
+        "original_cut_off_date": opening.original_cut_off_date or terms.cut_off_date,
+        "defaults_to_date": _money(books["cumulative_defaults"]),
+        "losses_to_date": _money(books["cumulative_losses"]),
+        "notes": notes,
+        "reserves": {reserve.name: _money(row[f"{reserve.name}_balance"]) for reserve in terms.reserves},
+        "facilities": {n: _owed(drawn=x, unpaid_costs=books[f"unpaid repay: {n}"] - x) for n, x in drawn.items()},
+        "unpaid_fees": unpaid("fees", [fee.name for fee in terms.fees]),
+        "unpaid_swaps": unpaid("swap", [swap.name for swap in terms.swaps]),
+        "pdl": _money(row["pdl"]),
+        "breached": [trigger.name for trigger in terms.triggers if books[f"breached: {trigger.name}"]],
+        "pending_recoveries": _pending(deal, case, int(flows.calendar.collected[place])),
+    }
+    return {key: value for key, value in state.items() if value}
+
+
+def _pending(deal: Deal, case: Case, months: int) -> list[dict[str, Any]]:
+    """What the defaults up to then are still to bring: those of the projection, and those of an earlier state."""
+    cut_off, monthly = deal.terms.cut_off_date, project_pool(deal, case)
+    later = range(months, months + len(case.recovery_timing) - 1)
+    pending = [(add_months(cut_off, n + 1), monthly["recoveries"][n, 0], monthly["losses"][n, 0]) for n in later]
+    pending += [(one.date, one.recovery, one.loss) for one in deal.opening_state.pending_recoveries]
+    if legacy := deal.terms.defaulted_loans:
+        recovered = deal.pool.defaulted_balance * min(legacy.recovery_rate, case.rates[1][0])
+        pending.append((add_months(cut_off, legacy.lag_months), recovered, 0.0))
+    return [
+        {"date": date, "recovery": _money(recovery), "loss": _money(loss)}
+        for date, recovery, loss in sorted(pending)
+        if months_between(cut_off, date) > months and recovery + loss > 0
+    ]
+
+
+def _events(deal: Deal, data: dict[str, Any], months: int) -> dict[str, Any]:
+    """The sections that count months from cut-off. An event that has passed is removed."""
+    terms = deal.terms
+    changes: dict[str, Any] = {"defaulted_loans": None}
+    if terms.set_off:
+        left = terms.set_off.month - months
+        changes["set_off"] = data["set_off"] | {"month": left} if left > 0 else None
+    for key in ("commingling", "servicer_interruption"):
+        if event := getattr(terms, key):
+            first, after = event.from_month - months, event.from_month + event.months - months
+            if key == "servicer_interruption" and first < 1 <= after:
+                raise InputError(f"{deal.where(key)} still holds back collections on that date. Give a later one.")
+            first = max(first, 1)
+            changes[key] = data[key] | {"from_month": first, "months": after - first} if after > first else None
+    if terms.margin_compression:
+        left = max(terms.margin_compression.over_months - months, 0)
+        changes["margin_compression"] = data["margin_compression"] | {"over_months": left}
+    return changes
+
+
+def _money(amount: float) -> str:
+    """With more digits than cents, since projections round nothing."""
+    return f"{max(amount, 0.0):z.8f}".rstrip("0").rstrip(".")
+
+
+def _owed(**amounts: float) -> dict[str, str]:
+    return {name: _money(amount) for name, amount in amounts.items() if _money(amount) != "0"}

@@ -1,0 +1,276 @@
+"""The largest notes that reach target ratings."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from rmbs_lib.deal.load import Deal
+from rmbs_lib.deal.notches import NOTCHES, notch
+from rmbs_lib.deal.sections.notes import ShareOfNotes
+from rmbs_lib.errors import Finding, InputError, Problems, listed
+from rmbs_lib.results import Results, plain, rate
+
+from .capital import STEP, backing, balances, pool_backed, resizing
+from .search import largest
+from .trials import TITLES, Shown, chosen, notches, rate_by, shown_ratings
+
+Sizes = dict[str, float]  # money, by note
+
+_ROUNDS = 6
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sizing(Shown):
+    """`notes` has each note's target, old_balance, balance, share of the pool, `binds` and `limit`.
+
+    `binds` lists the methodologies under which a note one step larger misses a target, and `limit` says it in words.
+    """
+
+    deal: Deal  # with the new sizes
+    results: Results  # of that deal, by every methodology that it names
+    notes: pd.DataFrame
+    methodologies: tuple[str, ...]  # those sized for
+    junior: str | None  # the note that took up the difference
+    findings: tuple[Finding, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        notes = self.notes.to_dict("index")
+        for key, column in (("ratings", "rating"), ("caps", "cap")):
+            tables = {name: one.notes for name, one in self.results.methodologies.items() if column in one.notes}
+            for note, row in notes.items():
+                row[key] = {name: table[column][note] for name, table in tables.items()}
+        found = {"format": 1, "caveat": self.results.caveat, "methodologies": self.methodologies}
+        findings = [finding.to_dict() for finding in self.findings]
+        return plain(found | {"junior": self.junior, "notes": notes, "findings": findings})
+
+    def _blocks(self) -> list[str | pd.DataFrame]:
+        notes, terms = self.notes, self.deal.terms
+        columns = {
+            "Note": notes.index,
+            "Target": notes["target"].fillna(""),
+            "Was": (notes["old_balance"] / self.deal.pool.balance).map("{:6.2%}".format),
+            "Now": notes["share"].map("{:6.2%}".format),
+            f"Balance ({terms.currency})": notes["balance"].map("{:13,.0f}".format),
+        }
+        columns |= {result.title: shown_ratings(result) for result in self.results.methodologies.values()}
+        title = f"{terms.name}, sized for {listed(TITLES[name] for name in self.methodologies)}"
+        remarks = [f"{finding.severity.capitalize()}: {finding.message}" for finding in self.findings]
+        return [title, pd.DataFrame(columns), *notes["limit"].dropna(), *remarks, self.results.caveat]
+
+
+def size_notes(
+    deal: Deal, targets: Mapping[str, str], methodology: str | None = None, junior: str | None = None
+) -> Sizing:
+    """The largest notes that reach their targets, senior first, to 0.05% of the pool: `size_notes(deal, {"A": "AAA"})`.
+
+    The targets must hold under `methodology`, or else under all that the deal names. Other notes keep their size, but
+    for `junior`, by default the most junior that the pool backs. Raises InputError for a target that is out of reach.
+    """
+    sizer = _Sizer(deal, targets, methodology, junior)
+    sizes = sizer.solve()
+    sized, before = deal.change(resizing(deal, sizes)), balances(deal)
+    results = rate(sized, detail=False)
+    notes = pd.DataFrame({"target": pd.Series(sizer.targets), "old_balance": before, "balance": balances(sized)})
+    notes = notes.reindex(list(before)).rename_axis("note")
+    limits = {name: sizer.limit(sizes, name) for name in sizer.targets}
+    notes["share"] = notes["balance"] / deal.pool.balance
+    notes["binds"] = [limits[name][0] if name in limits else [] for name in notes.index]
+    notes["limit"] = pd.Series({name: words for name, (_, words) in limits.items()})
+    warnings = [finding for finding in results.findings if finding.severity == "warning"]
+    findings = (*warnings, *_side_effects(deal, results, sizer.targets), *_remarks(deal, sized, sizer))
+    return Sizing(sized, results, notes, tuple(sizer.methodologies), sizer.junior, findings)
+
+
+def reaches(rating: str, target: str) -> bool:
+    """DBRS's scale ends at B, so its "below B" reaches no target, however low."""
+    return not rating.startswith("below") and notch(rating) <= notch(target)
+
+
+class _Sizer:
+    def __init__(self, deal: Deal, targets: Mapping[str, str], methodology: str | None, junior: str | None) -> None:
+        self.deal, self.step = deal, STEP * deal.pool.balance
+        self.methodologies = chosen(deal, methodology)
+        self.targets = _checked(deal, targets, junior)
+        self.start, self.backed = balances(deal), pool_backed(deal)
+        if junior is not None:
+            self.backed = [name for name in self.start if name in self.backed or name == junior]
+        last = junior or (self.backed[-1] if self.backed else None)
+        self.junior = None if last in self.targets else last
+        self.total = sum(self.start[name] for name in self.backed)
+        if self.junior is None:  # no note takes up the difference, so the notes may fill the pool
+            self.total = max(self.total, backing(deal))
+        self._ratings: dict[tuple[Any, ...], pd.Series] = {}
+        self._strictest = self.methodologies[0]
+
+    def solve(self) -> Sizes:
+        """A junior note's size bears on the senior ones, so the rounds go on until none of them changes."""
+        sizes, met = self._round(self.start, first=True), []
+        for _ in range(_ROUNDS if len(self.targets) > 1 else 0):
+            met += [sizes] * self._reach(sizes, list(self.targets))
+            try:
+                before, sizes = sizes, self._round(sizes)
+            except InputError:  # a senior note has grown until it crowds out a junior one
+                break
+            if sizes == before:
+                break
+        if not self._reach(sizes, list(self.targets)):
+            sizes = met[-1] if met else self._round(sizes, seniors_too=True)
+        for name in self.targets:
+            while (larger := self._larger(sizes, name)) and self._reach(larger, list(self.targets)):
+                sizes = larger
+        return sizes
+
+    def limit(self, sizes: Sizes, name: str) -> tuple[list[str], str]:
+        """The methodologies that stop a note from growing, and a sentence that says how."""
+        larger = self._larger(sizes, name)
+        if larger is None:
+            return [], f"No methodology binds note {name}: it reaches its target with all that the other notes leave."
+        misses = {
+            (methodology, note): rating
+            for methodology in self.methodologies
+            for note, target in self.targets.items()
+            if not reaches(rating := self._rating(larger, methodology, note), target)
+        }
+        misses = {key: rating for key, rating in misses.items() if key[1] == name} or misses
+        binds = list(dict.fromkeys(methodology for methodology, _ in misses))
+        falls = listed(f"{note} would be {rating} by {TITLES[by]}" for (by, note), rating in misses.items())
+        who = f"{listed(TITLES[by] for by in binds)} bind{'s' * (len(binds) == 1)}"
+        return binds, f"{who} note {name}: at {larger[name] / self.deal.pool.balance:.2%} of the pool, {falls}."
+
+    def _round(self, sizes: Sizes, first: bool = False, seniors_too: bool = False) -> Sizes:
+        names = list(self.targets)
+        for place, name in enumerate(names):
+            tested = names[: place + 1] if seniors_too else [name]
+            sizes = self._largest(sizes, name, tested, None if first else round(sizes[name] / self.step))
+        return sizes
+
+    def _largest(self, sizes: Sizes, name: str, tested: list[str], near: int | None) -> Sizes:
+        top = self._top(sizes, name)
+        if not (steps := largest(lambda size: self._reach(self._with(sizes, name, size), tested), top, near)):
+            raise InputError(self._out_of_reach(sizes, name, tested, top))
+        return self._with(sizes, name, steps)
+
+    def _yielding(self, name: str) -> list[str]:
+        """The notes that give way as one grows: the junior note first, then those that are still to be sized."""
+        names = list(self.targets)
+        later = [other for other in names[names.index(name) + 1 :] if other in self.backed]
+        return [*filter(None, [self.junior]), *reversed(later)]
+
+    def _top(self, sizes: Sizes, name: str) -> int:
+        """The most steps that a note can have, while each that gives way keeps one."""
+        if name not in self.backed:
+            return round(1 / STEP)
+        yielding = self._yielding(name)
+        held = sum(sizes[other] for other in self.backed if other != name and other not in yielding)
+        return int((self.total - held) / self.step + 1e-4) - len(yielding)
+
+    def _with(self, sizes: Sizes, name: str, steps: int) -> Sizes:
+        sizes = sizes | {name: steps * self.step}
+        if name in self.backed:
+            for other in self._yielding(name):
+                left = self.total - sum(sizes[one] for one in self.backed if one != other)
+                sizes[other] = max(left if other == self.junior else min(left, sizes[other]), self.step)
+        return {note: round(size, 6) for note, size in sizes.items()}
+
+    def _larger(self, sizes: Sizes, name: str) -> Sizes | None:
+        steps = round(sizes[name] / self.step) + 1
+        return self._with(sizes, name, steps) if steps <= self._top(sizes, name) else None
+
+    def _reach(self, sizes: Sizes, names: list[str]) -> bool:
+        """The methodology that failed last is tried first, which spares most runs of the others."""
+        for methodology in sorted(self.methodologies, key=lambda one: one != self._strictest):
+            if not all(reaches(self._rating(sizes, methodology, name), self.targets[name]) for name in names):
+                self._strictest = methodology
+                return False
+        return True
+
+    def _rating(self, sizes: Sizes, methodology: str, name: str) -> str:
+        changes = resizing(self.deal, sizes)
+        if (key := (methodology, repr(changes))) not in self._ratings:
+            self._ratings[key] = rate_by(self.deal.change(changes), methodology).notes["rating"]
+        return self._ratings[key][name]
+
+    def _out_of_reach(self, sizes: Sizes, name: str, tested: list[str], top: int) -> str:
+        start = f"{self.deal.where('notes', list(sizes).index(name))} ({name}) cannot reach {self.targets[name]}"
+        if top < 1:
+            return f"{start}: the other notes leave less than {STEP:.2%} of the pool for it. Make one of them smaller."
+        least, causes = self._with(sizes, name, 1), []
+        for methodology in self.methodologies:
+            notes = rate_by(self.deal.change(resizing(self.deal, least)), methodology).notes
+            missed = [one for one in tested if not reaches(notes["rating"][one], self.targets[one])]
+            causes += [f"{TITLES[methodology]} rates {one} {_why(notes.loc[one])}" for one in missed]
+        seniors = list(sizes)[: list(sizes).index(name)]
+        way_out = "Lower the target, or add a reserve or excess spread that protects the note."
+        if seniors:
+            share = sum(sizes[one] for one in seniors) / self.deal.pool.balance
+            way_out = (
+                f"It ranks behind {listed(seniors)}, {share:.2%} of the pool. Lower the target, or make the senior "
+                "notes smaller and leave them out of the targets."
+            )
+        return f"{start} at any size tried. Even at {STEP:.2%} of the pool, {'; '.join(causes)}. {way_out}"
+
+
+def _why(note: pd.Series) -> str:
+    if "expected_loss" in note:
+        loss = f"an expected loss of {note['expected_loss']:.4%} over {note['risk_horizon']:.1f} years"
+        return f"{note['rating']}, for {loss}"
+    fault = "its interest is late" if note["fails_first"] == "interest" else "it is not repaid"
+    return f"{note['rating']}, because {fault} at {note['fails_at']} ({note['binding_scenario']})"
+
+
+def _checked(deal: Deal, targets: Mapping[str, str], junior: str | None) -> dict[str, str]:
+    """The targets in plain spelling, senior first."""
+    problems, names, checked = Problems(), list(balances(deal)), {}
+    if not targets:
+        problems.append("There is no target. Give at least one, such as A=AAA.")
+    for name, rating in targets.items():
+        if name not in names:
+            problems.append(f'A target names "{name}", which is not a note. The notes are {listed(names)}.')
+        elif not deal.rated[place := names.index(name)]:
+            cause = "is repaid" if deal.terms.notes[place].rated else "has `rated: false`"
+            problems.append(
+                f"{deal.where('notes', place)} ({name}) {cause}, so it has no rating. Leave out its target."
+            )
+        try:
+            checked[name] = NOTCHES[notch(str(rating))]
+            if "below" in str(rating).lower():
+                raise ValueError
+        except (ValueError, IndexError):
+            problems.append(f'The target of {name} is "{rating}", which is not a rating. Use {listed(NOTCHES, "or")}.')
+    if junior is not None and (junior not in names or junior in targets):
+        free = listed((name for name in names if name not in targets), "or") or "none"
+        problems.append(f'"{junior}" cannot take up the difference: that needs a note with no target. Use {free}.')
+    problems.raise_any()
+    return {name: checked[name] for name in names if name in checked}
+
+
+def _side_effects(deal: Deal, results: Results, targets: Mapping[str, str]) -> Iterator[Finding]:
+    falls = []
+    for result, before in zip(
+        results.methodologies.values(), rate(deal, detail=False).methodologies.values(), strict=True
+    ):
+        for name, old in before.notes["rating"].items():
+            if name not in targets and (notches(old, new := result.notes["rating"][name]) or 0) < 0:
+                falls.append(f"{name} from {old} to {new} by {result.title}")
+    if falls:
+        yield Finding("warning", "sizing_downgrades", f"The new sizes lower other notes' ratings: {'; '.join(falls)}.")
+
+
+def _remarks(deal: Deal, sized: Deal, sizer: _Sizer) -> Iterator[Finding]:
+    before, after = balances(deal), balances(sized)
+    moved = {name for name in before if abs(before[name] - after[name]) >= 0.01}
+    if sizer.junior in moved:
+        yield Finding("note", "sizing_junior", f"Note {sizer.junior} takes up the difference.")
+    elif sizer.junior is None:
+        spare = (backing(deal) - sum(after[name] for name in sizer.backed)) / deal.pool.balance
+        message = "The most junior note has a target, so no note takes up the difference"
+        yield Finding("note", "sizing_junior", f"{message}: {max(spare, 0):.2%} of the pool backs no note.")
+    for reserve in deal.terms.reserves:
+        if isinstance(reserve.target, ShareOfNotes) and moved & set(reserve.target.of):
+            message = f"The target of reserve {reserve.name} follows the new sizes. Its opening balance is as it was."
+            yield Finding("note", "sizing_reserve", message)
+    if scheduled := [note.name for note in deal.terms.notes if note.schedule and note.name in moved]:
+        message = f"The redemption schedule of {listed(scheduled)} is as it was. Check it against the new size."
+        yield Finding("warning", "sizing_schedule", message)

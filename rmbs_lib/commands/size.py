@@ -1,0 +1,51 @@
+"""`rmbs size`."""
+
+import sys
+from json import dumps
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rmbs_lib.errors import Problems
+
+
+def size(
+    deal: Annotated[Path, typer.Argument(help="The deal file.")],
+    target: Annotated[list[str], typer.Option(metavar="NOTE=RATING", help="Such as A=AAA. Give one for each note.")],
+    methodology: Annotated[
+        str | None, typer.Option(metavar="NAME", help="scope, dbrs or creditreform. Default: all that the deal names.")
+    ] = None,
+    junior: Annotated[
+        str | None,
+        typer.Option(metavar="NOTE", help="Takes up the difference. Default: the most junior that the pool backs."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="NEW_DEAL", help="Write the deal file with the new sizes.")
+    ] = None,
+    json: Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")] = False,
+) -> None:
+    """Find the largest notes that reach target ratings."""
+    from rmbs_lib.analysis.saving import check_writable, save_deal
+    from rmbs_lib.analysis.sizing import size_notes
+    from rmbs_lib.deal.load import load_deal
+
+    problems = Problems()
+    targets: dict[str, str] = {}
+    for text in target:
+        note, _, rating = (part.strip() for part in text.rpartition("="))
+        if not note or not rating:
+            problems.append(f'--target is "{text}". Write a note and a rating, as in --target A=AAA.')
+        elif note in targets:
+            problems.append(f"--target names {note} twice. Keep one.")
+        targets[note] = rating
+    with problems.gather():
+        loaded = load_deal(deal)
+        if out:
+            check_writable(loaded, out.expanduser())
+    problems.raise_any()
+    sizing = size_notes(loaded, targets, methodology, junior)
+    print(dumps(sizing.to_dict(), indent=2) if json else sizing)
+    if out:
+        save_deal(sizing.deal, out)
+        print(f"\nWrote {out}.", file=sys.stderr if json else sys.stdout)

@@ -1,0 +1,139 @@
+"""A seasoned deal: where it stands, how it has performed, and what a review does to its ratings."""
+
+import numpy as np
+import pandas as pd
+
+from rmbs_lib import Deal, Results, compare
+from rmbs_lib.analysis import monitoring
+from rmbs_lib.analysis.monitoring import Review
+from rmbs_lib.analysis.saving import inline
+from rmbs_lib.analysis.trials import TITLES, shown_ratings
+from rmbs_lib.errors import listed
+
+from .formats import money, number, percent, share
+from .style import INK, METHODOLOGY_COLOURS, Chart, figure, legend, percent_axis
+from .tables import table
+from .text import Html, bullets, callout, code, facts, findings, say, stack, strong
+from .what_ifs import comparison
+
+_PANELS = {"cumulative_defaults": "Defaults", "cumulative_losses": "Losses", "performing_balance": "Performing balance"}
+_INPUTS = {"scope": "Scope, lifetime", "dbrs": "DBRS, two-year benchmark", "creditreform": "Creditreform, yearly"}
+
+
+def standing(deal: Deal) -> Html:
+    """The deal's `state`, against closing."""
+    state, terms, original = deal.opening_state, deal.terms, deal.original_balance
+    figures = {
+        "Pool factor": share(deal.pool.balance / original),
+        "Defaults to date": percent(state.defaults_to_date / original),
+        "Losses to date": percent(state.losses_to_date / original),
+        "PDL": money(state.pdl, terms.currency),
+        "Recoveries to come": money(sum(one.recovery for one in state.pending_recoveries), terms.currency),
+        "Triggers breached": listed(state.breached) or "none",
+    }
+    rows: dict[str, tuple[float | None, ...]] = {
+        f"Note {note.name}": (deal.amount(note.balance), now.balance, now.unpaid_interest + now.unpaid_step_up)
+        for note in terms.notes
+        for now in [state.notes[note.name]]
+    }
+    rows |= {
+        f"Reserve {one.name}": (deal.amount(one.balance), state.reserves[one.name], None) for one in terms.reserves
+    }
+    rows |= {f"Facility {name}": (None, line.drawn, line.unpaid_costs) for name, line in state.facilities.items()}
+    for kind, unpaid in (("Fee", state.unpaid_fees), ("Swap", state.unpaid_swaps)):
+        rows |= {f"{kind} {name}": (None, None, amount) for name, amount in unpaid.items()}
+    frame = pd.DataFrame(rows.values(), list(rows), ["at_closing", "now", "unpaid"], dtype=float)
+    columns = {"at_closing": number, "now": number, "factor": share, "unpaid": ("Due and unpaid", number)}
+    frame["factor"] = frame["now"] / frame["at_closing"].where(frame["at_closing"] > 0)
+    hint = say("To set this beside what was expected, add a ", code("monitoring"), " section to the deal file.")
+    return stack(facts(figures), table(frame, columns, index=terms.currency), None if terms.monitoring else hint)  # type: ignore[arg-type]
+
+
+def review(results: Results) -> Review | None:
+    """None for a deal with nothing to be reviewed against, or by."""
+    terms = results.deal.terms
+    return monitoring.review(results.deal) if terms.monitoring and terms.methodologies else None
+
+
+def performance_figure(found: Review | None) -> Chart | None:
+    if found is None:
+        return None
+    chart, panels = figure("Actual against expected, as shares of the original pool", columns=3, height=3)
+    months = np.arange(max(2 * found.months, 12) + 1)
+    for axes, (measure, title) in zip(panels, _PANELS.items(), strict=True):
+        for name, curves in found.expected.items():
+            expected = np.interp(months, curves.index, curves[measure])
+            axes.plot(months / 12, expected, "--", color=METHODOLOGY_COLOURS[name], label=f"Expected, {TITLES[name]}")
+        actual = found.actual[measure].dropna()
+        style = "o" if len(actual) <= 2 else ".-"  # a line through two points would invent a path
+        axes.plot(actual.index / 12, actual, style, color=INK, label="Actual", clip_on=False)
+        axes.set(title=title, xlabel="Years since closing", xlim=(0, months[-1] / 12), ylim=(0, None))
+        percent_axis(axes.yaxis)
+    legend(panels[0])
+    return chart
+
+
+def performance(found: Review | None) -> Html | None:
+    if found is None:
+        return None
+    rows = found.rebasing
+    expected = listed(f"{percent(row['expected'])} by {TITLES[name]}" for name, row in rows.iterrows())
+    answer = say(
+        f"After {found.months} months, ",
+        strong(f"{percent(rows['actual'].iloc[0])} of the pool has defaulted"),
+        f". The base cases at closing expected {expected}.",
+    )
+    return stack(answer, findings(found.findings))
+
+
+def rebasing(found: Review | None) -> Html | None:
+    if found is None:
+        return None
+    columns = {
+        "ratio": ("Actual / expected", lambda value: number(value, 2)),
+        "credibility": share,
+        "factor": lambda value: number(value, 2),
+        "at_closing": percent,
+        "as_expected": ("Today, if as expected", percent),
+        "rebased": ("Re-based", percent),
+    }
+    rates = table(found.rebasing.rename(index=_INPUTS), columns, index="Default rate")  # type: ignore[arg-type]
+    if not (distressed := found.distressed):
+        return rates
+    closing, tape, used = (percent(distressed[key]) for key in ("at_closing", "tape", "used"))
+    how = "held at" if used == closing else "taken as"
+    sentence = (
+        f"Scope's distressed default rate is {how} {used}. It was {closing} at closing, and today's tape gives {tape}."
+    )
+    return stack(rates, say(sentence))
+
+
+def ratings(results: Results, found: Review | None) -> Html | None:
+    """At closing, as the file stands, and re-based; and the keys that would make the file's the re-based ones."""
+    if found is None or found.results is None:
+        return None
+    views = {"At closing": found.original, "As the deal file stands": results, "Re-based": found.results}
+    frames = []
+    for name, result in results.methodologies.items():
+        columns = {
+            view: shown_ratings(one.methodologies[name]) for view, one in views.items() if name in one.methodologies
+        }
+        frame = pd.DataFrame(columns).reindex(index=result.notes.index, columns=list(views))[results.deal.rated]
+        frames.append(frame.reset_index(names="Note").assign(Methodology=result.title))
+    shown = table(pd.concat(frames)[["Methodology", "Note", *views]], str, note=results.caveat)
+    keys = bullets(
+        ("Remove " if value is None else "Set ", code(key), "" if value is None else f" to {inline(value)}")
+        for key, value in found.changes.items()
+    )
+    if found.results.ratings.equals(results.ratings):
+        return stack(shown, say("Re-basing moves no rating. To adopt it in the deal file:"), keys)
+    warning = (
+        "Re-basing moves a rating. The other chapters use the deal file as it stands. To adopt the re-based rates:"
+    )
+    return stack(shown, callout(warning, tone="warning"), keys)
+
+
+def since_closing(found: Review | None) -> Html | None:
+    if found is None or found.results is None:
+        return None
+    return comparison(compare(found.original, found.results), keys=False)
