@@ -1,0 +1,91 @@
+"""The one stressed scenario that a report follows payment by payment, in the structure chapter and in audit.xlsx."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rmbs_lib import Deal, Results
+from rmbs_lib.cashflow.calendar import Calendar
+from rmbs_lib.cashflow.case import Case, recovery_after
+from rmbs_lib.cashflow.collections import Collections, collect
+from rmbs_lib.cashflow.engine import record
+from rmbs_lib.cashflow.record import CashFlows
+from rmbs_lib.scope import ScopeResult
+
+from .formats import date, percent
+
+# For a deal that names no methodology. No rating rests on it.
+ILLUSTRATION = Case(default_rate=0.15, recovery_rate=0.5, cpr=0.1, recovery_timing=recovery_after(18))
+
+
+@dataclass(frozen=True, eq=False)
+class Stressed:
+    deal: Deal  # as the methodology runs it
+    case: Case
+    origin: str  # whose scenario it is, in sentences
+
+    @property
+    def description(self) -> str:
+        defaults, recoveries = (float(rates[0]) for rates in self.case.rates)
+        return (
+            f"{self.origin} {percent(defaults, 1)} of the pool defaults, {percent(recoveries, 1)} of that is "
+            f"recovered, and loans prepay at {percent(self.case.cpr, 1)} a year."
+        )
+
+    @cached_property
+    def _collections(self) -> Collections:
+        return collect(self.deal, self.case)
+
+    @property
+    def calendar(self) -> Calendar:
+        """Up to the final date, even if a call ends `flows` sooner."""
+        return self._collections.calendar
+
+    @cached_property
+    def flows(self) -> CashFlows:
+        return record(self.deal, self._collections)
+
+    @cached_property
+    def hardest_date(self) -> pd.Timestamp:
+        """While the senior note is outstanding, the date with most cash short or borrowed, or else most defaults."""
+        steps, table = self.flows.steps, self.flows.table.set_index("date")
+        steps = steps[~steps["step"].isin(["redeem", "reinvest"])]  # these take what there is, so are always short
+        borrowed = steps["paid"].where(steps["source"] != steps["list"], 0)
+        strain = (steps["short"] + borrowed).groupby(steps["date"]).sum().round(2)
+        senior = self.deal.terms.notes[int(np.argmax(self.deal.note_balances > 0))].name
+        outstanding = table[f"{senior}_balance"].shift(fill_value=1) >= 0.01
+        ranks = pd.DataFrame({"strain": strain, "defaults": table["defaults"].round(2)})[outstanding]
+        return ranks.sort_values(["strain", "defaults"], ascending=False, kind="stable").index[0]
+
+
+def stressed_scenario(results: Results) -> Stressed:
+    """From the deal's first methodology: Scope's distressed case, or the scenario that binds the senior rated note."""
+    deal = results.deal
+    if results.scope:
+        return _distressed(results.scope)
+    result = results.dbrs or results.creditreform
+    if result is None:
+        origin = (
+            "The deal names no methodology, so this scenario is only an illustration, with recoveries after 18 months."
+        )
+        return Stressed(deal, ILLUSTRATION, origin)
+    note = result.notes.iloc[int(np.argmax(deal.rated))]
+    level = note["rating"] if note["rating"] in result.cases else list(result.cases)[-1 if deal.rated.any() else 0]
+    cases = result.cases[level]
+    name = note["binding_scenario"] if note["binding_scenario"] in cases else next(iter(cases))
+    origin = f'This is {result.title}\'s {level} scenario "{name}" (prepayments, default timing, interest rates).'
+    return Stressed(deal, cases[name], origin)
+
+
+def _distressed(scope: ScopeResult) -> Stressed:
+    model, summary = scope.model, scope.summary
+    rates: dict[str, Any] = {name: summary[f"distressed_{name}"] for name in ("default_rate", "recovery_rate")}
+    origin = "This is Scope's central case at its distressed rates, with its minimum for senior fees."
+    if model.revolving:
+        origin += (
+            f" Like Scope's ratings, it starts when the pool stops revolving, on {date(model.deal.terms.cut_off_date)}."
+        )
+    return Stressed(model.deal, replace(model.central, **rates), origin)
