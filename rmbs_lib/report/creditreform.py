@@ -91,7 +91,7 @@ def house_prices(result: CreditreformResult) -> Outputs:
     else:
         source = "The deal types its own declines, so no model is fitted. "
     highest, lowest = (percent(prices.haircuts[place], 1) for place in (0, -1))
-    record = f" The worst fall on record within that long is {prices.worst_fall}." if prices.model else ""
+    record = f" The worst fall on record within such a term is {prices.worst_fall}." if prices.model else ""
     if prices.worst_fall and not prices.model:
         record = f" The worst fall on record is {prices.worst_fall}."
     sentence = say(source, "The haircut is ", strong(highest), f" at AAAsf and {lowest} at CCCsf.", record)
