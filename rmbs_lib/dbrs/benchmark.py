@@ -106,6 +106,8 @@ def _weigh(deal: Deal, route: str, pds: pd.Series, mean: float, vintage_of_loan:
             f"{share:.1%} of the pool was made in vintages that have no two-year PD, being too young or not in the "
             f"history. For DBRS's benchmark they take the mean of all vintages, {mean:.2%}."
         )
+        if not matched.any():
+            message += " No loan matches any vintage: check that their names are dates, such as 2019 or 2019Q3."
         count = int((~matched).sum())
         findings = [Finding("warning" if share > 0.5 else "note", "dbrs_vintage_gap", message, None, count, share)]
     value = weighted_benchmark(table["two_year_pd"], table["pool_share"])

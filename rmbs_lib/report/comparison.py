@@ -8,6 +8,7 @@ import pandas as pd
 
 from rmbs_lib import Results
 from rmbs_lib.analysis import agencies, enhancement
+from rmbs_lib.analysis.trials import shown_ratings
 from rmbs_lib.cashflow.ladder import marked_ratings
 from rmbs_lib.errors import listed
 
@@ -55,6 +56,8 @@ def ratings(results: Results) -> Html:
     if apart.empty:
         return say("No note is rated.")
     shown = pd.DataFrame({result.title: marked_ratings(result.notes) for result in results.methodologies.values()})
+    if results.scope:
+        shown[results.scope.title] = shown_ratings(results.scope)
     shown = shown.loc[apart.index].assign(**{"Notches apart": apart})
     widest = apart.index[apart == apart.max()]
     summary = (
@@ -63,7 +66,7 @@ def ratings(results: Results) -> Html:
         if apart.any()
         else "The methodologies agree on every rated note."
     )
-    return stack(table(shown, index="Note"), say(summary))
+    return stack(table(shown, index="Note", note=results.caveat), say(summary))
 
 
 def methods(results: Results) -> Html:

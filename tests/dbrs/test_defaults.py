@@ -231,6 +231,14 @@ def test_the_benchmark_from_vintages_gives_young_ones_the_mean(collateral):
     assert [one.share for one in benchmark.findings if one.code == "dbrs_vintage_gap"] == [0.25]
 
 
+def test_vintages_that_are_not_named_by_date_give_their_mean_with_a_warning(collateral):
+    files = {"vintages.csv": "cohort,month 12,month 24\nold,1%,2%\nnew,1%,4%\n"}
+    benchmark = collateral(dbrs={"benchmark_default_rate": {"vintages": "vintages.csv"}}, files=files).benchmark
+    assert benchmark.value == pytest.approx(0.03)
+    assert benchmark.findings[0].severity == "warning"
+    assert "names are dates" in benchmark.findings[0].message
+
+
 def test_vintages_under_two_years_old_give_no_benchmark(collateral):
     files = {"vintages.csv": "cohort,month 6,month 12\n2024,1%,2%\n2025,1%,\n"}
     with pytest.raises(InputError, match="observed for 24 months"):
