@@ -30,6 +30,8 @@ def report(
     force: Annotated[bool, typer.Option("--force", help="Also make the reports that are up to date.")] = False,
 ) -> None:
     """Run the notebooks on each deal, and write its report."""
+    # jsonschema can do without this package, which spends two seconds on a grammar that notebooks never use.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     from rmbs_lib.report.batch.index import Status
     from rmbs_lib.report.batch.inputs import find_deals
     from rmbs_lib.report.batch.run import run_batch

@@ -24,7 +24,7 @@ def parameters(results: Results) -> Html:
 
 def notes(results: Results) -> Html:
     """The findings that neither the summary nor the pool's chapter has shown."""
-    shown = results.deal.pool.findings
+    shown = [*results.deal.pool.findings, *(one for one in results.findings if one.code == "long_horizon")]
     rest = findings(one for one in results.findings if one.severity != "warning" and one not in shown)
     return rest or say("There are none.")
 

@@ -62,7 +62,7 @@ def two_scenarios(scope: ScopeResult) -> dict[str, pd.DataFrame]:
         defaults, recoveries = (scope.summary[f"{case}_{kind}_rate"] for kind in ("default", "recovery"))
         flows = scope.cash_flows(defaults, recoveries).table
         months = 12 * (flows["date"].dt.year - start.year) + flows["date"].dt.month - start.month
-        title = f"{case.capitalize()}: {share(defaults)} defaults, {percent(recoveries, 0)} recovered"
+        title = f"{case.capitalize()}: {percent(defaults)} defaults, {percent(recoveries, 0)} recovered"
         found[title] = flows.set_axis(months / 12)
     return found
 

@@ -89,7 +89,7 @@ def modifiers(scope: ScopeResult, balances: pd.Series) -> Html:
 def spread(scope: ScopeResult, balances: pd.Series) -> Chart:
     rates, mean = scope.model.analysis.loans["distressed_default_rate"], scope.model.analysis.bridge.iloc[-1]
     chart, axes = figure("The pool's balance, by each loan's distressed default rate", height=2.6)
-    histogram(axes, rates.to_numpy(), (balances / balances.sum()).to_numpy(), bars=50)
+    histogram(axes, rates.to_numpy(), (balances / balances.sum()).to_numpy(), bars=50, tail=0)
     axes.axvline(mean, color=INK, linewidth=1, linestyle="--")
     axes.text(mean, 0.97, f"  Mean {percent(mean)}", transform=axes.get_xaxis_transform(), va="top")
     axes.margins(y=0.15)

@@ -37,7 +37,10 @@ def start(deal_file: str | Path, needs: str = "") -> Results:
 
 def save(deal_file: str, loan_level: bool = False) -> None:
     """Write a report's other files to the working folder. `rmbs report` runs this after the last notebook."""
+    from .audit import write_audit
+
     results = _results(_find(deal_file))
+    write_audit(results, "audit.xlsx", loan_level)
     Path("results.json").write_text(results.to_json(), encoding="utf-8", newline="\n")
 
 

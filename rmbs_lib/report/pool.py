@@ -99,9 +99,9 @@ def profile(results: Results) -> Chart:
     return chart
 
 
-def histogram(axes: Axes, values: np.ndarray, weights: np.ndarray, bars: int = 20) -> None:
-    """Bars with round edges. The end bars take in the outermost 0.5%, so that no outlier flattens the rest."""
-    low, high = np.quantile(values, [0.005, 0.995], weights=weights, method="inverted_cdf")
+def histogram(axes: Axes, values: np.ndarray, weights: np.ndarray, bars: int = 20, tail: float = 0.005) -> None:
+    """Bars with round edges. The end bars take in the outermost `tail` of the weight, so that no outlier flattens the rest."""
+    low, high = np.quantile(values, [tail, 1 - tail], weights=weights, method="inverted_cdf")
     if high - low <= 1e-6 * abs(high):
         low, high = sorted((0, 2 * high or 1))
     edges = np.asarray(MaxNLocator(bars, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))

@@ -111,7 +111,8 @@ def money_axis(axis: Axis, label: str, currency: str) -> None:
 def legend(axes: Axes, **options: Any) -> None:
     """The legend of `axes`, under the figure, where it hides no data."""
     handles, labels = axes.get_legend_handles_labels()
-    options = {"loc": "outside lower center", "ncols": min(len(labels), 6)} | options
+    options.setdefault("loc", "outside lower center")
+    options.setdefault("ncols", min(len(labels), 6))
     axes.figure.legend(handles, labels, **options)
 
 

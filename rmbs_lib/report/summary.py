@@ -46,16 +46,14 @@ def ratings(results: Results) -> Html:
     frame = pd.DataFrame(
         {
             "balance": deal.note_balances,
-            "share": deal.note_balances / deal.pool.balance,
             "enhancement": enhancement(deal),
             "interest": [_interest(note, deal) for note in deal.terms.notes],
-            **{result.title: [_rating(row) for _, row in result.notes.iterrows()] for result in methodologies},
+            **{result.title: _rating_cells(result.notes, deal) for result in methodologies},
         },
         results.ratings.index,
     )
     columns: dict[str, Column] = {
         "balance": (f"Balance ({deal.terms.currency})", number),
-        "share": ("Of the pool", share),
         "enhancement": ("Credit enhancement", share),
         "interest": "Interest",
         **{result.title: result.title for result in methodologies},
@@ -114,6 +112,7 @@ def basis(results: Results) -> Html | None:
             f"Where the texts give no figure, it uses {count(statuses.count('assumed'), 'assumed parameter')}"
             f"{overridden}. The appendix lists them."
         ),
+        *(say(finding.message) for finding in results.findings if finding.code == "long_horizon"),
     )
 
 
@@ -121,7 +120,12 @@ def _interest(note: Note, deal: Deal) -> str:
     if note.margin is None:
         return percent(note.coupon or 0)
     index = note.index or (deal.terms.rates.index if deal.terms.rates else "Index")
-    return f"{index} {'−' if note.margin < 0 else '+'} {percent(abs(note.margin))}"
+    return f"{index} {'−' if note.margin < 0 else '+'}\N{NO-BREAK SPACE}{percent(abs(note.margin))}"
+
+
+def _rating_cells(notes: pd.DataFrame, deal: Deal) -> list[Html]:
+    rows = zip(notes.iterrows(), deal.note_balances, strict=True)
+    return [_rating(note) if balance else element("small", "repaid") for (_, note), balance in rows]
 
 
 def _rating(note: pd.Series) -> Html:
@@ -189,12 +193,12 @@ def _ladder_driver(result: Any) -> tuple[object, ...]:
     top = result.levels.iloc[0]
     failing = result.notes[result.notes["rating"].notna() & result.notes["fails_at"].notna()]
     limits = [
-        f"{listed(notes.index)} by {'late interest' if cause == 'interest' else 'not being repaid in full'}"
+        f"{listed(notes.index)} would {'pay interest late' if cause == 'interest' else 'not be repaid in full'}"
         for cause, notes in failing.groupby("fails_first", sort=False)
     ]
     return (
         strong(f"{result.title}."),
         f" The base default rate is {percent(result.base_default_rate)}. For {top.name}, a note must survive "
         f"{share(top['default_rate'])} of defaults with {share(top['recovery_rate'])} recovered, in every scenario.",
-        f" A higher rating is ruled out for {', and for '.join(limits)}." if limits else "",
+        f" One notch higher, {', and '.join(limits)}." if limits else "",
     )

@@ -151,7 +151,10 @@ def test_a_swap_that_stops_half_way_is_undone(tmp_path, out, batch, monkeypatch)
     assert contents(out / "deal") == before
 
     (out / "deal").rename(out / ".deal.12345678.old")  # as a power cut would leave it
+    (half_written := out / ".deal.12345678.new").mkdir()
+    os.utime(half_written, (0, 0))
     assert batch(deal)[0].status == "unchanged"
+    assert not list(out.glob(".*"))
 
 
 def test_an_input_edited_during_the_run_gives_no_report(tmp_path, batch, monkeypatch):

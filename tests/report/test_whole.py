@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import sys
+import zipfile
 
 import nbformat
 import pytest
@@ -30,6 +31,9 @@ def test_init_then_report(tmp_path):
 
     folder, results = work / "reports" / "script-x-script-credit-a", rate(load_deal(deal))
     assert (folder / "results.json").read_text(encoding="utf-8") == results.to_json()
+    with zipfile.ZipFile(folder / "audit.xlsx") as workbook:
+        first_loan = results.deal.pool.loans["loan_id"][0].encode()
+        assert not any(first_loan in workbook.read(name) for name in workbook.namelist())
     notebook = nbformat.read(folder / "report.ipynb", 4)
     nbformat.validate(notebook)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]

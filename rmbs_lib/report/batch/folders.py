@@ -5,9 +5,11 @@ import json
 import os
 import re
 import shutil
+import time
 import unicodedata
 import uuid
 from collections import Counter
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -40,7 +42,7 @@ def reports_in(out: Path) -> dict[Path, Stamp]:
 
 
 def slug(name: str) -> str:
-    """ "Crédit Foncier 2026/1" as credit-foncier-2026-1."""
+    """A name that suits any disk: Crédit Foncier 2026/1 as credit-foncier-2026-1."""
     letters = "".join(char for char in unicodedata.normalize("NFKD", name) if not unicodedata.combining(char))
     text = "-".join(re.findall(r"[a-z0-9]+", letters.casefold()))[:60].strip("-")
     return f"{text}-deal" if _RESERVED.fullmatch(text) else text or "deal"
@@ -102,7 +104,11 @@ def publish(folder: Path, files: dict[str, bytes], name: str, deal: Path, finger
 
 
 def recover(out: Path) -> None:
-    """Put back a report that a killed run left half-way through its swap."""
+    """Put back a report that a killed run left half-way through its swap, and clear what it was writing."""
+    for new in out.glob(f".*.{'[0-9a-f]' * 8}.new"):
+        with suppress(OSError):
+            if time.time() - new.stat().st_mtime > 3600:  # a fresh one may belong to a batch that is running now
+                shutil.rmtree(new)
     for old in out.glob(".*.old"):
         if read_stamp(old):
             _settle(old, out / old.name.split(".")[1])
