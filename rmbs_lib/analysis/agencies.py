@@ -9,6 +9,7 @@ import pandas as pd
 
 from rmbs_lib.deal.notches import NOTCHES, notch
 from rmbs_lib.errors import InputError
+from rmbs_lib.pass_or_fail import PassOrFailResult
 from rmbs_lib.results import Results
 
 from . import enhancement
@@ -68,7 +69,7 @@ def build_up(results: Results, rating: str = "AAA") -> pd.DataFrame:
     """
     table, deal = factors(results, rating), results.deal
     needed = enhancement_needed(results, [rating]).iloc[0]
-    pass_or_fail = pd.Series({name: hasattr(result, "cases") for name, result in results.methodologies.items()})
+    pass_or_fail = pd.Series({name: isinstance(one, PassOrFailResult) for name, one in results.methodologies.items()})
     paid = pd.Series({name: enhancement.for_level(deal, one, rating) for name, one in results.methodologies.items()})
     rest = needed - paid
     return table.assign(
@@ -104,7 +105,9 @@ def shapley(start: Any, end: Any) -> dict[str, float]:
 
 
 def _base_default_rate(result: Any) -> float:
-    return float(result.summary["base_default_rate"] if result.title == "Scope" else result.base_default_rate)
+    return float(
+        result.base_default_rate if isinstance(result, PassOrFailResult) else result.summary["base_default_rate"]
+    )
 
 
 def _plain(results: Results, rating: str) -> str:

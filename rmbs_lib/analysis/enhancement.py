@@ -11,6 +11,7 @@ from rmbs_lib.cashflow.engine import with_minimum_fees
 from rmbs_lib.cashflow.ladder import run_merged
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.deal.notches import notch
+from rmbs_lib.pass_or_fail import PassOrFailResult
 
 from . import capital
 from .search import largest
@@ -37,7 +38,7 @@ def least_tested(deal: Deal) -> float:
 def for_rating(deal: Deal, methodology: str, result: Any, rating: str) -> float:
     """The least enhancement at which the senior note earns a rating, to 0.1 of a point; NaN if none is enough."""
     target, name = notch(rating), senior(deal)
-    if not hasattr(result, "cases"):
+    if not isinstance(result, PassOrFailResult):
         rated = deal.change({f"notes.{name}.rated": True})
         return _least(rated, lambda trial: notch(rate_by(trial, methodology).notes.loc[name, "rating"]) <= target)
 
@@ -57,7 +58,7 @@ def for_level(deal: Deal, result: Any, rating: str) -> float:
     That is the same test for every methodology, each with its own timing, prepayments and fees.
     """
     level = next(name for name in result.levels.index if notch(name) == notch(rating))
-    if hasattr(result, "cases"):
+    if isinstance(result, PassOrFailResult):
         return _least(deal, _survives(deal, [replace(case, index_shift=None) for case in result.cases[level].values()]))
     rates, values = result.levels.loc[level], result.model.parameters.values
     case = replace(result.model.central, default_rate=rates["default_rate"], recovery_rate=rates["recovery_rate"])

@@ -1,21 +1,18 @@
 """A deal's DBRS ratings, and all that led to them."""
 
 from dataclasses import dataclass
-from html import escape
 from typing import TYPE_CHECKING, Any, ClassVar
 
-import pandas as pd
-
-from rmbs_lib.cashflow.case import Case
-from rmbs_lib.cashflow.ladder import Ladder, climb
+from rmbs_lib.cashflow.ladder import climb
 from rmbs_lib.cashflow.stress import rate_stresses
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.deal.parameters import Parameter, Parameters
+from rmbs_lib.deal.parameters import Parameters
 from rmbs_lib.deal.scale import Scale, load_scale
 from rmbs_lib.deal.sections.dbrs import RATINGS, DbrsParameters, DbrsSection
 from rmbs_lib.errors import Finding, InputError, listed
 from rmbs_lib.history.base_cases import BaseCase, base_prepayment_rate
 from rmbs_lib.history.judgement import unjustified
+from rmbs_lib.pass_or_fail import PassOrFailResult
 
 from . import gaps, scenarios
 from .benchmark import reasonableness
@@ -28,67 +25,21 @@ _CURVES = {"default_curve": "default curve", "front_timing": "front timing", "ba
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DbrsResult:
+class DbrsResult(PassOrFailResult[Collateral]):
+    """`levels` also has each rating's `mvd` and `lgd`."""
+
     title: ClassVar[str] = "DBRS"
 
-    collateral: Collateral
-    cases: dict[str, dict[str, Case]]  # by rating, then by scenario
-    ladder: Ladder
     vintages: "VintageAnalysis | None"  # the lender's, for the reasonableness check
-    base_cases: dict[str, BaseCase]
-    rests_on: str  # the scale and the assumed curves, in words
-    findings: tuple[Finding, ...]
-    parameters: list[Parameter]
-    editions: tuple[str, ...]
-    scale: Scale
-
-    @property
-    def notes(self) -> pd.DataFrame:
-        """Each note's rating, what binds it and its cushion: see `Ladder`."""
-        return self.ladder.notes
-
-    @property
-    def levels(self) -> pd.DataFrame:
-        """By rating: probability, default_rate, mvd, lgd, recovery_rate and loss_rate."""
-        return self.collateral.levels
-
-    @property
-    def base_default_rate(self) -> float:
-        return self.collateral.base_default_rate
-
-    @property
-    def correlation(self) -> float:
-        return self.collateral.correlation
-
-    @property
-    def horizon(self) -> float:
-        """Years."""
-        return self.collateral.horizon
-
-    @property
-    def basis(self) -> str:
-        """What must be said beside these ratings."""
-        return f"These ratings follow {'; '.join(self.editions)}. They rest on {self.rests_on}."
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "basis": self.basis,
             "benchmark_default_rate": self.collateral.benchmark.value,
             "two_year_default_rate": self.collateral.two_year_default_rate,
             "mean_lifetime_pd": self.collateral.mean_lifetime_pd,
-            "base_default_rate": self.base_default_rate,
             **({"vintage_default_rate": self.vintages.rebased_rate} if self.vintages else {}),
-            "correlation": self.correlation,
-            "horizon": self.horizon,
-            "ratings": self.levels.drop(columns="probability").to_dict("index"),
-            "notes": self.ladder.to_dict(),
+            **super().to_dict(),
         }
-
-    def __repr__(self) -> str:
-        return f"DBRS, on {self.rests_on}\n{self.ladder!r}"
-
-    def _repr_html_(self) -> str:
-        return f"{self.ladder._repr_html_()}<p>{escape(self.basis)}</p>"
 
 
 def rate(deal: Deal, detail: bool = True) -> DbrsResult:
@@ -103,6 +54,7 @@ def rate(deal: Deal, detail: bool = True) -> DbrsResult:
     findings = (*parameters.findings, *scale.findings, *collateral.findings, *review.findings, *stresses.findings)
     return DbrsResult(
         collateral=collateral,
+        levels=collateral.levels,
         cases=cases,
         ladder=ladder,
         vintages=review.vintages,
