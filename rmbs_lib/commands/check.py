@@ -43,7 +43,7 @@ def check(
 
         if save.resolve() in (path.resolve() for path in outcome.inputs):
             raise InputError(f"--save names {save.name}, which is one of the deal's own files. Choose another name.")
-        save_findings(save, outcome.findings, outcome.problems, outcome.pool if list_loans else None)
+        save_findings(save, outcome.findings, outcome.problems, outcome.pool, list_loans)
     if json:
         sys.stdout.buffer.write(_as_json(outcome).encode())
     else:

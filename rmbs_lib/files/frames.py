@@ -24,7 +24,9 @@ class Typed:
         self.head = [[header.strip(SPACES) for header in headers]]
 
     def body(self, start: int, width: int, positions: list[int]) -> Body:
-        return Body([_as_text(column) for column in self.columns(positions)], decimal=".")
+        columns = self.columns(positions)
+        stored = {place: pa.repeat(True, len(column)) for place, column in enumerate(columns) if _is_decimal(column)}
+        return Body([_as_text(column) for column in columns], decimal=".", stored=stored)
 
 
 def from_frame(frame: pd.DataFrame) -> Typed:
@@ -72,6 +74,12 @@ def cell_text(value: Any) -> str:
     if isinstance(value, dt.date):
         return value.isoformat()[:10]
     return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+
+
+def _is_decimal(column: pd.Series | pa.ChunkedArray) -> bool:
+    if isinstance(column, pd.Series):
+        return bool(pd.api.types.is_float_dtype(column))
+    return bool(pa.types.is_floating(column.type) or pa.types.is_decimal(column.type))
 
 
 def _as_text(column: pd.Series | pa.ChunkedArray) -> pa.ChunkedArray:

@@ -27,7 +27,7 @@ class Body:
     cut_short: bool = False  # the file stops in the middle of its last row
     notes: list[str] = field(default_factory=list)
     decimal: str | None = None  # what the kind of file suggests, if its cells do not tell
-    written: list[pa.ChunkedArray] | None = None  # the cells stored as text, where others are stored as numbers
+    stored: dict[int, pa.Array] = field(default_factory=dict)  # by column: which cells were numbers, not text
 
 
 class Grid(Protocol):

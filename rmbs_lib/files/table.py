@@ -184,6 +184,7 @@ def _load(grid: Grid, headers: list[str], start: int, spec: Any, known: Known | 
     # The first column is where a total is labelled.
     positions = [place for place, header in enumerate(headers) if not known or not place or known(header)]
     body = grid.body(start, len(headers), positions)
+    habits = _habits(body, spec)
     keep, notes = _data_rows(body, [headers[place] for place in positions])
     rows = np.arange(len(keep)) + start + 1
     if body.cut_short and keep[-1] and keep.sum() > 2:
@@ -195,16 +196,23 @@ def _load(grid: Grid, headers: list[str], start: int, spec: Any, known: Known | 
         for place, cells in zip(positions, body.columns, strict=True)
         if headers[place] or not _empty(cells).all()
     }
-    habits = Habits(
-        _setting(spec, "decimal"),
-        _setting(spec, "date_format"),
-        body.decimal,
-        tuple(body.columns if body.written is None else body.written),
-    )
     sentences = [*body.notes, *(f"{what} skipped on {first_rows(rows[which])}." for what, which in notes if len(which))]
     short_rows = [row for row in body.short_rows if keep[row - start - 1]]
     table = Table(grid.name, list(headers), text, rows, habits, [], sentences, short_rows)
     return table if keep.all() else table.take(keep)
+
+
+def _habits(body: Body, spec: Any) -> Habits:
+    """Only text shows how a file spells numbers. Those stored as numbers are then given the same decimal mark."""
+    written = list(body.columns)
+    for place, stored in body.stored.items():
+        written[place] = written[place][:500].filter(pc.invert(stored[:500]))
+    habits = Habits(_setting(spec, "decimal"), _setting(spec, "date_format"), body.decimal, tuple(written))
+    if body.stored and (habits.decimal or habits.seen_decimal) == ",":
+        for place, stored in body.stored.items():
+            cells = body.columns[place]
+            body.columns[place] = pc.if_else(stored, pc.replace_substring(cells, ".", ","), cells)
+    return habits
 
 
 def _empty(cells: pa.ChunkedArray) -> np.ndarray:

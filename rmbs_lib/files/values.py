@@ -21,6 +21,7 @@ from .numerals import numeral
 from .text import NO_VALUE, SPACES, shown
 
 _AMBIGUOUS = r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$"
+_MONTH = re.compile(r"\d\d\.\d{4}")  # 09.2026 says nothing of decimal marks
 _LARGEST = 1e18
 _SIGNS = {"£": "GBP", "€": "EUR", "$": "USD", "US$": "USD"}
 
@@ -40,7 +41,8 @@ class Habits:
 
     @cached_property
     def seen_decimal(self) -> str | None:
-        marks = {numeral(cell).decimal for cell in self._sample() if not re.fullmatch(r"\d\d\.\d{4}", cell)} - {None}
+        marked = (cell for cell in self._sample() if ("." in cell or "," in cell) and not _MONTH.fullmatch(cell))
+        marks = {numeral(cell).decimal for cell in marked} - {None}
         return self.usual_decimal if not marks else marks.pop() if len(marks) == 1 else None
 
     @cached_property
@@ -199,9 +201,11 @@ def _complete_numbers(column: Column, small: bool) -> np.ndarray | None:
 
 
 def _plain_numbers(cells: pa.Array | pa.ChunkedArray, habits: Habits, small: bool) -> np.ndarray | None:
-    """The numbers as a program writes them. None if they are written otherwise, or if 1.234 may mean 1234."""
-    if habits.decimal == ",":
-        return None
+    """The numbers as a program writes them, with either decimal mark. None if not, or if 1.234 may mean 1234."""
+    if habits.decimal == "," or (not habits.decimal and _any_has(cells[:100], ",")):
+        if _any_has(cells, "."):
+            return None
+        cells = pc.replace_substring(cells, ",", ".")
     try:
         cells[:100].cast(pa.float64())  # a cast that fails is slow
         values = cells.cast(pa.float64()).to_numpy(zero_copy_only=False)
@@ -212,6 +216,10 @@ def _plain_numbers(cells: pa.Array | pa.ChunkedArray, habits: Habits, small: boo
     pointed = cells.filter(pa.array((np.abs(values) < 1000) & (np.abs(values) >= 1)))
     pointed = pointed.filter(pc.match_substring(pointed, "."))
     return None if pc.all(pc.match_substring_regex(pointed[:1000], _AMBIGUOUS), min_count=1).as_py() else values
+
+
+def _any_has(cells: pa.Array | pa.ChunkedArray, text: str) -> bool:
+    return bool(pc.any(pc.match_substring(cells, text)).as_py())
 
 
 def _written_numbers(column: Column, small: bool) -> tuple[np.ndarray, np.ndarray]:

@@ -64,10 +64,8 @@ class Sheet:
                 if row < len(rows):
                     cells[row] = error
             columns.append(pa.chunked_array([cells[start:]], pa.string()))
-        written = [
-            [row[place] for row in rows[start : start + 500] if isinstance(row[place], str)] for place in positions
-        ]
-        return Body(columns, written=[pa.chunked_array([cells], pa.string()) for cells in written])
+        stored = [pa.array([isinstance(row[place], float) for row in rows[start:]], pa.bool_()) for place in positions]
+        return Body(columns, stored=dict(enumerate(stored)))
 
 
 def sheets(source: Source) -> list[Sheet]:

@@ -13,7 +13,7 @@ from .collateral import Collateral
 from .columns import get
 from .fields import FIELDS
 from .loans import month_of, months
-from .log import Log
+from .log import Log, Severity
 
 GRANULAR_BORROWERS = 500  # effective; Scope's assumptions suit larger pools
 LTV_TOLERANCE = 0.05
@@ -60,14 +60,13 @@ def _cut_off(dates: np.ndarray, cut_off_date: dt.date, log: Log) -> None:
         usual = pd.Series(dates).mode()[0]
         message = f"The tape has {len(distinct)} cut-off dates, from {span}. It is not the usual one for {{loans}}."
         log.flag("warning", "mixed_cut_off_dates", given & (dates != usual), message, "cut_off_date")
-    if (months(distinct) != month_of(cut_off_date)).any():
+    if (distinct != np.datetime64(cut_off_date)).any():
         message = (
-            f"The tape's cut-off ({span}) is not in the month of the deal's ({cut_off_date}) for {{loans}}. "
+            f"The tape's cut-off ({span}) is not the deal's ({cut_off_date}) for {{loans}}. "
             "Ages and terms are counted from the deal's, and balances are not rolled forward."
         )
-        log.flag(
-            "warning", "cut_off_differs", given & (months(dates) != month_of(cut_off_date)), message, "cut_off_date"
-        )
+        severity: Severity = "note" if (months(distinct) == month_of(cut_off_date)).all() else "warning"
+        log.flag(severity, "cut_off_differs", given & (dates != np.datetime64(cut_off_date)), message, "cut_off_date")
 
 
 def _dates(loans: pd.DataFrame, given: pd.DataFrame, security: Collateral, cut_off: int, log: Log) -> None:

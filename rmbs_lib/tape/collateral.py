@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from .columns import Parsed, get
+from .columns import HIGHEST_LTV, Parsed, get
 from .currency import Exchange
 from .fields import VALUATIONS
 from .links import by_loan, real_estate, with_properties
@@ -227,6 +227,12 @@ def _ratios(
     log.filled("original_ltv", gaps, "It is the original balances over the original value.", "note")
     if gaps.any():
         original = np.where(gaps, links.ltv(loans["original_balance"], value)[links.held[main]], original)
+        cause = f"the original balance is over {HIGHEST_LTV:g} times the original value for {{loans}}"
+        log.error(
+            (original > HIGHEST_LTV) & (links.of_loans(value) > 0),
+            cause,
+            "Correct the amounts, or give the original LTV.",
+        )
     latest = np.where(np.isnan(current_value), value, current_value)
     gaps = log.gaps("current_ltv", current)
     log.filled("current_ltv", gaps, "It is the current balances over the latest value.", "note")

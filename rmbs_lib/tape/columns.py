@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import chain
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,9 @@ from rmbs_lib.files.values import Column
 
 from .fields import FIELDS
 from .layout import Entry, Layout
+from .units import unit_of
+
+HIGHEST_LTV = 10.0  # above it, a figure is a mistake rather than an outlier
 
 _FLAGS = dict.fromkeys(("y", "yes", "true", "t", "1", "ja", "j", "oui", "si", "sim"), 1.0) | dict.fromkeys(
     ("n", "no", "false", "f", "0", "nee", "nein", "non", "nao"), 0.0
@@ -46,7 +49,7 @@ _UNBOUNDED = (
     "secondary_income",
     "debt_to_income",
 )
-_BOUNDS = {"rate": (-0.2, 1.0), "ratio": (0.0, 10.0), "count": (0.0, 99_999.0), "money": (0.0, 1e15)}
+_BOUNDS = {"rate": (-0.2, 1.0), "ratio": (0.0, HIGHEST_LTV), "count": (0.0, 99_999.0), "money": (0.0, 1e15)}
 
 
 @dataclass
@@ -148,8 +151,9 @@ class Parser:
                 return _numbers_or_text(column)
             case "date":
                 latest = self.cut_off_date.year + (79 if FIELDS[name].ahead else 10)
+                within: Literal["last", "middle"] = "last" if name == "cut_off_date" else "middle"
                 order = "dmy" if self.layout.day_first else None
-                return values.dates(column, "middle", latest, order).astype("datetime64[s]")
+                return values.dates(column, within, latest, order).astype("datetime64[s]")
             case "rate" | "ratio":
                 return _bounded(self._fractions(name, column), column, name)
         numbers = values.numbers(column) * entry.scale
@@ -185,24 +189,6 @@ class Parser:
             return []
         fields = listed(FIELDS[name].label for name in self.decided["percent"])
         return [Finding("note", "units", f"Read in percent, as the templates ask (3.5 is 3.5%): {fields}.")]
-
-
-def unit_of(bare: np.ndarray, name: str, unit_of_rates: str | None = None) -> tuple[str, bool]:
-    """The unit of a column's non-zero numbers, and whether to warn about it.
-
-    The templates ask for percent, so only a column that makes no sense in percent is taken as fractions. Margins,
-    caps and floors lean towards the unit of the loans' rates.
-    """
-    middle = np.median(np.abs(bare[:: max(len(bare) // 5000, 1)]))
-    if FIELDS[name].kind == "ratio":
-        return ("fraction", True) if middle <= 2 else ("percent", False)
-    if middle < 0.3 and (unit_of_rates == "fraction" or name == "rate_cap"):
-        return "fraction", True
-    if name == "rate_floor" and unit_of_rates == "percent":  # a floor of 0.01% is common
-        return "percent", bool(middle < 0.25)
-    if middle < 0.1 and bare.min() > -0.03 and np.mean(bare > 0.3) < 0.02:
-        return "fraction", True
-    return "percent", bool(middle < 0.25)
 
 
 def _first_given(columns: list[Column]) -> Column:
@@ -312,4 +298,4 @@ def _bounded(numbers: np.ndarray, column: Column, name: str) -> np.ndarray:
         unit = f", set `tape.units.{name}`" if kind in ("rate", "ratio") else ""
         way_out = f"Correct it{unit}, or list it under `missing` in a mapping file if it stands for no value."
         column.refuse(bad, f"is not a possible {FIELDS[name].label}", way_out)
-    return np.where(numbers == 0, np.nan, numbers) if name in _ZERO_IS_BLANK else numbers
+    return np.where(np.abs(numbers) < 1e-6, np.nan, numbers) if name in _ZERO_IS_BLANK else numbers

@@ -151,7 +151,10 @@ def _ecb_or_boe(table: Table) -> str:
 def _require_columns(tape: Tape) -> None:
     layout, problems = tape.layout, Problems()
     held = tape.loans if tape.collateral is None else tape.collateral
-    needs = [(held if group == VALUATIONS else tape.loans, group) for group in REQUIRED]
+    needs = [
+        (held if group == VALUATIONS and not _has(tape.loans, layout, *group) else tape.loans, group)
+        for group in REQUIRED
+    ]
     if tape.collateral is not None:
         needs.append((held, ("secured_loan_id", "loan_id")))
     for table, group in needs:

@@ -17,9 +17,9 @@ from rmbs_lib.files.table import Table
 from rmbs_lib.files.text import plain, shown
 from rmbs_lib.files.values import Column
 
-from .columns import unit_of
 from .fields import FIELDS, REQUIRED, Field
 from .layout import header_code, load_layout
+from .units import unit_of
 
 _SAMPLE_ROWS = 20_000
 _MOST_CODES = 30

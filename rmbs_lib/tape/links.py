@@ -51,7 +51,9 @@ def collateral_rows(tape: Parsed, rows: pd.DataFrame, held: Parsed, loans: pd.Da
     position = np.full(len(tape.ids["loan_id"]) + 1, -1)  # the spare last place is where -1 looks
     position[get(loans, "loan_id")] = np.arange(len(loans))
     frame = frame[["row", *(name for name in COLLATERAL_FIELDS if name in frame)]].assign(loan=position[secured])
-    return frame if (frame["loan"] >= 0).all() else frame[frame["loan"] >= 0]
+    frame = frame if (frame["loan"] >= 0).all() else frame[frame["loan"] >= 0]
+    with_the_loans = [name for name in COLLATERAL_FIELDS if name in loans and name not in frame]
+    return frame.assign(**{name: get(loans, name)[frame["loan"].to_numpy()] for name in with_the_loans})
 
 
 def _secured_loans(tape: Parsed, rows: pd.DataFrame, held: Parsed) -> np.ndarray:

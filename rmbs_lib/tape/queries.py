@@ -14,16 +14,18 @@ _SHEET_ROWS = 1_048_575  # under a header
 
 
 def save_findings(
-    path: Path, findings: Iterable[Finding], problems: Iterable[str] = (), pool: Pool | None = None
+    path: Path, findings: Iterable[Finding], problems: Iterable[str], pool: Pool | None, list_loans: bool
 ) -> None:
-    """Write a row for each problem and finding, as xlsx or CSV. With `pool`, also a row for each loan behind one."""
+    """Write a row for each problem, finding and incomplete field, as xlsx or CSV; and on request, for each loan."""
     rows: list[list[object]] = [["error", "input", None, None, None, "", problem] for problem in problems]
     rows += [
         [one.severity, one.code, one.field, one.count, one.share, ", ".join(map(str, one.rows)), one.message]
         for one in findings
     ]
+    for name, given in pool.completeness.items() if pool else ():
+        rows.append(["note", "completeness", name, None, given, "", f"Given for {given:.1%} of the pool."])
     table = pd.DataFrame(rows, columns=_HEADERS).astype({"Loans": "Int64", "Share of the pool": float})
-    loans = None if pool is None else flagged_loans(pool)
+    loans = flagged_loans(pool) if pool and list_loans else None
     try:
         if path.suffix.lower() == ".xlsx":
             _write_workbook(path, table, loans)

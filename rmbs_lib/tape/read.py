@@ -4,6 +4,7 @@ import datetime as dt
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from rmbs_lib.deal.sections.tape import TapeSection
 from rmbs_lib.errors import Finding, InputError, Problems, listed, suggest
@@ -43,6 +44,7 @@ def read_pool(
     """
     problems, exchange = Problems(), Exchange(currency, spot or {})
     layout, tape, held, findings = _parse(section, frame, cut_off_date, problems)
+    pa.default_memory_pool().release_unused()  # the tape's text, which is larger than all that follows
 
     rows = membership.identified(tape, problems, findings)
     loans = membership.distinct_loans(tape, rows, problems)
@@ -107,8 +109,10 @@ def _parse(
     if tape.collateral is None:
         loans = held = parser.parse(tape.loans, (name for name in FIELDS if name != "secured_loan_id"))
     else:
-        loans = parser.parse(tape.loans, LOAN_FIELDS)
         held = parser.parse(tape.collateral, ("loan_id", *COLLATERAL_FIELDS))
+        # A lender may keep the LTV or the lien with the loan.
+        rest = [name for name, field in COLLATERAL_FIELDS.items() if name not in held.headers and field.kind != "id"]
+        loans = parser.parse(tape.loans, (*LOAN_FIELDS, *rest))
     parser.keep(tape.loans, loans)
     if "loan_id" in loans.unreadable or {"loan_id", "secured_loan_id"} & set(held.unreadable):
         problems.raise_any()  # nothing else can be checked without the ids

@@ -142,11 +142,17 @@ def test_spreadsheet_cells_keep_their_meaning(tmp_path):
     book.save(tmp_path / "book.xlsx")
     table = read_table(tmp_path / "book.xlsx")
     assert table.cells[["date", "a", "d"]].to_numpy().tolist() == [
-        ["2026-01-02", "3.5%", "#REF!"],
-        ["2026-02-03", "3.5", "300.000"],
+        ["2026-01-02", "3,5%", "#REF!"],
+        ["2026-02-03", "3,5", "300.000"],
     ]
     assert values.numbers(table.column("b")).tolist() == [2.875, 1.125]
     assert values.numbers(table.take(table.rows == 3).column("d")).tolist() == [300_000]
+
+
+@pytest.mark.parametrize(("text", "decimal"), [("1.234,5", None), ("1.234", ",")])
+def test_stored_numbers_beside_text_with_decimal_commas(text, decimal, tmp_path):
+    path = workbook(tmp_path / "book.xlsx", Data=[["a", "b"], [2.875, text], ["200.000", 5.5]])
+    assert values.numbers(read_table(TableFile(file=path, decimal=decimal)).column("a")).tolist() == [2.875, 200_000]
 
 
 def test_of_two_tables_the_user_picks(tmp_path):

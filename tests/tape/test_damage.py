@@ -5,6 +5,7 @@ import io
 import os
 import random
 import re
+import zipfile
 from contextlib import suppress
 
 import numpy as np
@@ -123,6 +124,19 @@ def test_damaged_bytes(name, tmp_path):
             assert_sound(pool_of(path))
         except InputError as error:
             assert all(name in problem for problem in error.problems)
+
+
+def test_a_workbook_damaged_within_its_archive(tmp_path):
+    dice, path = random.Random(0), tmp_path / "tape.xlsx"
+    with zipfile.ZipFile(io.BytesIO(FILES["esma.xlsx"])) as archive:
+        parts = {name: archive.read(name) for name in sorted(archive.namelist())}
+    for _ in range(3 * ROUNDS):
+        name = dice.choice([name for name in parts if name.startswith("xl/") and "theme" not in name])
+        with zipfile.ZipFile(path, "w") as archive:
+            for part, data in (parts | {name: damaged(parts[name], dice)}).items():
+                archive.writestr(part, data)
+        with suppress(InputError):
+            read_table(path)
 
 
 @pytest.mark.parametrize("files", [1, 2])

@@ -50,6 +50,8 @@ def test_all_faults_come_at_once(tmp_path):
         ({"RREL43": "450"}, "not a possible interest rate"),
         ({"RREL68": "-1"}, "not a possible number of days"),
         ({"RREC17": "-150000"}, "not a possible original valuation"),
+        ({"RREC16": "ND1", "RREC17": "1"}, "over 10 times the original value"),
+        ({"RREC16": "ND1", "RREC17": "1e-300"}, "neither an LTV nor a valuation"),
         ({"RREL14": "maybe"}, "is not yes or no"),
         ({"RREL28": "2"}, "is not a currency"),
         ({"RREL3": "1.23457E+15"}, "a spreadsheet has rounded"),
@@ -107,6 +109,7 @@ def test_a_short_row_is_reported(tmp_path):
         ({"RREL72": "2026-01-01"}, "arrears_against_status", "status"),
         ({"RREL42": "FLCF"}, "no_revision_date", "revision_date_1"),
         ({"RREL6": "2026-09-01"}, "mixed_cut_off_dates", "cut_off_date"),
+        ({"RREL6": "2026-09-01"}, "cut_off_differs", "cut_off_date"),
         ({"RREL6": "2026-06-30"}, "cut_off_differs", "cut_off_date"),
     ],
 )

@@ -130,6 +130,12 @@ def test_collateral_without_a_loan_and_the_reverse(tmp_path):
     assert pool.borrowers["value"][1] == 120_000
 
 
+def test_a_collateral_field_may_stand_with_the_loans(tmp_path):
+    loans, held = split(rows({}, {}))
+    pool = two_files(tmp_path, loans.assign(RREC7=["FOWN", "TLET"]), held.drop(columns="RREC7")[::-1])
+    assert pool.loans["occupancy"].tolist() == ["FOWN", "TLET"]
+
+
 def test_collateral_of_another_pool_is_refused(tmp_path):
     loans, held = split(rows({}, {}, {}))
     held = saved(held.assign(RREC2=["X1", "X2", "X3"]), tmp_path / "held.csv")
