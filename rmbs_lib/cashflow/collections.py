@@ -68,14 +68,13 @@ def collect(deal: Deal, case: Case) -> Collections:
 def _by_period(name: str, monthly: np.ndarray, ends: np.ndarray, opening: float = 0.0) -> np.ndarray:
     """A monthly table by periods that end after `ends` months."""
     result = np.zeros((len(ends), monthly.shape[1]))
-    starts = np.append(0, ends[:-1])
     if name in BALANCES:
         within = (ends > 0) & (ends <= len(monthly))
         result[within], result[ends == 0] = monthly[ends[within] - 1], opening
         return result
     result[0] = monthly[: ends[0]].sum(axis=0)
-    step = int(ends[-1] - starts[-1])  # only the first period can have another length
-    for offset in range(step if len(ends) > 1 else 0):
+    step = int(ends[-1] - ends[-2]) if len(ends) > 1 else 0  # only the first period can have another length
+    for offset in range(step):
         rows = monthly[ends[0] + offset : ends[-1] : step]
         result[1 : 1 + len(rows)] += rows
     return result

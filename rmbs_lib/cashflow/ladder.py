@@ -14,7 +14,7 @@ from .case import Case, Outcome
 
 PASS, INTEREST, PRINCIPAL = "pass", "interest", "principal"
 
-_POINTS, _ROUNDS = 11, 3  # of the search for a break-even: it ends within 0.1 of a percentage point
+_POINTS, _ROUNDS = 33, 2  # of the search for a break-even: it ends within 0.1 of a percentage point
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -58,10 +58,9 @@ class Ledger:
         self.breached = {t.name: np.full(self.scenarios, t.name in state.breached) for t in terms.triggers}
         self.live: np.ndarray | float = 1.0  # 0 once the deal has been called
 
-        # The notes that share each part of the PDL, senior first.
-        self.layers = list(
-            {frozenset(s.clear_pdl): s.clear_pdl for s in terms.waterfall.revenue if s.clear_pdl}.values()
-        )
+        # By note: those that share its part of the PDL, and those whose parts fill first.
+        layers = list({frozenset(s.clear_pdl): s.clear_pdl for s in terms.waterfall.revenue if s.clear_pdl}.values())
+        self.layers = {name: (one, sum(layers[n + 1 :], ())) for n, one in enumerate(layers) for name in one}
         steps = [step for steps in terms.waterfall.lists.values() for step in steps]
         backed = {name for step in steps if step.down_to == "pool" for name in step.redeem}
         self.pool_backed = tuple(name for name in self.names if name in backed or not backed)
@@ -89,10 +88,11 @@ class Ledger:
 
     def pdl_part(self, note: str) -> tuple[np.ndarray, np.ndarray]:
         """The part of the PDL that lies on a note and those that share its step, and their balance."""
-        place = next(n for n, layer in enumerate(self.layers) if note in layer)
-        junior = self.notes_total([name for layer in self.layers[place + 1 :] for name in layer])
-        balance = self.notes_total(self.layers[place])
-        return np.minimum(np.maximum(self.pdl - junior, 0), balance), balance
+        sharing, junior = self.layers[note]
+        balance, reaching = self.notes_total(sharing), self.pdl
+        if junior:
+            reaching = np.maximum(reaching - self.notes_total(junior), 0)
+        return np.minimum(reaching, balance), balance
 
     def most_senior(self, note: str) -> np.ndarray:
         return self.notes_total(self.names[: self.names.index(note)]) < Outcome.TOLERANCE

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -25,12 +26,12 @@ class Schedule:
     def months(self) -> int:
         return len(self.interest)
 
-    @property
+    @cached_property
     def carried(self) -> np.ndarray:
         """Each month's closing balance over its opening balance."""
         return np.clip(self.balance[1:] / self.balance[:-1], 0, 1)
 
-    @property
+    @cached_property
     def monthly_yield(self) -> np.ndarray:
         return self.interest / self.balance[:-1]
 
@@ -52,6 +53,14 @@ class _Prepared:
 
 def schedule(deal: Deal, index_shift: np.ndarray | None = None, chosen: np.ndarray | None = None) -> Schedule:
     """The schedule on one rate path, of the whole pool or of the `chosen` loans."""
+    key = "schedule", *(None if array is None else array.tobytes() for array in (index_shift, chosen))
+    if key not in deal.cache:
+        deal.cache[key] = _schedule(deal, index_shift, chosen)
+    return deal.cache[key]
+
+
+def _schedule(deal: Deal, index_shift: np.ndarray | None, chosen: np.ndarray | None) -> Schedule:
+    """Kept with the pool, so that a changed copy of the deal schedules nothing again."""
     rates, cache = deal.terms.rates, deal.pool.cache
     follows = rates and (rates.loan_resets, tuple(other.loans for other in rates.others))
     at_cut_off = levels_on(deal, [deal.pool.cut_off_date]).tobytes()

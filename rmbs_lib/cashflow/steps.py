@@ -1,7 +1,7 @@
 """One step of a priority of payments: what is due, where the cash comes from, and where it goes."""
 
 import datetime as dt
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +11,7 @@ from .accruals import scheduled_amount
 from .ledger import Ledger
 
 
-@dataclass(frozen=True, eq=False)
-class Payment:
+class Payment(NamedTuple):
     """What a step did."""
 
     payees: tuple[str, ...]
@@ -30,6 +29,16 @@ class Payer:
         self.payees = (", ".join(self.names),) if self.action == "clear_pdl" else self.names  # they share one part
         self.owed = [ledger.owed[self.action][name] for name in self.names] if self.action in ledger.owed else []
         self.sources = (listed_in, *step.shortfall_from)
+        self.plain = len(self.owed) == 1 and self.action != "repay" and not (step.when or step.unless or step.down_to)
+
+    def pay_plainly(self) -> None:
+        """`pay` for the commonest step, with one payee and no condition, in half the time and with no record."""
+        owed = self.owed[0]
+        owed -= self._take(self.listed_in, owed)
+        for source in self.step.shortfall_from:
+            if not np.count_nonzero(owed):
+                break
+            owed -= self._take(source, owed)
 
     def pay(self, date: dt.date, final: bool, running: np.ndarray | None) -> Payment:
         """`running` marks the scenarios in which this step's list runs; None means all."""
@@ -45,7 +54,7 @@ class Payer:
         for source in self.sources:
             sources[source] = taken = self._take(source, short)
             short = short - taken
-            if source != self.sources[-1] and not short.any():
+            if source != self.sources[-1] and not np.count_nonzero(short):
                 break
         if len(due) == 1:
             paid = [total - short]

@@ -1,5 +1,6 @@
 """When defaults fall, and when their recoveries follow."""
 
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -67,6 +68,7 @@ def _polynomial(coefficients: np.ndarray, x: np.ndarray, block: int = 24) -> np.
     return total
 
 
+@cache
 def monthly_shares(timing: ShareTiming, months: int) -> np.ndarray:
     """Each month's share of all defaults. A curve that outlasts the pool is cut, and rescaled to 100%."""
     shares = np.zeros(months)

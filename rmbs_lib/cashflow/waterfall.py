@@ -176,6 +176,9 @@ class Waterfall:
         if running is not None and not running.any():
             return
         for number, payer in enumerate(self.payers[name], start=1):
+            if payer.plain and running is None and not self.observer:
+                payer.pay_plainly()
+                continue
             payment = payer.pay(self.calendar.scheduled[k], final, running)
             if self.observer:
                 self.observer.paid(k, payer, number, payment)

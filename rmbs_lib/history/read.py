@@ -20,6 +20,7 @@ from .loans import names_default_date, triangle_from_loans
 from .triangle import Triangle, compose
 
 _LARGEST_PERCENT = 100
+_READ: dict[tuple[object, ...], Triangle] = {}  # what-ifs rate a deal many times over the same files
 
 
 def read_triangle(
@@ -29,6 +30,16 @@ def read_triangle(
 
     `place` is where the deal file names the file. Unless `strict`, bare amounts and ages of an unknown unit will do.
     """
+    status = spec.file.stat()
+    key = repr(spec), status.st_mtime_ns, status.st_size, recoveries, strict
+    if key not in _READ:
+        if len(_READ) >= 32:
+            _READ.clear()
+        _READ[key] = _read(spec, place, recoveries, strict)
+    return _READ[key]
+
+
+def _read(spec: VintageFile, place: str | None, recoveries: bool, strict: bool) -> Triangle:
     table = chosen_rows(read_table(spec), spec.where)
     of_loans = bool(spec.as_of or spec.default_date_column)
     if not of_loans and not recoveries and not spec.age_column:

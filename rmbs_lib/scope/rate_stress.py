@@ -27,8 +27,8 @@ def stressed_ratings(model: ScopeModel, stresses: RateStresses, central: pd.Seri
         for (note, way), place in trying.items():
             while (place, way) in earned and (reached := earned[place, way][note]) > place:
                 place += 1
-                # The answer is no worse than what it earned under the harsher stress: fetch a few notches at a time.
-                wanted |= {(other, way) for other in range(place, min(reached, place + 2) + 1)}
+                # The answer is no worse than what it earned under the harsher stress.
+                wanted |= {(other, way) for other in range(place, reached + 1)}
             trying[note, way] = place
     places = pd.DataFrame({way: {n: p for (n, w), p in trying.items() if w == way} for way in DIRECTIONS})
     return places.assign(rating=places.max(axis=1)).map(lambda place: rating_at(int(place))).rename_axis("note")

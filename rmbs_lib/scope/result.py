@@ -55,7 +55,7 @@ class ScopeResult:
         return list({one.name: one for one in used}.values())
 
     @cached_property
-    def summary(self) -> dict[str, float | None]:
+    def summary(self) -> dict[str, Any]:
         """The pool's two distributions. Segments add up to neither an inverse Gaussian nor a Beta."""
         segments, central = self.model.segments, self.central
         (default_rate, recovery_rate), one = base_rates(segments), segments[0] if len(segments) == 1 else None

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.deal.fields import parse_date, parse_rate
+from rmbs_lib.deal.fields import parse_date, parse_number, parse_rate
 from rmbs_lib.deal.sections.criteria import Range, Where
 from rmbs_lib.errors import InputError, Problems, suggest
 
@@ -38,12 +38,11 @@ def value_for(column: pd.Series, text: str, place: str) -> Any:
             return pd.Timestamp(parse_date(text))
         if str(column.name).endswith(_RATES):
             return parse_rate(text)
-        return float(text) if pd.api.types.is_numeric_dtype(column) else text.casefold()
+        return parse_number(text, money=True) if pd.api.types.is_numeric_dtype(column) else text.casefold()
     except KeyError:
         raise InputError(f'{place} is "{text}". Write true or false.') from None
     except ValueError as error:
-        cause = error if str(error).startswith("is ") else f'is "{text}", which is not a number. Write it in digits.'
-        raise InputError(f"{place} {cause}") from None
+        raise InputError(f"{place} {error}") from None
 
 
 def _meets(column: pd.Series, test: Range, place: str) -> np.ndarray:

@@ -14,6 +14,7 @@ from rmbs_lib.deal.fields import (
     Model,
     Months,
     Name,
+    Number,
     SeriesFile,
     Share,
     exactly_one,
@@ -85,6 +86,6 @@ class Swap(Model):
 
 
 class ForeignCurrency(Model):
-    spot: dict[Currency, Annotated[float, Field(gt=0)]]  # foreign units for one unit of the deal's currency
+    spot: dict[Currency, Annotated[Number, Field(gt=0)]]  # foreign units for one unit of the deal's currency
     history: SeriesFile | None = None  # quoted the same way, with a column for each currency
     hedged: Share = 0.0

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from rmbs_lib.deal.fields import Amount, Date, Many, Model, Months, Name, Number, Rate, Share, one_of
+from rmbs_lib.deal.fields import Amount, Date, Many, Model, Money, Months, Name, Rate, Share, one_of
 
 from .criteria import Criterion, Limit
 
@@ -44,7 +44,7 @@ class Commingling(Model):
 
 
 class SetOff(Model):
-    deposit_guarantee: Number  # for each borrower
+    deposit_guarantee: Money  # for each borrower
     month: Month = 1
     share: Share = 1.0  # of the exposure that is set off
     reserve: Name | None = None

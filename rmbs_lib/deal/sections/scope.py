@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, PlainValidator, model_validator
 
-from rmbs_lib.deal.fields import Adjustment, Cost, Model, Months, Name, Number, Rate, Share, one_of, parse_rate
+from rmbs_lib.deal.fields import Adjustment, Cost, Model, Money, Months, Name, Number, Rate, Share, one_of, parse_rate
 from rmbs_lib.deal.notches import Rating
 from rmbs_lib.deal.parameters import MethodologySection, Values
 
@@ -83,7 +83,7 @@ def _whole(shares: tuple[float, ...]) -> tuple[float, ...]:
     return shares
 
 
-Positive = Annotated[float, Field(gt=0, le=100)]
+Positive = Annotated[Number, Field(gt=0, le=100)]
 Increase = Annotated[Rate, Field(ge=0, le=100)]
 
 
@@ -96,7 +96,7 @@ class ScopeParameters(Values):
     country_distressed_default_rate: Share
     benchmark_ltv: Annotated[Rate, Field(gt=0, le=2)]
     benchmark_floating_share: Share
-    ltv_sensitivity: Annotated[float, Field(ge=0, le=20)]
+    ltv_sensitivity: Annotated[Number, Field(ge=0, le=20)]
     seasoning_haircut: Share
     seasoning_years: Positive
     usage_modifier: Increase
@@ -111,7 +111,7 @@ class ScopeParameters(Values):
     mid_cpr: Share
     high_cpr: Share
     senior_fee_rate: Cost
-    senior_fee_minimum: Number
+    senior_fee_minimum: Money
 
     distress_probability: Annotated[Rate, Field(gt=0, le=0.1)]
     distress_years: Positive
