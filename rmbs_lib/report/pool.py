@@ -100,7 +100,7 @@ def profile(results: Results) -> Chart:
 
 
 def histogram(axes: Axes, values: np.ndarray, weights: np.ndarray, bars: int = 20, tail: float = 0.005) -> None:
-    """Bars with round edges. The end bars take in the outermost `tail` of the weight, so that no outlier flattens the rest."""
+    """Bars with round edges. Each end bar takes in a `tail` of the weight, so that no outlier flattens the rest."""
     low, high = np.quantile(values, [tail, 1 - tail], weights=weights, method="inverted_cdf")
     if high - low <= 1e-6 * abs(high):
         low, high = sorted((0, 2 * high or 1))

@@ -62,9 +62,11 @@ assert not any(path.is_relative_to({str(deals)!r}) for path in load_deal(deal_fi
 
     with ThreadPoolExecutor() as threads:
         batch = threads.submit(run_batch, [relative, absolute, bad], tmp_path / "out", chapters, scheduler=scheduler)
-        workers[wait_for(marker, batch.done)].kill()
+        if busy := wait_for(marker, batch.done):
+            workers[busy].kill()
         entries = batch.result()
 
+    assert busy, [entry.cause for entry in entries]
     assert [entry.status for entry in entries] == ["written", "written", "bad input"], entries
     assert "missing.csv" in entries[2].cause
     for entry in entries[:2]:
