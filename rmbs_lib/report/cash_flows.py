@@ -96,7 +96,7 @@ def note_balances(scope: ScopeResult) -> Chart:
         axes.plot(times, pool, color=INK, linewidth=1, linestyle="--", label="Performing pool")
         axes.set(title=title, xlabel="Years", xmargin=0)
     money_axis(panels[0].yaxis, "Balance", deal.terms.currency)
-    legend(panels[0], reverse=True, ncols=min(len(colours) + 1, 7))
+    legend(panels[0], reverse=True)
     return chart
 
 

@@ -7,6 +7,7 @@ import warnings
 from typing import TYPE_CHECKING, Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -27,6 +28,7 @@ METHODOLOGY_COLOURS = {"scope": BLUE, "dbrs": ORANGE, "creditreform": GREEN}
 
 WIDTH = 8.6  # inches: the report's column
 _SCREEN_DPI = 100
+_CHARACTERS_ACROSS = 122
 
 mpl.rcParams.update(
     {
@@ -112,7 +114,7 @@ def legend(axes: Axes, **options: Any) -> None:
     """The legend of `axes`, under the figure, where it hides no data."""
     handles, labels = axes.get_legend_handles_labels()
     options.setdefault("loc", "outside lower center")
-    options.setdefault("ncols", min(len(labels), 6))
+    options.setdefault("ncols", _columns_that_fit(labels))
     axes.figure.legend(handles, labels, **options)
 
 
@@ -120,6 +122,14 @@ def short(name: object, length: int = 24) -> str:
     """A user's name for something, cut so that it cannot crowd out the plot."""
     text = " ".join(str(name).split()).lstrip("_")  # a legend leaves out a label that starts with an underscore
     return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def _columns_that_fit(labels: list[str]) -> int:
+    """By counting characters, since measuring them takes a drawing. A column's key and gaps are worth nine."""
+    for columns in range(len(labels), 1, -1):
+        if sum(9 + max(map(len, column)) for column in np.array_split(labels, columns)) <= _CHARACTERS_ACROSS:
+            return columns
+    return 1
 
 
 def _tick(value: float) -> str:

@@ -87,7 +87,7 @@ def protection(results: Results) -> Chart | None:
     axes.set(xlim=(0, end), ylim=(len(rows) + 0.6, -0.9))
     axes.grid(False)
     percent_axis(axes.xaxis, "Lifetime loss, as a share of the pool, before excess spread")
-    legend(axes, reverse=True, ncols=min(len(sizes), 8))
+    legend(axes, reverse=True)
     return chart
 
 

@@ -102,6 +102,8 @@ def test_every_cell_shows_an_awkward_deal(example, changes):
     results = rate(example.deal.change(changes))
     shown = run_cells(results)
     assert sum(hasattr(output, "png") and bool(output.png()) for output in shown) >= 12
+    for chart in (output for output in shown if getattr(output, "legends", None)):
+        assert chart.legends[0].get_window_extent().width <= chart.bbox.width
     html = "".join(getattr(output, "html", "") for output in shown)
     assert "<b>" not in html and not re.search(r"\b(nan|None)\b", html)
     assert html.count("not rated") >= 2
