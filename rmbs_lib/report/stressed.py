@@ -50,15 +50,16 @@ class Stressed:
 
     @cached_property
     def hardest_date(self) -> pd.Timestamp:
-        """While the senior note is outstanding, the date with most cash short or borrowed, or else most defaults."""
+        """The date that draws most on support; failing that, with most cash short; failing that, most defaults.
+
+        Dates that open with under a tenth of the pool are passed over: by then little but unpaid interest moves.
+        """
         steps, table = self.flows.steps, self.flows.table.set_index("date")
         steps = steps[~steps["step"].isin(["redeem", "reinvest"])]  # these take what there is, so are always short
-        borrowed = steps["paid"].where(steps["source"] != steps["list"], 0)
-        strain = (steps["short"] + borrowed).groupby(steps["date"]).sum().round(2)
-        senior = self.deal.terms.notes[int(np.argmax(self.deal.note_balances > 0))].name
-        outstanding = table[f"{senior}_balance"].shift(fill_value=1) >= 0.01
-        ranks = pd.DataFrame({"strain": strain, "defaults": table["defaults"].round(2)})[outstanding]
-        return ranks.sort_values(["strain", "defaults"], ascending=False, kind="stable").index[0]
+        steps = steps.assign(borrowed=steps["paid"].where(steps["source"] != steps["list"], 0))
+        strain = steps.groupby("date")[["borrowed", "short"]].sum().join(table["defaults"], how="right").round(2)
+        early = table["performing_balance"].shift(fill_value=np.inf) >= self.deal.pool.balance / 10
+        return strain[early].sort_values(list(strain), ascending=False, kind="stable").index[0]
 
 
 def stressed_scenario(results: Results) -> Stressed:

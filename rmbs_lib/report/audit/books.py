@@ -12,6 +12,7 @@ from rmbs_lib.deal.fields import AmountValue
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.deal.sections.notes import Reserve, ShareOfNotes
 from rmbs_lib.deal.sections.state import FacilityState
+from rmbs_lib.errors import listed
 
 from .formula import ONE, ZERO, Formula, flag, greatest, least, total
 from .pool import MonthlyPool
@@ -45,7 +46,7 @@ class Dates:
         self.date = sheet.axis
         self.start = start = sheet.given("Interest period starts", map(serial, calendar.starts), "date", "")
         if terms.business_day:
-            note = "Before the business-day rule; the deal's dates are compared with it"
+            note = "Before the business-day rule"
             self.date = sheet.given("Scheduled date", map(serial, calendar.scheduled), "date", note)
             self.start = sheet.given("Scheduled start", map(serial, calendar.scheduled_starts), "date", note)
         self.years = sheet.given("Years since the notes began", calendar.years, "factor", "Months / 12")
@@ -60,7 +61,7 @@ class Dates:
         if terms.rates:
             paths, note = (
                 period_indices(deal, calendar.starts, case.index_shift),
-                "The loans' schedule does not follow a change here",
+                "The loans do not follow a change here",
             )
             for name, path in zip(index_names(deal), paths, strict=True):
                 self.indices[name] = sheet.given(f"Index {name}", path, "rate", note)
@@ -82,7 +83,9 @@ class Books:
         self.balances: list[Balance] = []
         self.original: Formula = pool.balance
         if terms.state:
-            self.original = inputs.cell(("Pool", "Pool"), "original balance", deal.original_balance, "money")
+            self.original = inputs.cell(
+                ("Pool", "Pool"), "original balance", deal.original_balance, "money", free=False
+            )
 
         self.owed: dict[str, dict[str, Balance]] = defaultdict(dict)  # by the step that pays it
         for note in terms.notes:
@@ -168,7 +171,9 @@ class Books:
         """A reserve's target or a facility's limit."""
         if not isinstance(target, ShareOfNotes):
             return self.money(at, what, target) * self.live
-        share = self.inputs.cell(at, f"{what} as a share of the notes", target.share, "rate", ", ".join(target.of))
+        share = self.inputs.cell(
+            at, f"{what} as a share of the notes", target.share, "share", f"Of {listed(target.of)}"
+        )
         return (
             greatest(share * self.notes_total(target.of), self.money(at, f"floor to the {what}", target.floor))
             * self.live

@@ -68,10 +68,8 @@ class Check:
 
 def write_scenario(book: Book, model: Model, check: Check, changed: Formula) -> None:
     purpose = "How the notes fare in the scenario, by the formulas and by the engine."
-    page = Page(book, Sheet("Scenario"), purpose, [40, 17, 13, 17, 13, 13, 13, 13, 17, 13])
-    page.paragraph(
-        4, f"{model.scenario.description} These figures are as the engine ran it; the Inputs sheet has today's."
-    )
+    page = Page(book, Sheet("Scenario"), purpose, [40, 17, 13, 19, 13, 10, 13, 13, 19, 10])
+    page.paragraph(4, f"{model.scenario.description} The Inputs sheet shows any change to these.")
     lost, difference = model.cash_lost, check.largest_difference
     unaccounted = Formula(
         lambda on: f"SUMPRODUCT(MAX(ABS({lost.whole.text(on)})))", lambda _: max(map(abs, lost.values))
@@ -105,6 +103,7 @@ def write_scenario(book: Book, model: Model, check: Check, changed: Formula) -> 
             page.value(row, column, figure[n, 0].item(), f"{unit} given")
     meaning = (
         "Loss is 1 − the present value of the note's cash, at its own rate, over its opening balance. A note passes if "
-        "it is repaid, and its interest is never late unless its terms allow that."
+        "it is repaid, and its interest is never late unless its terms allow that. One scenario does not set a "
+        "rating, so a note may fail here and still be rated highly."
     )
     page.paragraph(14 + len(model.outcomes), meaning, "note")

@@ -24,7 +24,12 @@ class Collections:
         ends = calendar.collected.tolist()
         self.periods = [(before + 1, last) for before, last in zip([0, *ends], ends, strict=False)]
         self.months = range(1, max(ends[-1], schedule(deal, case.index_shift).months) + 1)
-        monthly = Timeline("Pool by month", "The cut-off pool in the scenario.", "Month after cut-off", self.months)
+        monthly = Timeline(
+            "Pool by month",
+            "The loans' schedule, and what the scenario makes of it.",
+            "Month after cut-off",
+            self.months,
+        )
         self.pool = MonthlyPool(deal, case, inputs, monthly)
         dated = Timeline(
             "Pool cash flows", "The cut-off pool's months, added up by payment date.", "Payment date", calendar.dates

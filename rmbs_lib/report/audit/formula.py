@@ -58,7 +58,7 @@ Term = Formula | float
 
 
 def _number(value: float) -> Formula:
-    text = f"{value:.10f}".rstrip("0").rstrip(".")
+    text = f"{value:.15G}"
     return Formula(lambda _: text, lambda _: value)
 
 

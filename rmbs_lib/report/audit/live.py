@@ -14,6 +14,7 @@ from .sheets import HEADER_ROW, OPENING_COLUMN, Cell, Heading, Line, Sheet, Time
 _FIRST = HEADER_ROW + 1
 _ACCEPTS: dict[str, dict[str, Any]] = {
     "rate": {"criteria": "between", "minimum": -1, "maximum": 2, "error_message": "Type a percentage, such as 3.5%."},
+    "share": {"criteria": "between", "minimum": 0, "maximum": 1, "error_message": "Type a share from 0% to 100%."},
     "money": {"criteria": ">=", "value": 0, "error_message": "Type an amount of 0 or more."},
     "date": {"criteria": ">=", "value": 20000, "error_message": "Type a date."},
 }
@@ -22,6 +23,7 @@ _ACCEPTS: dict[str, dict[str, Any]] = {
 def write_inputs(book: Book, model: Model, rows: list[str | Cell]) -> None:
     purpose = f"Change a yellow cell and every formula follows. Money is in {model.books.terms.currency}."
     page = Page(book, model.inputs, purpose, [52, 19, 19, 2, 50])
+    page.paragraph(3, model.scenario.origin, "note")
     page.header(["Input", "Value", "As the engine ran", "", "Note"], right=(1, 2))
     for row, cell in enumerate(rows, _FIRST):
         if isinstance(cell, str):
@@ -53,7 +55,7 @@ def timeline_page(book: Book, sheet: Timeline, headers: list[str]) -> Page:
     page = Page(book, sheet, sheet.purpose, [44, 52, 17, 17])
     first = OPENING_COLUMN + 1
     page.cells.set_column(first, OPENING_COLUMN + sheet.length, 17)
-    page.cells.fit_to_pages(0, 1)
+    page.cells.set_print_scale(55)
     page.cells.repeat_columns(0)
     page.header(headers, right=(2, 3))
     for column, value in enumerate(sheet.axis.values[1:], first):

@@ -20,6 +20,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "flow": {"num_format": _MONEY, "align": "right"},
     "money": {"num_format": _MONEY, "align": "right"},
     "rate": {"num_format": "0.0000%"},
+    "share": {"num_format": "0.0000%"},
     "factor": {"num_format": "0.000000"},
     "decimal": {"num_format": "#,##0.00"},
     "whole": {"num_format": "0"},
@@ -31,14 +32,14 @@ _STYLES: dict[str, dict[str, Any]] = {
     "step": {"bold": True, "font_color": _NAVY, "top": 1, "top_color": "#C3CCD5"},
     "key": {"bold": True},
     "note": {"font_color": _GREY},
-    "indent": {"indent": 1},
+    "indent": {"align": "left", "indent": 1},
     "wrap": {"text_wrap": True},
-    "left": {"align": "left"},
     "right": {"align": "right"},
     "input": {"font_color": "#0000FF", "bg_color": "#FFF6CC", "border": 1, "border_color": "#D9C97A"},
     "given": {"italic": True, "bg_color": "#EDEDED"},
 }
 _LINE_HEIGHT = 13.5  # points
+_LETTERS_PER_DIGIT = 1.05  # a column's width is counted in digits, which are wider than most letters
 
 
 class Book(Workbook):
@@ -66,6 +67,7 @@ class Page:
         self.cells.set_footer("&L&A&R&P")
         for column, width in enumerate(widths):
             self.cells.set_column(column, column, width)
+        self.cells.set_row(0, 21)
         self.text(1, 0, title or sheet.name, "title")
         self.text(2, 0, purpose, "note")
 
@@ -106,7 +108,7 @@ class Page:
         """`right` are the columns of numbers. The sheet's own header stays in view."""
         for column, label in enumerate(labels):
             self.text(row, column, label, "header wrap right" if column in right else "header wrap")
-        self.fit(row, labels)
+        self.fit(row, [f"{label}   " for label in labels])  # bold is wider
         if row == HEADER_ROW:
             self.cells.freeze_panes(row, 1)
             self.cells.repeat_rows(row - 1)
@@ -130,6 +132,6 @@ class Page:
         """Make room for wrapped texts, which viewers do not do on their own."""
         self._grow(row, max(len(text) / width for text, width in zip(texts, self.widths, strict=False)))
 
-    def _grow(self, row: int, lines: float) -> None:
-        if lines > 1:
-            self.cells.set_row(row - 1, min(math.ceil(lines * 1.05) * _LINE_HEIGHT, 409))
+    def _grow(self, row: int, widths: float) -> None:
+        if (lines := math.ceil(widths / _LETTERS_PER_DIGIT)) > 1:
+            self.cells.set_row(row - 1, min(lines * _LINE_HEIGHT, 409))  # the most that Excel allows

@@ -2,6 +2,7 @@
 
 import math
 from itertools import groupby
+from operator import itemgetter
 
 import numpy as np
 
@@ -56,9 +57,9 @@ class MonthlyPool:
         self.flows: Flows = {}
         self.fixed_share: Formula = ZERO  # at cut-off, if anything depends on it
         default_rate, recovery_rate = (float(rates[0]) for rates in case.rates)
-        self.default_rate = inputs.cell(_SCENARIO, "Default rate", default_rate, "rate", "Lifetime, of the pool")
-        self.recovery_rate = inputs.cell(_SCENARIO, "Recovery rate", recovery_rate, "rate", "Of defaulted principal")
-        cpr = inputs.cell(_SCENARIO, "Prepayment rate", case.cpr, "rate", "Yearly (CPR)")
+        self.default_rate = inputs.cell(_SCENARIO, "Default rate", default_rate, "share", "Lifetime, of the pool")
+        self.recovery_rate = inputs.cell(_SCENARIO, "Recovery rate", recovery_rate, "share", "Of defaulted principal")
+        cpr = inputs.cell(_SCENARIO, "Prepayment rate", case.cpr, "share", "Yearly (CPR)")
         self.smm = inputs.cell(_SCENARIO, "Monthly prepayment rate", 1 - power(1 - cpr, ONE / 12), "rate", "SMM")
         self.balance = inputs.cell(
             ("Pool", "Pool"), "balance at cut-off", deal.pool.balance, "money", "From the tape", False
@@ -116,7 +117,7 @@ class MonthlyPool:
         terms, place = self.terms.set_off, ("Pool", "Set-off")
         assert terms
         exposure = self.inputs.cell(place, "exposure", set_off_exposure(self.deal), "money", "Added up by borrower")
-        share = self.inputs.cell(place, "share set off", terms.share, "rate") * exposure / self.balance
+        share = self.inputs.cell(place, "share set off", terms.share, "share") * exposure / self.balance
         self.sheet.heading("Set-off")
         return self.sheet.line(
             "Share of the pool set off", self._in_months({terms.month: share}), "rate", f"In month {terms.month}"
@@ -130,7 +131,7 @@ class MonthlyPool:
         trial = sheet.line("Monthly default rate", (low.previous + high.previous) / 2, "rate", "Halfway", key=True)
         stays = sheet.line(
             "Share that stays each month",
-            greatest(1 - trial - self.smm, 1e-10),
+            greatest(1 - trial - self.smm, 1e-20),
             "factor",
             "Neither defaults nor prepays",
         )
@@ -192,14 +193,15 @@ class MonthlyPool:
         )
 
     def _recoveries(self) -> None:
-        parts = []
-        for weight, run in groupby(enumerate(self.case.recovery_timing), key=lambda pair: pair[1]):
-            lags = [lag for lag, _ in run]
-            if weight:
-                when = f"{lags[0]} to {lags[-1]}" if len(lags) > 1 else lags[0]
-                what = f"Share resolved {when} months after default"
-                share = self.inputs.cell(_SCENARIO, what, weight * len(lags), "rate", "The shares add up to 100%")
-                parts.append(share * self.flows["defaults"].shifted(-lags[-1], -lags[0]) / len(lags))
+        timing = enumerate(self.case.recovery_timing)
+        runs = [(weight, [lag for lag, _ in run]) for weight, run in groupby(timing, itemgetter(1)) if weight]
+        parts, left = [], ONE
+        for weight, lags in runs:
+            what = f"Share resolved {lags[0]}{f' to {lags[-1]}' * (len(lags) > 1)} months after default"
+            content, note = (left, "All that is left") if lags is runs[-1][1] else (weight * len(lags), "Spread evenly")
+            share = self.inputs.cell(_SCENARIO, what, content, "share", note)
+            parts.append(share * self.flows["defaults"].shifted(-lags[-1], -lags[0]) / len(lags))
+            left -= share
         resolved = self._flow("resolved", total(parts), "Earlier defaults, by the recovery timing")
         self._flow(
             "losses", resolved - self._flow("recoveries", resolved * self.recovery_rate, "Resolved × recovery rate")
@@ -227,7 +229,7 @@ class MonthlyPool:
         if (terms := self.terms.arrears) is None:
             return
         sheet, flows = self.sheet, self.flows
-        cures = self.inputs.cell(("Pool", "Arrears"), "cure rate", terms.cure_rate, "rate", "Below 100%")
+        cures = self.inputs.cell(("Pool", "Arrears"), "cure rate", terms.cure_rate, "share", "Below 100%")
         sheet.work_out()
         sheet.heading("Arrears")
         behind = least(flows["defaults"].shifted(1, terms.months) / (1 - cures), flows["performing_balance"])
@@ -258,7 +260,9 @@ class MonthlyPool:
             self.sheet.heading(place[1])
         if legacy := terms.defaulted_loans:
             balance = self.inputs.cell(place, "balance", self.deal.pool.defaulted_balance, "money", "From the tape")
-            rate = self.inputs.cell(place, "recovery rate", legacy.recovery_rate, "rate", "Or the scenario's, if lower")
+            rate = self.inputs.cell(
+                place, "recovery rate", legacy.recovery_rate, "share", "Or the scenario's, if lower"
+            )
             recovered = self._in_months({legacy.lag_months: balance * least(rate, self.recovery_rate)})
             self._flow("recoveries", self.flows["recoveries"] + self.sheet.line("Recovered on them", recovered))
         if pending:
@@ -279,7 +283,7 @@ class MonthlyPool:
         sheet = self.sheet
         if lost := self.terms.commingling:
             sheet.heading("Commingling")
-            share = self.inputs.cell(("Pool", "Commingling"), "share of collections lost", lost.share, "rate")
+            share = self.inputs.cell(("Pool", "Commingling"), "share of collections lost", lost.share, "share")
             during = flag(self.month >= lost.from_month, self.month < lost.from_month + lost.months)
             self._lose("commingling", sheet.line("Share of collections lost", share * during, "rate"))
         if (pause := self.terms.servicer_interruption) and pause.months:

@@ -18,8 +18,10 @@ _FIRST = HEADER_ROW + 1
 _MOST_ROWS = 1_048_576
 _IS_A_RATE = re.compile(
     r"(rate|loss|loss_limit|probability|repaid|no_recovery|cushion|cpr|cut|haircut|mvd|lgd|ltv|pd|modifier|penalty"
-    r"|excess|_weight|adjustment|share)$"
+    r"|excess|_weight|adjustment|share|headroom|correlation|cov)$"
 )
+_UNITS = {"wal": "years", "risk_horizon": "years", "horizon": "years", "recovery_lag": "months"}
+_BASE_CASE = ("base_default_rate", "correlation", "horizon")
 _TAPE = (
     *("loan_id", "borrower_id", "row", "balance", "bullet", "rate", "rate_type", "amortisation", "age_months"),
     *("remaining_months", "original_ltv", "occupancy", "region", "days_in_arrears"),
@@ -55,7 +57,10 @@ def write_read_me(book: Book, results: Results, model: Model, loan_level: bool) 
     page.band(row := 7, "Cells")
     kinds = {
         "input": ("An input", "Change it, and the formulas follow. The Scenario sheet counts what has been changed."),
-        "": ("A formula", "Its row is explained in words beside the label. A dash is less than half a cent."),
+        "": (
+            "A formula",
+            "It is explained beside its label. A dash is under half a cent. Balances carry on from the left.",
+        ),
         "given": ("A value", f"From the engine, not a formula. {_VALUES}"),
     }
     for style, texts in kinds.items():
@@ -70,14 +75,19 @@ def write_read_me(book: Book, results: Results, model: Model, loan_level: bool) 
 
 
 def write_results(book: Book, results: Results) -> None:
-    page = Page(book, Sheet("Results"), "Values, from the engine.", [22] + [14] * 13)
+    page = Page(book, Sheet("Results"), "Values, from the engine.", [22] + [17] * 13)
     page.paragraph(3, results.caveat, "key")
     ratings = results.ratings.astype(object).fillna("not rated")
     ratings.insert(0, "balance", results.deal.note_balances)
     row = _table(page, _FIRST, "Ratings, before any cap", "Note", ratings)
     for result in results.methodologies.values():
         row = _table(page, row, f"{result.title}: the notes", "Note", result.notes.dropna(axis=1, how="all"))
-        row = _table(page, row, f"{result.title}: the pool at each rating", "Rating", result.levels)
+        by_loss = result is results.scope  # it has distributions, where the others have a stress for each rating
+        figures = result.summary if by_loss else {name: getattr(result, name) for name in _BASE_CASE}
+        pool = pd.DataFrame(figures, ["Whole pool"]).dropna(axis=1)
+        row = _table(page, row, f"{result.title}: the pool", "", pool)
+        if not by_loss:
+            row = _table(page, row, f"{result.title}: the stresses at each rating", "Rating", result.levels)
     if results.findings:
         page.band(row, "Findings")
     for finding in results.findings:
@@ -87,7 +97,8 @@ def write_results(book: Book, results: Results) -> None:
 def _table(page: Page, row: int, title: str, index: str, frame: pd.DataFrame) -> int:
     """Gives the row for whatever follows."""
     page.band(row, title)
-    page.header([index, *map(words, frame)], right=range(1, frame.shape[1] + 1), row=row + 1)
+    headers = [words(name) + (f" ({_UNITS[name]})" if name in _UNITS else "") for name in frame]
+    page.header([index, *headers], right=range(1, frame.shape[1] + 1), row=row + 1)
     styles = [f"{_unit(name, column)} right wrap" for name, column in frame.items()]
     for number, (label, *values) in enumerate(frame.itertuples(), row + 2):
         page.text(number, 0, label, "wrap")
@@ -141,13 +152,15 @@ def _as_written(value: Any) -> str:
 
 def write_parameters(book: Book, results: Results) -> None:
     purpose = "A published value is the agency's. An assumed one is our stand-in. An overridden one is the deal's own."
-    page = Page(book, Sheet("Parameters"), purpose, [30, 40, 12, 52, 52])
+    page = Page(book, Sheet("Parameters"), purpose, [34, 40, 12, 52, 52])
     page.header(["Parameter", "Value", "Status", "Source", "Meaning"])
     row = HEADER_ROW
     for result in results.methodologies.values():
-        page.band(row := row + 1, f"{result.title}: {'; '.join(result.editions)}")
+        page.band(row := row + 1, result.title)
+        page.paragraph(row := row + 1, "; ".join(result.editions), "note")
         for one in result.parameters:
             page.texts(row := row + 1, [one.name, _as_written(one.value), one.status, one.source, one.meaning])
+            page.text(row, 2, one.status, "" if one.status == "published" else "key")
     if not results.methodologies:
         page.text(_FIRST, 0, "The deal names no methodology.")
 

@@ -12,8 +12,8 @@ from xlsxwriter.utility import quote_sheetname, xl_col_to_name
 
 from .formula import ZERO, Formula, Term, Text, function, term
 
-# A flow is money that adds up over time, so its row has a total; "money" stands at a date.
-Unit = Literal["flow", "money", "rate", "factor", "whole", "date"]
+# A flow is money that adds up over time, so has a total; "money" stands at a date. A share is from 0 to 100%.
+Unit = Literal["flow", "money", "rate", "share", "factor", "whole", "date"]
 
 HEADER_ROW = 4  # as a spreadsheet numbers it
 OPENING_COLUMN = 3  # from 0: after the label, the explanation and the total
@@ -218,7 +218,7 @@ class Account:
     @property
     def now(self) -> Formula:
         settled = self.formula is self._shown or isinstance(self.formula, Line)
-        return self.formula if settled else self.show(f"{self.label}, so far")
+        return self.formula if settled else self.show(f"{self.label}, so far", "As the rows above leave it")
 
 
 class Balance(Account):

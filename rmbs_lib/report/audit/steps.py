@@ -47,7 +47,11 @@ def pay_step(books: Books, listed_in: str, number: int, step: Step, running: For
         how = ""
     due = sheet.line("Due", total(claims.values()), "money", how)
     sources = _draw(books, listed_in, step, due)
-    paid = sheet.line("Paid", total(sources.values()), key=True) if step.shortfall_from else sources[None]
+    paid = (
+        sheet.line("Paid", total(sources.values()), note="From all sources", key=True)
+        if step.shortfall_from
+        else sources[None]
+    )
     shares = dict.fromkeys(claims, paid)
     if len(claims) > 1:
         shares = {
@@ -55,7 +59,7 @@ def pay_step(books: Books, listed_in: str, number: int, step: Step, running: For
             for name, claim in claims.items()
         }
     if step.action not in ("redeem", "residual") or step.down_to:
-        sheet.line("Short", due - paid, "money")
+        sheet.line("Short", due - paid, "money", "Due − paid")
     cash.show(f"{cash.label} left")
     for name, amount in shares.items():
         _settle(books, step.action, name, amount)
@@ -95,7 +99,7 @@ def _above_target(books: Books, at: tuple[str, str], step: Step) -> dict[str, Fo
         return above
     share, measured = ONE, books.pool_backed
     if isinstance(step.down_to, ShareOfPool):
-        share, measured = books.inputs.cell(at, "share of the pool", step.down_to.share, "rate"), list(step.down_to.of)
+        share, measured = books.inputs.cell(at, "share of the pool", step.down_to.share, "share"), list(step.down_to.of)
     excess = greatest(books.notes_total(measured) - share * books.assets(), 0)
     excess = sheet.line("Notes above the target", excess, "money", ", ".join(measured))
     if len(balances) == 1:
@@ -127,13 +131,15 @@ def _draw(books: Books, listed_in: str, step: Step, due: Line) -> dict[str | Non
     wanted = due - own
     for name in dict.fromkeys(step.shortfall_from):
         if name in books.drawn:
+            undrawn = greatest(books.limits[name] - books.drawn[name].now, 0)
             taken = sheet.line(
-                f"From facility {name}", least(wanted, greatest(books.limits[name] - books.drawn[name].now, 0))
+                f"From facility {name}", least(wanted, undrawn), note="What is still due, up to the limit"
             )
             books.drawn[name].add(taken)
             books.moved["drawn", name].append(taken)
         elif name in books.reserves:
-            taken = sheet.line(f"From reserve {name}", least(wanted, books.reserves[name].now))
+            held = books.reserves[name].now
+            taken = sheet.line(f"From reserve {name}", least(wanted, held), note="What is still due, up to its balance")
             books.reserves[name].take(taken)
         else:
             taken = sheet.line("From principal", least(wanted, books.cash["principal"].now), note="Debited to the PDL")

@@ -96,7 +96,7 @@ class Waterfall:
         ends = books.inputs.cell(at, "spent on", serial(day), "date", "It sets the final date", free=False)
         freed = sheet.line("Prefunding freed", books.prefunding.now * flag(self.dates.date >= ends))
         allowed = books.condition((), terms.revolving.early_amortisation if terms.revolving else ())
-        used = books.inputs.cell(at, "share used", terms.prefunding.used, "rate", "The rest becomes principal")
+        used = books.inputs.cell(at, "share used", terms.prefunding.used, "share", "The rest becomes principal")
         spent = sheet.line("Spent on loans", freed * used * allowed * (1 - self.dates.final), key=True)
         books.prefunding.take(freed)
         books.performing.add(spent)
@@ -121,26 +121,27 @@ class Waterfall:
         books, sheet, waterfall = self.books, self.sheet, self.terms.waterfall
         running = 1 - self._call() if books.calls else ONE
         if enforcement := waterfall.post_enforcement:
-            sheet.heading("Post-enforcement waterfall")
-            note = f"1 {condition_words(enforcement.when, ())}"
-            enforced = sheet.line("Enforced", books.condition(enforcement.when, ()) * running, "whole", note, key=True)
-            self._run_alone("post_enforcement", enforcement.steps, enforced)
+            sheet.heading("Which steps run")
+            enforced, note = books.condition(enforcement.when, ()) * running, condition_words(enforcement.when, ())
+            enforced = sheet.line("The post-enforcement steps run", enforced, "whole", f"1 for yes: {note}")
             running -= enforced
+        if running is not ONE:
+            running = sheet.line("The usual steps run", running, "whole", "1 unless enforced or called")
         for name in ["combined"] if waterfall.combined else ["revenue", "principal"]:
             sheet.heading(f"{LISTS[name]} waterfall")
-            if running is not ONE and not isinstance(running, Line):
-                running = sheet.line("The usual steps run", running, "whole", "1 unless enforced or called")
             if name == "combined":
-                books.cash[name] = Account(
-                    sheet, "Cash", books.cash["revenue"].formula + books.cash["principal"].formula
-                )
+                both = books.cash.pop("revenue").formula + books.cash.pop("principal").formula
+                books.cash[name] = Account(sheet, "Cash", both)
             if name != "revenue":
                 self._release_reserves(books.cash[name])
             self._run(name, waterfall.lists[name], running)
+        if enforcement:
+            sheet.heading("Post-enforcement waterfall")
+            self._run_alone("post_enforcement", enforcement.steps, enforced)
         if waterfall.combined:
-            sheet.heading("The PDL of a combined waterfall is the notes' excess over the pool", major=False)
+            sheet.heading("The PDL after payments")
             books.pdl.formula = greatest(books.notes_total(books.pool_backed) - books.assets(), 0)
-            books.pdl.show("PDL")
+            books.pdl.show("PDL", "In a combined waterfall, the notes' excess over the pool")
 
     def _release_reserves(self, to: Account) -> None:
         books, final = self.books, self.dates.final
@@ -152,23 +153,19 @@ class Waterfall:
 
     def _run(self, name: str, steps: tuple[Step, ...], running: Formula) -> None:
         cash = self.books.cash[name]
-        cash.show(f"{cash.label} available", key=True)
+        cash.show(f"{cash.label} available", "With all that the rows above add", key=True)
         self.payments += [pay_step(self.books, name, number, step, running) for number, step in enumerate(steps, 1)]
 
     def _accounts(self) -> list[Account]:
         books = self.books
-        return [
-            books.cash["revenue"],
-            books.cash["principal"],
-            *filter(None, [books.prefunding]),
-            *books.reserves.values(),
-        ]
+        cash = [account for name, account in books.cash.items() if name in ("revenue", "principal", "combined")]
+        return [*cash, *filter(None, [books.prefunding]), *books.reserves.values()]
 
-    def _run_alone(self, name: str, steps: tuple[Step, ...], running: Line, proceeds: Formula = ZERO) -> None:
+    def _run_alone(self, name: str, steps: tuple[Step, ...], running: Formula, proceeds: Formula = ZERO) -> None:
         """Run a list that takes all cash and reserves, in place of the others, on the dates that `running` marks."""
         cash = self.books.cash[name] = Account(self.sheet, "Cash", proceeds)
         for account in self._accounts():
-            taken = self.sheet.line(f"Taken from {account.label}", account.now * running)
+            taken = self.sheet.line(f"{account.label}, taken over", account.now * running, note="If these steps run")
             account.take(taken)
             cash.add(taken)
         self._run(name, steps, running)
@@ -182,7 +179,7 @@ class Waterfall:
             if call.start:
                 tests.append(self.dates.date >= books.inputs.cell(at, "from", call.start, "date"))
             if call.pool_factor_below is not None:
-                factor = books.inputs.cell(at, "pool factor below", call.pool_factor_below, "rate")
+                factor = books.inputs.cell(at, "pool factor below", call.pool_factor_below, "share")
                 tests.append(books.performing.now < factor * books.original)
             prices.append(
                 books.inputs.cell(at, "price", call.price, "rate", "Of the performing balance") * flag(*tests)

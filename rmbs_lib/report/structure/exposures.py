@@ -1,0 +1,92 @@
+"""What the deal is exposed to besides its first loans: those that it may buy, and its counterparties."""
+
+from rmbs_lib import Deal, Results
+from rmbs_lib.cashflow.revolving import criteria_tests
+from rmbs_lib.cashflow.set_off import set_off_exposure
+from rmbs_lib.errors import listed
+from rmbs_lib.report.formats import count, date, money, number, percent, share, words
+from rmbs_lib.report.stressed import stressed_scenario
+from rmbs_lib.report.text import Html, Tone, badge, bullets, say, stack, strong
+
+from .layout import rows_table, section
+
+_MATERIALITY: dict[str, Tone] = {"excessive": "bad", "material": "warning", "immaterial": "good"}
+
+
+def purchases(deal: Deal) -> Html:
+    """The revolving period, with its criteria tested against the tape, and any prefunding."""
+    terms, parts = deal.terms, []
+    if prefunding := terms.prefunding:
+        amount = money(deal.amount(prefunding.amount), terms.currency)
+        spent = (
+            f"{percent(prefunding.used, 0)} of it buys loans on the first payment date from {date(prefunding.until)}"
+        )
+        parts.append(say(f"The deal sets aside {amount} of prefunding. {spent}, and any rest becomes principal."))
+    if terms.revolving is None:
+        return section("revolving period or prefunding", *parts)
+    early = f", unless {listed(terms.revolving.early_amortisation, 'or')} is breached" * bool(
+        terms.revolving.early_amortisation
+    )
+    parts.append(say(f"Principal buys new loans until {date(terms.revolving.until)}{early}."))
+    rows = []
+    for test in criteria_tests(deal).itertuples():
+        is_a_rate = any(word in test.measure for word in ("share", "ltv", "rate", "margin"))
+        level, bound = (percent(x) if is_a_rate else number(x, 1) for x in (test.level, test.bound))
+        rows.append(
+            {
+                "criterion_or_limit": test.test,
+                "measure": words(test.measure.replace(" ", "_")),
+                "the_tape": level,
+                "allowed": f"At {'least' if test.side == 'min' else 'most'} {bound}",
+                "result": badge("met", "good") if test.met else badge("not met", "bad"),
+            }
+        )
+    return stack(*parts, rows_table(rows, note="Shares and averages are weighted by balance at cut-off."))
+
+
+def counterparties(results: Results) -> Html:
+    rows = [
+        {
+            "counterparty": party.name,
+            "role": party.role,
+            "rating": party.rating,
+            "materiality": badge(party.materiality, _MATERIALITY[party.materiality]),
+            "mitigants": party.mitigants,
+        }
+        for party in results.deal.terms.counterparties
+    ]
+    note = "Ratings and materiality are as the deal file states them. They do not change the results."
+    return section(
+        "listed counterparties, and no counterparty events", rows_table(rows, note=note), _exposures(results)
+    )
+
+
+def _exposures(results: Results) -> Html | None:
+    """What each counterparty event, which befalls every scenario, costs."""
+    deal, items = results.deal, []
+    terms = deal.terms
+
+    def cost(amount: float, reserve: str | None) -> str:
+        size = f"{money(amount, terms.currency)}, or {share(amount / deal.pool.balance)} of the pool."
+        if reserve is None:
+            return f"{size} No reserve stands against it."
+        return (
+            f"{size} Reserve {reserve} holds {money(deal.opening_state.reserves[reserve], terms.currency)} against it."
+        )
+
+    if lost := terms.commingling:
+        amount = stressed_scenario(results).flows.table.filter(regex="^commingling_.*_lost$").to_numpy().sum()
+        when = f"for {count(lost.months, 'month')}, from month {lost.from_month}"
+        what = f"{percent(lost.share, 0)} of collections is lost {when}"
+        items.append((strong("Commingling."), f" {what}. In the scenario below that is {cost(amount, lost.reserve)}"))
+    if set_off := terms.set_off:
+        guarantee = money(set_off.deposit_guarantee, terms.currency)
+        what = f"Deposits above the guarantee of {guarantee}, up to each borrower's debt,"
+        taken = f"In month {set_off.month}, {percent(set_off.share, 0)} of that exposure is set off."
+        items.append((strong("Set-off."), f" {what} come to {cost(set_off_exposure(deal), set_off.reserve)} {taken}"))
+    if (pause := terms.servicer_interruption) and pause.months:
+        what = (
+            f" Collections stop for {count(pause.months, 'month')} from month {pause.from_month}, then arrive at once."
+        )
+        items.append((strong("Servicer interruption."), what))
+    return bullets(items)

@@ -1,0 +1,215 @@
+"""The terms of the notes, and of the fees, reserves, facilities, swaps, triggers and calls beside them."""
+
+import datetime as dt
+from collections.abc import Mapping
+
+from rmbs_lib import Deal
+from rmbs_lib.cashflow.calendar import calendar
+from rmbs_lib.deal.fields import AmountValue
+from rmbs_lib.deal.sections.hedges import Swap
+from rmbs_lib.deal.sections.notes import Deferral, Interest, Note, ShareOfNotes
+from rmbs_lib.deal.sections.waterfall import Trigger
+from rmbs_lib.errors import listed
+from rmbs_lib.report.formats import count, date, number, percent
+from rmbs_lib.report.phrases import LISTS, action_words, condition_words, measure_words
+from rmbs_lib.report.tables import Column
+from rmbs_lib.report.text import Html, badge, say, stack
+
+from .layout import rows_table, section
+
+
+def _rate(value: float) -> str:
+    """A term of the deal, with every digit that it has."""
+    return percent(value, next((digits for digits in (2, 3) if abs(round(value, digits + 2) - value) < 1e-12), 4))
+
+
+def _interest(deal: Deal, terms: Interest, index: str | None = None) -> str:
+    if terms.margin is None:
+        return _rate(terms.coupon or 0)
+    return _over(index or (deal.terms.rates.index if deal.terms.rates else ""), terms.margin)
+
+
+def _over(index: str, margin: float) -> str:
+    return f"{index} {'−' if margin < 0 else '+'} {_rate(abs(margin))}" if margin else index
+
+
+def _size(deal: Deal, target: AmountValue | ShareOfNotes) -> str:
+    if not isinstance(target, ShareOfNotes):
+        return number(deal.amount(target))
+    floor = f", at least {number(deal.amount(target.floor))}" * bool(target.floor.value)
+    return f"{_rate(target.share)} of {listed(target.of)}{floor}"
+
+
+def _in_money(deal: Deal, header: str) -> Column:
+    return f"{header} ({deal.terms.currency})", number
+
+
+def notes(deal: Deal) -> Html:
+    terms, dates = deal.terms, calendar(deal).dates
+    rows = [
+        {
+            "note": note.name,
+            "balance": balance,
+            "interest": _interest(deal, note, note.index),
+            "floor": note.floor,
+            "cap": note.cap,
+            "step-up": _step_up(deal, note),
+            "target_balances": _schedule(note.schedule),
+            "interest_may_be_deferred": _deferral(note.deferrable),
+        }
+        for note, balance in zip(terms.notes, deal.note_balances, strict=True)
+    ]
+    rule = f" A date that is not a business day moves by the {terms.business_day} rule.".replace("_", " ")
+    lag = f" Each collection period ends {count(terms.collection_lag_months, 'month')} before its payment date."
+    timing = say(
+        f"Payments are {terms.payment_frequency}, from {date(dates[0])} to legal maturity on "
+        f"{date(terms.legal_maturity)}, and interest accrues {terms.day_count}."
+        f"{rule * bool(terms.business_day)}{lag * bool(terms.collection_lag_months)}"
+    )
+    return stack(rows_table(rows, balance=_in_money(deal, "Balance"), floor=_rate, cap=_rate), timing)
+
+
+def _step_up(deal: Deal, note: Note) -> str:
+    if (step_up := note.step_up) is None:
+        return ""
+    return (
+        f"{_interest(deal, step_up, note.index)} from {date(step_up.start)}" + ", subordinated" * step_up.subordinated
+    )
+
+
+def _schedule(entries: Mapping[dt.date, AmountValue]) -> str:
+    return f"{count(len(entries), 'date')}, to {date(max(entries))}" if entries else ""
+
+
+def _deferral(terms: bool | Deferral) -> str:
+    if not isinstance(terms, Deferral):
+        return "Yes" if terms else "No"
+    conditions = [condition_words(terms.when, terms.unless), "until most senior" * terms.until_most_senior]
+    return f"Yes, {'; '.join(filter(None, conditions))}"
+
+
+def costs_and_support(deal: Deal) -> Html:
+    terms = deal.terms
+    fees = [{"fee": fee.name, "rate": fee.rate, "minimum": deal.amount(fee.minimum) or None} for fee in terms.fees]
+    reserves = [
+        {
+            "reserve": reserve.name,
+            "balance": balance,
+            "target": _size(deal, reserve.target or reserve.balance),
+            "drawn_for": _drawn_for(deal, reserve.name),
+        }
+        for reserve, balance in zip(terms.reserves, deal.reserve_balances, strict=True)
+    ]
+    facilities = [
+        {
+            "liquidity_facility": line.name,
+            "limit": _size(deal, line.limit),
+            "interest_when_drawn": _interest(deal, line),
+            "commitment_fee": line.commitment_fee or None,
+            "drawn_for": _drawn_for(deal, line.name),
+        }
+        for line in terms.liquidity_facilities
+    ]
+    earns = None
+    if cash := terms.cash_interest:
+        held = "its accounts, and on collections for half of each period" if cash.on_collections else "its accounts"
+        earns = say(f"The issuer earns {_interest(deal, cash)} on {held}.")
+    return section(
+        "fees, reserves or facilities",
+        rows_table(fees, rate=("Yearly rate on the pool", _rate), minimum=_in_money(deal, "Yearly minimum")),
+        rows_table(reserves, balance=_in_money(deal, "Balance")),
+        rows_table(facilities, commitment_fee=_rate),
+        earns,
+    )
+
+
+def _drawn_for(deal: Deal, source: str) -> str:
+    steps = [step for steps in deal.terms.waterfall.lists.values() for step in steps if source in step.shortfall_from]
+    payees: dict[str, dict[str, None]] = {}
+    for step in steps:
+        payees.setdefault(step.action, {}).update(dict.fromkeys(step.names))
+    uses = [action_words(action, names) for action, names in payees.items()]
+    events = {"Commingling": deal.terms.commingling, "Set-off": deal.terms.set_off}
+    uses += [name for name, event in events.items() if event and event.reserve == source]
+    return "; ".join(uses) or "No step draws on it"
+
+
+def swaps(deal: Deal) -> Html:
+    rows = [
+        {"swap": swap.name, **_legs(deal, swap), "notional": _notional(swap), "until": swap.until}
+        for swap in deal.terms.swaps
+    ]
+    return section("swaps", rows_table(rows, until=date))
+
+
+def _legs(deal: Deal, swap: Swap) -> dict[str, str]:
+    index = _over(swap.index or (deal.terms.rates.index if deal.terms.rates else ""), swap.margin)
+    if swap.guaranteed_spread is not None:
+        pays, receives = "The pool's interest", _over("The notes' rate", swap.guaranteed_spread)
+    elif swap.cap_strike is not None:
+        pays, receives = "Nothing after closing", f"The excess of {index} over {_rate(swap.cap_strike)}"
+    else:
+        pays, receives = swap.pay_index or _rate(swap.pay_fixed or 0), index
+    return {"the_issuer_pays": pays, "it_receives": receives}
+
+
+def _notional(swap: Swap) -> str:
+    if isinstance(swap.notional, str):
+        return {"pool": "The performing pool", "fixed_rate_loans": "Loans on fixed rates", "notes": "The notes"}[
+            swap.notional
+        ]
+    schedule = swap.notional.schedule
+    return f"A schedule of {_schedule(schedule)}" if schedule else f"The balance of {listed(swap.notional.notes)}"
+
+
+def triggers_and_calls(deal: Deal) -> Html:
+    triggers = [
+        {
+            "trigger": trigger.name,
+            "measure": measure_words(trigger),
+            "breached": _level(trigger),
+            "can_cure": trigger.curable,
+            "at_cut-off": badge("breached", "bad") if trigger.name in deal.opening_state.breached else None,
+            "effect": _effect(deal, trigger.name),
+        }
+        for trigger in deal.terms.triggers
+    ]
+    calls = [
+        {
+            "call": call.name,
+            "open_from": call.start,
+            "pool_factor_below": call.pool_factor_below,
+            "price": call.price,
+            "assumed_to_be_exercised": call.exercise,
+        }
+        for call in deal.terms.calls
+    ]
+    return section(
+        "triggers or calls",
+        rows_table(triggers),
+        rows_table(calls, open_from=date, pool_factor_below=_rate, price=_rate),
+    )
+
+
+def _level(trigger: Trigger) -> str:
+    if trigger.start:
+        return f"From {date(trigger.start)}"
+    levels = {"Above": trigger.above, "Below": trigger.below}
+    return next((f"{side} {_rate(level)}" for side, level in levels.items() if level is not None), "When true")
+
+
+def _effect(deal: Deal, name: str) -> str:
+    terms, effects = deal.terms, []
+    for listed_in, steps in terms.waterfall.lists.items():
+        for verb, key in (("starts", "when"), ("stops", "unless")):
+            if numbers := [n for n, step in enumerate(steps, 1) if name in getattr(step, key)]:
+                effects.append(f"{verb} {LISTS[listed_in].lower()} step{'s' * (len(numbers) > 1)} {listed(numbers)}")
+    if terms.waterfall.post_enforcement and name in terms.waterfall.post_enforcement.when:
+        effects.append("starts the post-enforcement steps")
+    if terms.revolving and name in terms.revolving.early_amortisation:
+        effects.append("stops the purchase of loans")
+    for verb, key in (("allows", "when"), ("ends", "unless")):
+        if notes := [note.name for note in terms.notes if name in getattr(note.deferrable, key, ())]:
+            effects.append(f"{verb} deferral on {listed(notes)}")
+    text = "; ".join(effects) or "no effect"
+    return text[0].upper() + text[1:]
