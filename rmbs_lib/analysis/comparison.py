@@ -18,10 +18,12 @@ from rmbs_lib.files.text import decode
 from rmbs_lib.results import DISCLAIMER, Results, plain, rate
 
 from .attribution import steps_between
-from .differences import GROUPS, OTHER, between_deals, between_results
+from .differences import GROUPS, OTHER, POOL, between_deals, between_results
 from .trials import TITLES, Shown, notches, with_cap
 
 Version = Deal | Results | str | os.PathLike[str]
+
+PARTS = tuple(group.capitalize() for group in GROUPS)  # the split's headers
 
 _LARGEST_RESULTS = 50_000_000  # bytes
 _MOVES = [
@@ -68,36 +70,35 @@ class Comparison(Shown):
         blocks: list[str | pd.DataFrame] = [f"From {self.names[0]} to {self.names[1]}"]
         changes = self.changes.map(written).rename(columns=str.capitalize)
         blocks.append(changes if len(changes) else "Nothing has changed.")
-        if len(self.moves):
-            blocks += ["Ratings. A positive number of notches is an upgrade.", self.rating_table()]
+        if len(ratings := self.rating_table()):
+            figures = ratings.filter(["Notches", *PARTS]).map(_signed, form=".0f")
+            blocks += ["Ratings. A positive number of notches is an upgrade.", ratings.assign(**figures)]
         if len(losses := self.loss_table()):
-            blocks += ["Scope's expected losses", losses]
+            levels = losses[["Old", "New"]].map("{:.4%}".format)
+            figures = losses.filter(["Change", *PARTS]).map(_signed, form=".4%")
+            blocks += ["Scope's expected losses", losses.assign(**levels, **figures)]
         return [*blocks, *(f"{one.severity.capitalize()}: {one.message}" for one in self.findings), self.caveat]
 
     def rating_table(self) -> pd.DataFrame:
-        """Each note's move and its split, as text."""
+        """A row for each note that either version rates: its ratings with any cap, its move and the split."""
         rows = []
-        for (methodology, note), move in self.moves.iterrows():
+        for (methodology, note), move in self.moves.dropna(subset=["old", "new"], how="all").iterrows():
             row = {"Methodology": TITLES[methodology], "Note": note}
             row |= {side.capitalize(): with_cap(move[side], move[f"{side}_cap"]) for side in ("old", "new")}
-            rows.append(
-                row | {"Notches": _signed(move["notches"], "d")} | self._parts(methodology, note, "notches", "d")
-            )
-        return pd.DataFrame(rows).fillna("–")
+            rows.append(row | {"Notches": move["notches"]} | self._parts(methodology, note, "notches"))
+        return pd.DataFrame(rows)
 
     def loss_table(self) -> pd.DataFrame:
-        """Each note's change in expected loss and its split, as text."""
+        """The same for Scope's expected losses."""
         rows = []
-        for (methodology, note), move in self.moves.dropna(subset=_MOVES[-2:]).iterrows():
-            old, new = move[_MOVES[-2:]]
-            row = {"Note": note, "Old": f"{old:.4%}", "New": f"{new:.4%}", "Change": _signed(new - old, ".4%")}
-            rows.append(row | self._parts(methodology, note, "expected_loss", ".4%"))
-        return pd.DataFrame(rows).fillna("–")
+        for (methodology, note), (old, new) in self.moves[_MOVES[-2:]].dropna().iterrows():
+            row = {"Note": note, "Old": old, "New": new, "Change": new - old}
+            rows.append(row | self._parts(methodology, note, "expected_loss"))
+        return pd.DataFrame(rows)
 
-    def _parts(self, methodology: str, note: str, measure: str, form: str) -> dict[str, str]:
-        steps = {group: (methodology, note, group) for group in GROUPS}
-        found = self.split[measure].to_dict()
-        return {group.capitalize(): _signed(found[step], form) for group, step in steps.items() if step in found}
+    def _parts(self, methodology: str, note: str, measure: str) -> dict[str, float]:
+        steps = zip(PARTS, ((methodology, note, group) for group in GROUPS), strict=True)
+        return {part: self.split[measure][step] for part, step in steps if step in self.split.index}
 
 
 def compare(old: Version, new: Version) -> Comparison:
@@ -112,18 +113,24 @@ def compare(old: Version, new: Version) -> Comparison:
     if old_deal and new_deal:
         written_changes = between_deals(old_deal, new_deal)
         changes = written_changes + [one for one in changes if one[1].startswith("pool.")]
-        changed = [group for group in GROUPS if any(one[0] == group for one in written_changes)]
+        changed = [group for group in GROUPS if any(one[0] == group for one in written_changes)] or [POOL]
         for name in (name for name in TITLES if name in before and name in after):
             try:
-                split += _split(name, before, after, *steps_between(old_deal, new_deal, changed, name))
+                order, between = steps_between(old_deal, new_deal, changed, name)
             except InputError as error:
                 message = f"{TITLES[name]}'s moves are not split, since no mix of the two deals can be rated. {error}"
                 findings.append(Finding("warning", "not_split", message))
+                continue
+            split += _split(name, before, after, order, between)
+            if list(order) != changed:
+                message = (
+                    f"{TITLES[name]}'s steps are in the order {listed(order)}, since the usual one cannot be rated."
+                )
+                findings.append(Finding("note", "split_order", message))
     else:
         findings.append(Finding("note", "not_split", "Give two deal files to see each key, and what moved each note."))
     findings += _what_one_lacks(before, after)
-    order = [*GROUPS, OTHER]
-    changes.sort(key=lambda change: order.index(change[0]))
+    changes.sort(key=lambda change: [*GROUPS, OTHER].index(change[0]))
     return Comparison(
         names=(_name(before), _name(after)),
         changes=pd.DataFrame(changes, columns=["group", "key", "old", "new"], dtype=object),
@@ -145,7 +152,7 @@ def written(value: Any, longest: int = 60) -> str:
 def _signed(value: Any, form: str) -> str:
     if pd.isna(value):
         return "–"
-    text = format(int(value) if form == "d" else value, f"+{form}")
+    text = format(value, f"+{form}")
     return text if text.strip("+-0.%") else text[1:]
 
 

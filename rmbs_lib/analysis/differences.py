@@ -1,10 +1,12 @@
 """What differs between two deal files, or between two results."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from decimal import Decimal
 from difflib import SequenceMatcher
 from typing import Any
 
+from rmbs_lib.deal.fields import parse_date
 from rmbs_lib.deal.load import Deal, file_hash
 
 from .saving import as_text, inline, with_files
@@ -31,7 +33,10 @@ def between_deals(old: Deal, new: Deal) -> list[Difference]:
     """By key. A file counts by its content, not its name, and 3.5% is the same as 0.035."""
     before, after = _data(old), _data(new)
     keys = dict.fromkeys([*before, *after])
-    return [(group_of(key), *one) for key in keys for one in _differences(key, before.get(key), after.get(key))]
+    found = [(group_of(key), *one) for key in keys for one in _differences(key, before.get(key), after.get(key))]
+    if not any(group == POOL for group, *_ in found) and not old.pool.loans.equals(new.pool.loans):
+        found.insert(0, (POOL, "tape", "as first read", "as read again"))  # the file was edited in between
+    return found
 
 
 def between_results(old: dict[str, Any], new: dict[str, Any]) -> list[Difference]:
@@ -54,7 +59,8 @@ class _File(str):
 
 
 def _data(deal: Deal) -> dict[str, Any]:
-    data = with_files(deal, lambda _, file: _File.of(file.name, file_hash(file)))
+    as_rated = {(deal.path.parent / name).resolve(): content for name, content in deal.hashes.items()}
+    data = with_files(deal, lambda _, file: _File.of(file.name, as_rated.get(file.resolve()) or file_hash(file)))
     tape = data.get("tape")
     data["tape"] = tape if isinstance(tape, dict) else {"loans": tape}
     if deal.frame is not None:
@@ -109,11 +115,13 @@ def _meaning(value: Any) -> Any:
         return value.content
     if not isinstance(value, str):
         return float(f"{value:.10g}") if isinstance(value, float) and abs(value) < 1e6 else value
-    try:
-        number = Decimal(value.strip().removesuffix("%")) / (100 if value.strip().endswith("%") else 1)
-    except ArithmeticError:
-        return value.strip()
-    return number if number.is_finite() else value
+    text = value.strip()
+    with suppress(ArithmeticError):
+        if (number := Decimal(text.removesuffix("%")) / (100 if text.endswith("%") else 1)).is_finite():
+            return number
+    with suppress(ValueError):
+        return parse_date(text)
+    return {"true": "yes", "yes": "yes", "false": "no", "no": "no"}.get(text.lower(), text)
 
 
 def _shown(value: Any) -> Any:

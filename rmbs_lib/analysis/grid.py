@@ -31,7 +31,7 @@ class RatingGrid(Shown):
             known = listed((f"{name} by {by}" for by, name in ratings), "or")
             raise InputError(f"The grid has no ratings of {note} by {key[0]}. Use {known}.")
         rows, columns = (ratings.index.unique(level) for level in range(2))
-        return ratings[key].unstack().reindex(index=rows, columns=columns)
+        return pd.DataFrame(ratings[key].to_numpy().reshape(len(rows), len(columns)), rows, columns, "str")
 
     def _blocks(self) -> list[str | pd.DataFrame]:
         blocks: list[str | pd.DataFrame] = []
@@ -74,8 +74,10 @@ def rating_grid(deal: Deal, inputs: Mapping[str, Iterable[Any]], methodology: st
     if not ratings:
         raise InputError(*problems or [f"{deal.where('notes')} has no rated note. Remove `rated: false` from one."])
     index = pd.MultiIndex.from_tuples(list(variants), names=list(axes))
+    columns = pd.MultiIndex.from_tuples(list(ratings), names=["methodology", "note"])
     plain, capped = (
-        pd.DataFrame(cells, index).rename_axis(columns=["methodology", "note"]) for cells in (ratings, shown)
+        pd.DataFrame([[cells[column].get(pair) for column in ratings] for pair in variants], index, columns, "str")
+        for cells in (ratings, shown)
     )
     rested_on = {run[0]: result for run, result in results.items()}
     return RatingGrid(plain, capped, tuple(problems), Results(deal, {}, (), **rested_on).caveat)

@@ -79,7 +79,7 @@ def review(deal: Deal) -> Review:
     if "scope" in expected:
         distressed = _distressed(deal, expected["scope"], section)
         if distressed["used"] != distressed["tape"]:
-            changes["scope.distressed_default_rate"] = _rate(distressed["used"])
+            changes["scope.distressed_default_rate"] = _rate(distressed["used"], digits=6)
     findings += _cautions(deal, original, shared)
     rebased, results = deal.change(changes), None
     try:
@@ -191,5 +191,5 @@ def _cautions(deal: Deal, original: Deal, shared: list[str]) -> Iterator[Finding
             yield Finding("warning", "not_rebased", message)
 
 
-def _rate(value: float) -> str:
-    return f"{np.format_float_positional(100 * value, 6, unique=False, fractional=False, trim='-')}%"
+def _rate(value: float, digits: int = 4) -> str:
+    return f"{np.format_float_positional(100 * value, digits, unique=False, fractional=False, trim='-')}%"

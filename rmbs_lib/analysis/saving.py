@@ -97,9 +97,13 @@ def inline(value: Any) -> str:
 def rewritten(text: str, data: dict[str, Any]) -> str:
     """YAML text, edited until it reads as `data`. It is read again after each edit, which may move an alias."""
     for _ in range(_MOST_EDITS):
+        try:
+            now = parse_document(Path("The new file"), text).data
+        except InputError as error:  # an edit has removed an anchor
+            raise InputError(f"{error} Write that value out in the deal file, in place of its alias.") from None
         events = yaml.parse(text, Loader=yaml.SafeLoader)
         root = _span(next(event for event in events if isinstance(event, yaml.MappingStartEvent)), events, text)
-        edit = _first_edit(text, root, parse_document(Path(), text).data, data)
+        edit = _first_edit(text, root, now, data)
         if edit is None:
             return text
         text = text[: edit[0]] + edit[2] + text[edit[1] :]

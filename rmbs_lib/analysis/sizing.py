@@ -262,7 +262,7 @@ def _remarks(deal: Deal, sized: Deal, sizer: _Sizer) -> Iterator[Finding]:
     before, after = balances(deal), balances(sized)
     moved = {name for name in before if abs(before[name] - after[name]) >= 0.01}
     if sizer.junior in moved:
-        yield Finding("note", "sizing_junior", f"Note {sizer.junior} takes up the difference.")
+        yield Finding("note", "sizing_junior", f"The difference is taken up by note {sizer.junior}.")
     elif sizer.junior is None:
         spare = (backing(deal) - sum(after[name] for name in sizer.backed)) / deal.pool.balance
         message = "The most junior note has a target, so no note takes up the difference"

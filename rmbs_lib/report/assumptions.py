@@ -28,15 +28,15 @@ def verdict(found: Assumptions) -> Html:
     parameters, moves = found.parameters, found.moves
     tried = count(len(parameters), "assumption")
     if moves.empty:
-        answer = say(f"The ratings rest on {tried} of ours. ", strong("None moves a rating"), " within its range.")
+        answer = say(f"The ratings rest on {tried}. ", strong("None moves a rating"), " within its range.")
     else:
         most, moving = parameters.iloc[0], int(parameters["moves"].sum())
         steady = [note for note in found.trials["note"].unique() if note not in set(moves["note"])]
         answer = say(
-            f"The ratings rest on {tried} of ours, of which ",
+            f"The ratings rest on {tried}, of which ",
             strong(f"{moving} move{'s' * (moving == 1)} a rating"),
-            f". The widest swing is from this one: {label(str(most.name))}, up to {most['up']} up and {most['down']} "
-            "down, in notches.",
+            f". {label(str(most.name))} matters most: it can lower a note by {_notches(int(most['down']))}, or raise one "
+            f"by {most['up']}.",
             f" No assumption moves the rating of {listed(steady)}." if steady else "",
         )
     warnings = (
@@ -95,6 +95,10 @@ def steady_list(found: Assumptions) -> Html | None:
         (f"{label(str(key))}, ", f"from {_end(row['range'][0])} to {_end(row['range'][1])}")
         for key, row in steady.iterrows()
     )
+
+
+def _notches(value: int) -> str:
+    return f"{value} notch{'es' * (value != 1)}"
 
 
 def _end(value: object) -> str:

@@ -57,7 +57,7 @@ class Explorer:
             ]
         )
         for control in (self.methodology, self.stress, *self._opening):
-            control.style.description_width = "11em"
+            control.style.description_width = "12.5em"
             control.observe(self._redraw, "value")
         self._redraw()
 
@@ -146,7 +146,7 @@ def _slider(control: Control) -> widgets.FloatSlider:
         tooltip=control.key or control.label,
         readout_format=".2%" if control.is_rate else ".2f",
         continuous_update=False,
-        layout={"width": "26em"},
+        layout={"width": "33em"},
     )
 
 

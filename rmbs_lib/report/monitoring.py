@@ -101,11 +101,8 @@ def rebasing(found: Review | None) -> Html | None:
     if not (distressed := found.distressed):
         return rates
     closing, tape, used = (percent(distressed[key]) for key in ("at_closing", "tape", "used"))
-    how = "held at" if used == closing else "taken as"
-    sentence = (
-        f"Scope's distressed default rate is {how} {used}. It was {closing} at closing, and today's tape gives {tape}."
-    )
-    return stack(rates, say(sentence))
+    how = f"held at {used}, as at closing" if used == closing else f"taken as {used}, against {closing} at closing"
+    return stack(rates, say(f"Scope's distressed default rate is {how}. Today's tape gives {tape}."))
 
 
 def ratings(results: Results, found: Review | None) -> Html | None:

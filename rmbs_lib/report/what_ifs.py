@@ -1,6 +1,7 @@
 """What-ifs, grids and sizing, shown."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ from matplotlib.colors import LinearSegmentedColormap
 
 from rmbs_lib import Results
 from rmbs_lib.analysis.capital import pool_backed
-from rmbs_lib.analysis.comparison import Comparison, written
+from rmbs_lib.analysis.comparison import PARTS, Comparison, written
 from rmbs_lib.analysis.controls import controls
 from rmbs_lib.analysis.grid import RatingGrid
 from rmbs_lib.analysis.sizing import Sizing
@@ -52,16 +53,20 @@ def example_targets(results: Results) -> dict[str, str]:
 def comparison(found: Comparison, keys: bool = True) -> Html:
     """The moves with their split, after the `keys` that changed."""
     changes = table(found.changes.map(written), title="What changed") if len(found.changes) else say("Nothing changed.")
-    losses = found.loss_table()
-    note = "In notches; positive is an upgrade." + " The last three columns add up to the move." * (
-        not found.split.empty
-    )
+    ratings, losses = found.rating_table(), found.loss_table()
+    in_notches = {name: (name, _signed if name in ("Notches", *PARTS) else str) for name in ratings}
+    in_points = {name: (name, partial(percent, digits=4, signed=name not in ("Old", "New"))) for name in losses}
+    note = "A positive number is an upgrade." + " The last three columns add up to it." * (not found.split.empty)
     return stack(
         changes if keys else None,
-        table(found.rating_table(), str, title="What that did to the ratings", note=note),
-        table(losses, str, title="And to Scope's expected losses") if len(losses) else None,
+        table(ratings, in_notches, title="How the ratings moved", note=f"{note} {found.caveat}"),
+        table(losses, in_points | {"Note": ("Note", str)}, title="Scope's expected losses") if len(losses) else None,
         findings(found.findings),
     )
+
+
+def _signed(notches: float) -> str:
+    return number(notches, signed=True)
 
 
 def grid_figure(grid: RatingGrid) -> Chart:
@@ -69,7 +74,8 @@ def grid_figure(grid: RatingGrid) -> Chart:
     count, (down, across) = len(grid.ratings.columns), grid.ratings.index.names
     rows = math.ceil(count / 4)
     height = 1 + rows * (0.6 + 0.35 * len(grid.ratings.index.unique(0)))
-    title = "Model-implied ratings at each pair of inputs" + " (* is capped)" * (not grid.shown.equals(grid.ratings))
+    title = "Model-implied ratings at each pair of inputs" + ", on the stand-in scale" * ("stand-in" in grid.caveat)
+    title += " (* is capped)" * (not grid.shown.equals(grid.ratings))
     chart, panels = figure(title, rows, math.ceil(count / rows), height, squeeze=False, sharey=True)
     for axes, (methodology, note) in zip(panels.flat, grid.ratings, strict=False):
         cells, capped = grid.table(note, methodology), grid.table(note, methodology, caps=True)
