@@ -35,8 +35,8 @@ def verdict(found: Assumptions) -> Html:
         answer = say(
             f"The ratings rest on {tried}, of which ",
             strong(f"{moving} move{'s' * (moving == 1)} a rating"),
-            f". {label(str(most.name))} matters most: it can lower a note by {_notches(int(most['down']))}, or raise one "
-            f"by {most['up']}.",
+            f". {label(str(most.name))} matters most: it can lower a note by {_notches(int(most['down']))}, "
+            f"or raise one by {most['up']}.",
             f" No assumption moves the rating of {listed(steady)}." if steady else "",
         )
     warnings = (
