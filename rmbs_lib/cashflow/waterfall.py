@@ -195,7 +195,7 @@ class Waterfall:
         ledger = self.ledger
         accounts = [ledger.cash["revenue"], ledger.cash["principal"], ledger.prefunding, *ledger.reserves.values()]
         ledger.cash[name] = (sum(accounts) + proceeds) * running
-        for account in accounts:
+        for account in (*accounts, *(ledger.targets.values() if final else ())):  # no reserve outlasts the deal
             account[running] = 0
         self._run(name, k, final, running)
 

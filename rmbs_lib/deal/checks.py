@@ -110,6 +110,10 @@ def _state(terms: Terms) -> Faults:
     for key in ("notes", "reserves"):
         if absent := [item.name for item in getattr(terms, key) if item.name not in getattr(terms.state, key)]:
             yield ("state", key), f"gives no balance for {listed(absent)}. Give each one, even if it is 0."
+    for note in terms.notes:
+        owed = note.name in terms.state.notes and terms.state.notes[note.name].unpaid_step_up
+        if owed and not (note.step_up and note.step_up.subordinated):
+            yield ("state", "notes", note.name), "has an unpaid_step_up, but no subordinated step-up. Remove it."
     if terms.prefunding and terms.prefunding.until > terms.cut_off_date:
         yield ("state",), "cannot describe a deal that is still prefunded. Start from a later date."
     for n, pending in enumerate(terms.state.pending_recoveries):

@@ -87,7 +87,10 @@ def generated(random):
         junior = ["clear_pdl: [A, B]", "interest: C", "clear_pdl: C", "step_up_interest: A", "redeem: C, when: t"]
         redeem = ["redeem: A, down_to: schedule", "redeem: [A, B, C], unless: t", "redeem: A", "redeem: B", "redeem: C"]
         lists = {"revenue": steps(*senior, *junior), "principal": steps(*buy, *redeem)}
-    enforcement = {"when": "event", "steps": steps("fees: f", "interest: A", "redeem: A", "redeem: [B, C]")}
+    enforcement = {
+        "when": "event",
+        "steps": steps("fees: f", "interest: A", "top_up: r", "redeem: A", "redeem: [B, C]"),
+    }
     lists |= maybe({"post_enforcement": enforcement}) or {}
     terms["waterfall"] = lists | {"pdl_records": pick("defaults", "losses")}
     cases = [

@@ -82,6 +82,16 @@ def test_post_enforcement_takes_all_cash_and_the_reserves(build):
     assert (table.residual[1], table.general_balance[1], table.B_principal[1]) == (0, 0, 0)
 
 
+def test_a_reserve_is_not_refilled_on_an_enforced_final_date(build):
+    enforcement = {"when": "t", "steps": steps("interest: A", "top_up: r", "redeem: A")}
+    deal = build(
+        reserves=[{"name": "r", "balance": 10_000}],
+        triggers=[{"name": "t", "measure": "date", "from": month(12)}],
+        waterfall=waterfall(["interest: A"], ["redeem: A"], post_enforcement=enforcement),
+    )
+    assert flows(deal).table.residual.iloc[-1] == approx(3000 + 10_000)
+
+
 def test_a_call_on_a_payment_date_pays_once_and_only_when_asked(build):
     deal = build(LINEAR, calls=[{"name": "first", "from": month(3)}], reserves=[{"name": "general", "balance": 500}])
     assert len(flows(deal).table) == 12

@@ -47,6 +47,7 @@ def test_faults_of_the_tape_come_with_those_of_the_deal(tmp_path):
 
 
 A = {"name": "A", "balance": "100%", "coupon": "3%"}
+STATE = {"original_pool_balance": 1, "defaults_to_date": 0}
 
 
 @pytest.mark.parametrize(
@@ -71,7 +72,8 @@ A = {"name": "A", "balance": "100%", "coupon": "3%"}
         ({"triggers": [{"name": "t", "measure": "note_pdl", "above": "1%"}]}, "needs `note`"),
         ({"revolving": {"until": month(3)}}, "needs a step that buys loans"),
         ({"closing_date": month(-1)}, "before the cut-off date"),
-        ({"state": {"original_pool_balance": 1, "defaults_to_date": 0, "notes": {}}}, "gives no balance for A"),
+        ({"state": STATE | {"notes": {}}}, "gives no balance for A"),
+        ({"state": STATE | {"notes": {"A": {"balance": 1, "unpaid_step_up": 1}}}}, "no subordinated step-up"),
         ({"scope": SCOPE, "country": "NO"}, "addendum for NO.*scope.parameters_from"),
         ({"scope": {"base_default_rate": "2%"}}, "has no base_recovery_rate"),
         ({"scope": SCOPE | {"overrides": {"benchmark_lvt": "70%"}}}, 'overrides.benchmark_lvt.*"benchmark_ltv"'),
