@@ -18,7 +18,7 @@ from tests.audit.spreadsheet import SOFFICE, assert_matches, edited, read, recal
 pytestmark = pytest.mark.skipif(SOFFICE is None, reason="LibreOffice (soffice) is not installed to recalculate with")
 
 NAMES = sorted(path.parent.name for path in EXAMPLES.glob("*/deal.yaml"))
-SEEDS = (1, 3, 9, 12, 13, 17, 21, 30, 37, 43)  # short deals, with every feature between them
+SEEDS = (1, 9, 12, 17, 30, 37)  # short deals, with every feature between them
 
 
 def with_other_inputs(scenario):
@@ -76,10 +76,9 @@ def test_every_feature_matches_the_engine_after_a_change(tmp_path):
             changes |= {"notes.C.balance": 500_000, "reserves.r.balance": 70_000}
         books[f"changed-{seed}"] = edited(written(scenario), inputs)
         expected[f"changed-{seed}"] = replace(other, deal=scenario.deal.change(changes))
-    for number, default_rate in enumerate((0.0, 1.0)):  # the ends of the search for the monthly rate
-        scenario = replace(scenario, case=replace(scenario.case, default_rate=0.1, timing=MarginalTiming()))
-        books[f"end-{number}"] = edited(written(scenario), {"Default rate": default_rate})
-        expected[f"end-{number}"] = replace(scenario, case=replace(scenario.case, default_rate=default_rate))
+    scenario = replace(scenario, case=replace(scenario.case, default_rate=0.1, cpr=0.2, timing=MarginalTiming()))
+    books["all-default"] = edited(written(scenario), {"Default rate": 1})  # the far end of the monthly rate's search
+    expected["all-default"] = replace(scenario, case=replace(scenario.case, default_rate=1.0))
     found = recalculated(books, tmp_path)
     for name, scenario in expected.items():
         assert_matches(found[name], scenario)

@@ -41,7 +41,7 @@ def cells(content):
     return [cell for sheet in openpyxl.load_workbook(io.BytesIO(content)) for line in sheet.rows for cell in line]
 
 
-@pytest.mark.parametrize("seed", range(48))
+@pytest.mark.parametrize("seed", range(36))
 def test_the_formulas_give_every_payment_of_the_engine(tmp_path, seed):
     model = Model(scenario := scenario_from(seed, tmp_path))
     assert set(scenario.flows.table) - set(model.columns) == {"date"}

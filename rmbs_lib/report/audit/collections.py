@@ -60,7 +60,7 @@ class Collections:
             copy = MonthlyPool(deal, self.case, self.inputs, sheet, original=self.pool)
             self.sheets.append(sheet)
         ages = range(len(self.calendar) - 1, 0, -1)
-        purpose = "What one unit of loans like the cut-off pool's gives after its purchase. The oldest age comes first."
+        purpose = "What one unit of bought loans gives at each age. The oldest comes first, to line up with purchases."
         sheet = Timeline("Bought loans", purpose, "Periods since purchase", ages)
         spans = [((age - 1) * step + 1, age * step) for age in ages]
         unit = self.unit = _by_period(sheet, copy.own, spans, self.pool.balance)

@@ -11,7 +11,10 @@ from .formula import ONE, ZERO, Formula, choose, flag, greatest, total
 from .sheets import Inputs, Line
 from .waterfall import Waterfall
 
-_LEAVES_THE_DEAL = ("fees", "swap", "repay", "interest", "step_up_interest", "redeem", "reinvest", "residual")
+_LEAVES_THE_DEAL = {
+    "Out: to the notes": ("interest", "step_up_interest", "redeem"),
+    "Out: to others": ("fees", "swap", "repay", "reinvest", "residual"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,9 +72,9 @@ class Model:
         accounts = [*self.books.reserves.values(), *filter(None, [self.books.prefunding])]
         received = waterfall.collected + total(waterfall.swaps.values()) + waterfall.cash_interest + waterfall.proceeds
         cash_in = sheet.line("Cash in", received + self._moved("drawn"), note="Collections, receipts and drawings")
-        cash_out = sheet.line("Cash out", total(map(self._moved, _LEAVES_THE_DEAL)), note="All that leaves the deal")
+        out = [sheet.line(label, total(map(self._moved, actions))) for label, actions in _LEAVES_THE_DEAL.items()]
         kept = sheet.line("Rise in the accounts", total(account.closing - account.before for account in accounts))
-        return sheet.line("Unaccounted for", cash_in - cash_out - kept, key=True)
+        return sheet.line("Unaccounted for", cash_in - total(out) - kept, key=True)
 
     def _outcome(self, note: Note) -> NoteOutcome:
         sheet, books, dates, label = self.sheet, self.books, self.books.dates, f"Note {note.name}"
@@ -104,4 +107,5 @@ class Model:
         may_defer = self.books.condition(terms.when, terms.unless)
         if terms.until_most_senior:
             may_defer *= 1 - self.books.most_senior(note.name)
+        may_defer = self.sheet.line(f"Note {note.name}: may defer", may_defer, "whole", "1 for yes")
         return (1 - may_defer) * flag(unpaid >= unpaid.previous + CENT)  # what it rightly deferred stays deferred

@@ -61,6 +61,7 @@ class Page:
     def __init__(self, book: Book, sheet: Sheet, purpose: str, widths: Sequence[float], title: str = "") -> None:
         self.book, self.sheet, self.widths, self.cells = book, sheet, widths, book.add_worksheet(sheet.name)
         self.cells.hide_gridlines(2)
+        self.cells.ignore_errors({"number_stored_as_text": "A1:B1048576"})
         self.cells.set_landscape()
         self.cells.set_paper(9)  # A4
         self.cells.fit_to_pages(1, 0)

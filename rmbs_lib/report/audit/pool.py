@@ -203,9 +203,8 @@ class MonthlyPool:
             parts.append(share * self.flows["defaults"].shifted(-lags[-1], -lags[0]) / len(lags))
             left -= share
         resolved = self._flow("resolved", total(parts), "Earlier defaults, by the recovery timing")
-        self._flow(
-            "losses", resolved - self._flow("recoveries", resolved * self.recovery_rate, "Resolved × recovery rate")
-        )
+        recovered = self._flow("recoveries", resolved * self.recovery_rate, "Resolved × recovery rate")
+        self._flow("losses", resolved - recovered, "Resolved − recoveries")
 
     def _by_rate_type(self, earning: Formula) -> None:
         swapped = any(swap.notional == "fixed_rate_loans" for swap in self.terms.swaps)

@@ -20,7 +20,15 @@ _IS_A_RATE = re.compile(
     r"(rate|loss|loss_limit|probability|repaid|no_recovery|cushion|cpr|cut|haircut|mvd|lgd|ltv|pd|modifier|penalty"
     r"|excess|_weight|adjustment|share|headroom|correlation|cov)$"
 )
-_UNITS = {"wal": "years", "risk_horizon": "years", "horizon": "years", "recovery_lag": "months"}
+_HEADERS = {
+    "wal": "WAL (years)",
+    "risk_horizon": "Risk horizon (years)",
+    "horizon": "Horizon (years)",
+    "recovery_lag": "Recovery lag (months)",
+    "default_cov": "Coefficient of variation",
+    "break_even_default_rate": "Break-even default rate",
+    "break_even_default_rate_no_recovery": "The same, with no recoveries",
+}
 _BASE_CASE = ("base_default_rate", "correlation", "horizon")
 _TAPE = (
     *("loan_id", "borrower_id", "row", "balance", "bullet", "rate", "rate_type", "amortisation", "age_months"),
@@ -75,7 +83,7 @@ def write_read_me(book: Book, results: Results, model: Model, loan_level: bool) 
 
 
 def write_results(book: Book, results: Results) -> None:
-    page = Page(book, Sheet("Results"), "Values, from the engine.", [22] + [17] * 13)
+    page = Page(book, Sheet("Results"), "Values, from the engine.", [22] + [16] * 13)
     page.paragraph(3, results.caveat, "key")
     ratings = results.ratings.astype(object).fillna("not rated")
     ratings.insert(0, "balance", results.deal.note_balances)
@@ -97,7 +105,7 @@ def write_results(book: Book, results: Results) -> None:
 def _table(page: Page, row: int, title: str, index: str, frame: pd.DataFrame) -> int:
     """Gives the row for whatever follows."""
     page.band(row, title)
-    headers = [words(name) + (f" ({_UNITS[name]})" if name in _UNITS else "") for name in frame]
+    headers = [_HEADERS.get(name, words(name)) for name in frame]
     page.header([index, *headers], right=range(1, frame.shape[1] + 1), row=row + 1)
     styles = [f"{_unit(name, column)} right wrap" for name, column in frame.items()]
     for number, (label, *values) in enumerate(frame.itertuples(), row + 2):
@@ -197,4 +205,4 @@ def write_loans(book: Book, tables: dict[str, pd.DataFrame]) -> None:
         page.text(HEADER_ROW - 1, first, origin, "key")
         first += table.shape[1]
     for number, (name, column) in enumerate(columns):
-        page.column(_FIRST, number, column, _unit(name, column))
+        page.column(_FIRST, number, column, _unit(name, column) if number in numeric else "indent")

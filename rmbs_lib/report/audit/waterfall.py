@@ -20,7 +20,7 @@ from .triggers import add_triggers
 
 class Waterfall:
     def __init__(self, deal: Deal, case: Case, calendar: Calendar, collections: Collections, inputs: Inputs) -> None:
-        purpose = "Read down a column to follow one payment date, from the collections to the closing balances."
+        purpose = "Read down a column to follow one date. Its opening balances are the closing ones on its left."
         self.sheet = sheet = Timeline("Waterfall", purpose, "Payment date", calendar.dates)
         self.terms, self.dates = deal.terms, Dates(deal, case, calendar, sheet)
         self.books = books = Books(deal, collections.pool, self.dates, inputs, sheet)

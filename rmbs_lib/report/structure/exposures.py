@@ -3,8 +3,10 @@
 from rmbs_lib import Deal, Results
 from rmbs_lib.cashflow.revolving import criteria_tests
 from rmbs_lib.cashflow.set_off import set_off_exposure
+from rmbs_lib.deal.sections.criteria import Criterion, Limit, Where
 from rmbs_lib.errors import listed
 from rmbs_lib.report.formats import count, date, money, number, percent, share, words
+from rmbs_lib.report.phrases import condition_words
 from rmbs_lib.report.stressed import stressed_scenario
 from rmbs_lib.report.text import Html, Tone, badge, bullets, say, stack, strong
 
@@ -24,17 +26,17 @@ def purchases(deal: Deal) -> Html:
         parts.append(say(f"The deal sets aside {amount} of prefunding. {spent}, and any rest becomes principal."))
     if terms.revolving is None:
         return section("revolving period or prefunding", *parts)
-    early = f", unless {listed(terms.revolving.early_amortisation, 'or')} is breached" * bool(
-        terms.revolving.early_amortisation
-    )
-    parts.append(say(f"Principal buys new loans until {date(terms.revolving.until)}{early}."))
+    early = condition_words((), terms.revolving.early_amortisation)
+    parts.append(say(f"Principal buys new loans until {date(terms.revolving.until)}{', but ' * bool(early)}{early}."))
     rows = []
-    for test in criteria_tests(deal).itertuples():
+    criteria: tuple[Criterion | Limit, ...] = (*terms.revolving.eligibility, *terms.revolving.limits)
+    for criterion, test in zip(criteria, criteria_tests(deal).itertuples(), strict=True):
         is_a_rate = any(word in test.measure for word in ("share", "ltv", "rate", "margin"))
         level, bound = (percent(x) if is_a_rate else number(x, 1) for x in (test.level, test.bound))
         rows.append(
             {
                 "criterion_or_limit": test.test,
+                "loans": _chosen(criterion.where or {}),
                 "measure": words(test.measure.replace(" ", "_")),
                 "the_tape": level,
                 "allowed": f"At {'least' if test.side == 'min' else 'most'} {bound}",
@@ -42,6 +44,15 @@ def purchases(deal: Deal) -> Html:
             }
         )
     return stack(*parts, rows_table(rows, note="Shares and averages are weighted by balance at cut-off."))
+
+
+def _chosen(where: Where) -> str:
+    """The loans that a criterion admits, or that a limit counts."""
+    tests = []
+    for column, one in where.items():
+        bounds = {"is": listed(one.is_in, "or"), "is not": listed(one.is_not, "or"), "from": one.min, "up to": one.max}
+        tests.append(" ".join([words(column), *(f"{word} {bound}" for word, bound in bounds.items() if bound)]))
+    return "; ".join(tests) or "All"
 
 
 def counterparties(results: Results) -> Html:
