@@ -46,7 +46,7 @@ class Book:
     def run(self, rates: np.ndarray, changes: np.ndarray, months: int) -> tuple[np.ndarray, np.ndarray]:
         """Opening balance and interest by month. `rates[i]` holds each rule's monthly rate from month `changes[i]`."""
         opening, interest = np.zeros(months), np.zeros(months)
-        held = np.zeros(len(self.rule))
+        held: np.ndarray = np.zeros(len(self.rule))
         for rate, first, end in zip(rates, changes, [*changes[1:], months], strict=True):
             running = np.flatnonzero(held)
             new = slice(*np.searchsorted(self.start, [first, end]))

@@ -49,7 +49,8 @@ def collect(deal: Deal, case: Case) -> Collections:
     """One case's collections, up to its final date."""
     own = project_pool(deal, case)
     monthly = with_events(deal, own, case.rates[1])
-    dates, last_month, bought = calendar(deal), max(map(len, monthly.values())), {}
+    dates, last_month = calendar(deal), max(map(len, monthly.values()))
+    bought: Flows = {}
     if (last := last_purchase(deal)) >= 0:
         _check_events_come_first(deal, int(dates.collected[0]))
         copy = project_pool(deal, case, bought_later=True) if deal.terms.set_off else own

@@ -1,6 +1,6 @@
 """The waterfall: one pass over the payment dates, for all scenarios at once."""
 
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -225,7 +225,7 @@ class Waterfall:
 def settlement(deal: Deal) -> tuple[Step, ...]:
     """The steps on the date of a call: costs, then each note in full, senior first."""
     terms = deal.terms
-    costs = {"fees": terms.fees, "swap": terms.swaps, "repay": terms.liquidity_facilities}
+    costs: dict[str, tuple[Any, ...]] = {"fees": terms.fees, "swap": terms.swaps, "repay": terms.liquidity_facilities}
     steps = [{action: [payee.name for payee in payees]} for action, payees in costs.items() if payees]
     steps += [{action: [note.name]} for note in terms.notes for action in ("interest", "redeem")]
     steps += [{"step_up_interest": [note.name]} for note in terms.notes if note.step_up and note.step_up.subordinated]

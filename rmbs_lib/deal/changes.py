@@ -37,7 +37,8 @@ def changed(data: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """A copy of the data with each address set to its value. None removes it."""
     data = copy.deepcopy(data)
     for address, value in changes.items():
-        *parents, last = locate(data, address)
+        keys: tuple[Any, ...] = locate(data, address)
+        *parents, last = keys
         holder: Any = data
         for key in parents:
             inner = holder[key] if isinstance(holder, list) else holder.get(key)

@@ -118,9 +118,9 @@ def load_parameters(kind: type[V], section: Overridable, country: str, deal_file
     try:
         values = kind.model_validate(written, context={"folder": deal_file.path.parent})
     except ValidationError as error:
-        for name in dict.fromkeys(fault["loc"][:1] for fault in error.errors()):
-            blame = origins.get(str(name[0]), (layers[-1], ())) if name else (deal_file, (kind.folder, "overrides"))
-            problems.extend(explain(error, *blame, only=name))
+        for keys in dict.fromkeys(fault["loc"][:1] for fault in error.errors()):
+            blame = origins.get(str(keys[0]), (layers[-1], ())) if keys else (deal_file, (kind.folder, "overrides"))
+            problems.extend(explain(error, *blame, only=keys))
         raise InputError(*problems) from None
     values._read.clear()
     editions = tuple(dict.fromkeys(filter(None, (_header(document).edition for document in layers))))

@@ -91,7 +91,7 @@ def base_rates(segments: list[Segment]) -> tuple[float, float]:
 
 
 def _base_cases(deal: Deal, section: ScopeSection, analysis: LoanAnalysis) -> dict[str, BaseCase]:
-    cases = {}
+    cases: dict[str, BaseCase] = {}
     for inputs in analysis.inputs:
         suffix = f": {inputs.part.name}" if section.segments else ""
         cases |= {f"Default rate{suffix}": inputs.default_case, f"Recovery rate{suffix}": inputs.recovery_case}
