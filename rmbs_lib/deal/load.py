@@ -153,7 +153,7 @@ def _terms(document: Document, problems: Problems) -> tuple[Terms, set[str]]:
     """The terms, and the keys at fault. With any at fault, the terms hold just the sound ones, for further checks."""
     context = {"folder": document.path.parent}
     # An empty section asks for that methodology, so its missing keys are reported.
-    data = document.data | {key: {} for key in METHODOLOGIES if document.data.get(key, {}) is None}
+    data: dict[str, Any] = document.data | {key: {} for key in METHODOLOGIES if document.data.get(key, {}) is None}
     try:
         return Terms.model_validate(data, context=context), set()
     except ValidationError as error:
