@@ -19,6 +19,7 @@ from .trials import TITLES, Shown, chosen, notches, rate_by, shown_ratings
 Sizes = dict[str, float]  # money, by note
 
 _ROUNDS = 6
+_SLIVER = 0.0025  # of the pool: too small a note to sell
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -105,22 +106,44 @@ class _Sizer:
         self._strictest = self.methodologies[0]
 
     def solve(self) -> Sizes:
-        """A junior note's size bears on the senior ones, so the rounds go on until none of them changes."""
-        sizes, met = self._round(self.start, first=True), []
-        for _ in range(_ROUNDS if len(self.targets) > 1 else 0):
-            met += [sizes] * self._reach(sizes, list(self.targets))
-            try:
-                before, sizes = sizes, self._round(sizes)
-            except InputError:  # a senior note has grown until it crowds out a junior one
-                break
-            if sizes == before:
-                break
-        if not self._reach(sizes, list(self.targets)):
-            sizes = met[-1] if met else self._round(sizes, seniors_too=True)
-        for name in self.targets:
-            while (larger := self._larger(sizes, name)) and self._reach(larger, list(self.targets)):
+        names = list(self.targets)
+        sizes = self._each_for_itself() or self._all_together()
+        for name in names:
+            while (larger := self._larger(sizes, name)) and self._reach(larger, names):
                 sizes = larger
         return sizes
+
+    def _each_for_itself(self) -> Sizes | None:
+        """Each note at the limit of its own target; None if the senior ones then crowd out a junior one.
+
+        A junior note's size bears on the senior ones, so the rounds go on until none of them changes.
+        """
+        sizes, met = self.start, None
+        for done in range(_ROUNDS):
+            before = sizes
+            for name in self.targets:
+                if not (steps := self._largest(sizes, name, [name], round(sizes[name] / self.step) if done else None)):
+                    return met
+                sizes = self._with(sizes, name, steps)
+            if self._reach(sizes, list(self.targets)):
+                met = sizes
+            if sizes == before:
+                break
+        return met
+
+    def _all_together(self) -> Sizes:
+        """Each note grows from the least size, senior first, for as long as every target holds."""
+        sizes, names = self.start, list(self.targets)
+        for name in reversed(names):
+            sizes = self._with(sizes, name, 1)
+        for name in names:
+            if not (steps := self._largest(sizes, name, names)):
+                raise InputError(*self._out_of_reach(sizes))
+            sizes = self._with(sizes, name, steps)
+        return sizes
+
+    def _largest(self, sizes: Sizes, name: str, tested: list[str], near: int | None = None) -> int:
+        return largest(lambda steps: self._reach(self._with(sizes, name, steps), tested), self._top(sizes, name), near)
 
     def limit(self, sizes: Sizes, name: str) -> tuple[list[str], str]:
         """The methodologies that stop a note from growing, and a sentence that says how."""
@@ -138,19 +161,6 @@ class _Sizer:
         falls = listed(f"{note} would be {rating} by {TITLES[by]}" for (by, note), rating in misses.items())
         who = f"{listed(TITLES[by] for by in binds)} bind{'s' * (len(binds) == 1)}"
         return binds, f"{who} note {name}: at {larger[name] / self.deal.pool.balance:.2%} of the pool, {falls}."
-
-    def _round(self, sizes: Sizes, first: bool = False, seniors_too: bool = False) -> Sizes:
-        names = list(self.targets)
-        for place, name in enumerate(names):
-            tested = names[: place + 1] if seniors_too else [name]
-            sizes = self._largest(sizes, name, tested, None if first else round(sizes[name] / self.step))
-        return sizes
-
-    def _largest(self, sizes: Sizes, name: str, tested: list[str], near: int | None) -> Sizes:
-        top = self._top(sizes, name)
-        if not (steps := largest(lambda size: self._reach(self._with(sizes, name, size), tested), top, near)):
-            raise InputError(self._out_of_reach(sizes, name, tested, top))
-        return self._with(sizes, name, steps)
 
     def _yielding(self, name: str) -> list[str]:
         """The notes that give way as one grows: the junior note first, then those that are still to be sized."""
@@ -192,24 +202,24 @@ class _Sizer:
             self._ratings[key] = rate_by(self.deal.change(changes), methodology).notes["rating"]
         return self._ratings[key][name]
 
-    def _out_of_reach(self, sizes: Sizes, name: str, tested: list[str], top: int) -> str:
-        start = f"{self.deal.where('notes', list(sizes).index(name))} ({name}) cannot reach {self.targets[name]}"
-        if top < 1:
-            return f"{start}: the other notes leave less than {STEP:.2%} of the pool for it. Make one of them smaller."
-        least, causes = self._with(sizes, name, 1), []
-        for methodology in self.methodologies:
-            notes = rate_by(self.deal.change(resizing(self.deal, least)), methodology).notes
-            missed = [one for one in tested if not reaches(notes["rating"][one], self.targets[one])]
-            causes += [f"{TITLES[methodology]} rates {one} {_why(notes.loc[one])}" for one in missed]
-        seniors = list(sizes)[: list(sizes).index(name)]
-        way_out = "Lower the target, or add a reserve or excess spread that protects the note."
-        if seniors:
-            share = sum(sizes[one] for one in seniors) / self.deal.pool.balance
-            way_out = (
-                f"It ranks behind {listed(seniors)}, {share:.2%} of the pool. Lower the target, or make the senior "
-                "notes smaller and leave them out of the targets."
-            )
-        return f"{start} at any size tried. Even at {STEP:.2%} of the pool, {'; '.join(causes)}. {way_out}"
+    def _out_of_reach(self, least: Sizes) -> Iterator[str]:
+        """Why each target is missed when all the notes that have one are as small as they can be."""
+        deal, names = self.deal.change(resizing(self.deal, least)), list(least)
+        tables = {TITLES[name]: rate_by(deal, name).notes for name in self.methodologies}
+        for name, target in self.targets.items():
+            start = f"{self.deal.where('notes', names.index(name))} ({name}) cannot reach {target}"
+            notes = {title: table.loc[name] for title, table in tables.items()}
+            causes = [
+                f"{by} rates it {_why(note)}" for by, note in notes.items() if not reaches(note["rating"], target)
+            ]
+            way_out = "Lower the target, or add a reserve or excess spread that protects the note."
+            if fixed := [one for one in names[: names.index(name)] if one not in self.targets and least[one] > 0]:
+                share = sum(least[one] for one in fixed) / deal.pool.balance
+                way_out = f"It ranks behind {listed(fixed)}, {share:.2%} of the pool. Lower the target, or that share."
+            if self._top(least, name) < 1:
+                yield f"{start}: the other notes leave less than {STEP:.2%} of the pool for it. Make one smaller."
+            elif causes:
+                yield f"{start} at any size tried. Even at {STEP:.2%} of the pool, {'; '.join(causes)}. {way_out}"
 
 
 def _why(note: pd.Series) -> str:
@@ -267,6 +277,12 @@ def _remarks(deal: Deal, sized: Deal, sizer: _Sizer) -> Iterator[Finding]:
         spare = (backing(deal) - sum(after[name] for name in sizer.backed)) / deal.pool.balance
         message = "The most junior note has a target, so no note takes up the difference"
         yield Finding("note", "sizing_junior", f"{message}: {max(spare, 0):.2%} of the pool backs no note.")
+    if slivers := [name for name in list(sizer.targets)[1:] if after[name] < _SLIVER * deal.pool.balance]:
+        message = (
+            f"The senior notes are sized first, which leaves very little for {listed(slivers)}. To leave more, "
+            "set a smaller senior note in the deal file and leave out its target."
+        )
+        yield Finding("note", "sizing_sliver", message)
     for reserve in deal.terms.reserves:
         if isinstance(reserve.target, ShareOfNotes) and moved & set(reserve.target.of):
             message = f"The target of reserve {reserve.name} follows the new sizes. Its opening balance is as it was."

@@ -79,6 +79,15 @@ def test_the_answer_does_not_depend_on_the_sizes_in_the_file(build):
     assert found[0].tolist() == pytest.approx(found[1].tolist())
 
 
+def test_a_senior_note_stops_short_of_its_own_limit_to_keep_a_junior_target_in_reach(build):
+    deal = build(loans(), **bare(), creditreform=CREDITREFORM)
+    sizing = size_notes(deal, {"A": "BBB", "B": "AAA"})
+    room = collected(rate(deal).creditreform, "AAAsf")
+    assert sizing.notes["share"][["A", "B"]].tolist() == pytest.approx([room - 0.0005, 0.0005])
+    assert "B would be AA+sf by Creditreform" in sizing.notes["limit"]["A"]
+    assert "leaves very little for B" in repr(sizing)
+
+
 def test_money_stays_money(build):
     deal = build(loans(), **bare(A=70_000_000, B="10%", Z=20_000_000), creditreform=CREDITREFORM)
     sized = size_notes(deal, {"A": "AAA", "B": "BBB"}).deal
@@ -138,7 +147,7 @@ def test_below_b_reaches_no_target():
 
 def test_an_unreachable_target_is_explained(build):
     deal = build(loans(), **bare(A="97%", B="1%", Z="2%"), creditreform=CREDITREFORM)
-    words = r"\(B\) cannot reach AAA .* Creditreform rates B .* not repaid at .* behind A, 97.00% of the pool"
+    words = r"\(B\) cannot reach AAA .* Creditreform rates it .* not repaid at .* behind A, 97.00% of the pool"
     with pytest.raises(InputError, match=words):
         size_notes(deal, {"B": "AAA"})
 
