@@ -110,6 +110,12 @@ def with_properties(frame: pd.DataFrame, borrower: np.ndarray, log: Log) -> pd.D
         key[unnamed] = -1 - pd.DataFrame(traits).groupby(list(traits), dropna=False, sort=False).ngroup().to_numpy()
     number = pd.factorize(key)[0]
     frame = frame.assign(property=number)
+    shared = np.bincount(number, owner != owner[first_of_each(number)])[number] > 0
+    message = (
+        "A property also secures another borrower's loan for {loans}. It counts once, so those borrowers share its "
+        "value in proportion to their debts. If the properties are distinct, give each its own id."
+    )
+    log.flag("warning", "property_of_several_borrowers", by_loan(loan, shared, len(borrower)), message, "property_id")
     if len(frame) == len(borrower):
         return frame
     repeated = first_of_each(pd.factorize(loan * len(frame) + number)[0]) != np.arange(len(frame))

@@ -101,6 +101,12 @@ def test_a_property_id_that_only_numbers_a_loans_collateral():
     assert found(pool, "shared_property_id")
 
 
+def test_borrowers_who_share_a_property_are_told_that_they_share_its_value():
+    pool = pool_of(rows({"RREL30": "30000"}, {"RREC4": "P1", "RREL30": "60000"}, {}, {"RREL5": "B3", "RREC4": "P3"}))
+    assert pool.borrowers["value"].tolist() == pytest.approx([50_000, 100_000, 150_000])
+    assert found(pool, "property_of_several_borrowers")[0].rows == (2, 3)
+
+
 def test_a_guarantee_is_not_a_property():
     guarantee = {"RREL3": "L1", "RREL5": "B1", "RREC5": "GUAR", "RREC17": "900000", "RREC23": "NHGX"}
     pool = pool_of(rows({"RREC5": "RBLD", "RREC23": "NGUA"}, guarantee, {"RREC5": "GUAR", "RREC23": "CATN"}))
