@@ -31,9 +31,10 @@ def _group() -> None:
 
 
 def main() -> None:
-    # Start-up is half of a rating. These spare it a hunt for garbage among imports, and one for plugins.
+    # Start-up is half of a rating. Spare it a hunt for garbage among imports, one for plugins, and idle threads.
     gc.set_threshold(200_000)
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console may lack a character of the deal's name

@@ -43,7 +43,7 @@ def _solve(target: np.ndarray, shape: np.ndarray, scheduled: np.ndarray, smm: fl
             secant = level - missed * (level - before) / (missed - missed_before)
         before, missed_before = level, missed
         level = np.where(done, level, np.where((secant > low) & (secant < high), secant, (low + high) / 2))
-    return level
+    return np.where(target < 1, level, 1)  # with no amortisation, lower levels reach 100% to the last digit too
 
 
 def _lifetime(level: np.ndarray, shape: np.ndarray, scheduled: np.ndarray, smm: float) -> np.ndarray:

@@ -229,5 +229,5 @@ def settlement(deal: Deal) -> tuple[Step, ...]:
     steps = [{action: [payee.name for payee in payees]} for action, payees in costs.items() if payees]
     steps += [{action: [note.name]} for note in terms.notes for action in ("interest", "redeem")]
     steps += [{"step_up_interest": [note.name]} for note in terms.notes if note.step_up and note.step_up.subordinated]
-    residual = (terms.waterfall.combined or terms.waterfall.principal)[-1]
+    residual = Step(residual=(terms.waterfall.combined or terms.waterfall.principal)[-1].residual)
     return (*(Step.model_validate(step) for step in steps), residual)

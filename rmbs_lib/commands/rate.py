@@ -1,7 +1,9 @@
 """`rmbs rate`."""
 
 import sys
+from importlib import import_module
 from pathlib import Path
+from threading import Thread
 from typing import Annotated
 
 import typer
@@ -14,8 +16,10 @@ def rate(
     json: Annotated[bool, typer.Option("--json", help="Print the content of results.json, and nothing else.")] = False,
 ) -> None:
     """Rate a deal, with no notebook."""
-    import rmbs_lib
+    import rmbs_lib.results
 
+    # Arrow parses the tape without Python's lock, which leaves time for the slowest import that is still to come.
+    Thread(target=import_module, args=["scipy.special"]).start()
     loaded = rmbs_lib.load_deal(deal)
     if not loaded.terms.methodologies and not json:
         raise InputError(f"{deal.name}: names no methodology. Add a scope, dbrs or creditreform section.")

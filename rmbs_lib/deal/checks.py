@@ -16,7 +16,10 @@ Faults = Iterator[tuple[Keys, str]]
 def _dates(terms: Terms) -> Faults:
     closing, first = terms.closing_date or terms.cut_off_date, terms.first_payment_date
     if closing < terms.cut_off_date and terms.state is None:
-        yield ("closing_date",), f"is before the cut-off date, {terms.cut_off_date}. Correct one of them."
+        yield (
+            ("closing_date",),
+            f"is before the cut-off date, {terms.cut_off_date}. Correct it, or give a seasoned `state`.",
+        )
     if first and first <= closing:
         yield ("first_payment_date",), f"must be after {closing}, when the notes start to accrue."
     elif first and terms.state is None and months_between(terms.cut_off_date, first) < terms.collection_lag_months:
@@ -34,11 +37,18 @@ def _steps(terms: Terms) -> Iterator[tuple[Keys, Step]]:
             yield ("waterfall", *place, position), step
 
 
+def _either_way(steps: tuple[Step, ...]) -> bool:
+    """Two residual steps, of which one runs when the other does not."""
+    one, other = steps[0], steps[-1]
+    opposite = (set(one.when), set(one.unless)) == (set(other.unless), set(other.when))
+    return bool(one.residual and other.residual) and opposite and not (one.when and one.unless)
+
+
 def _lists(terms: Terms) -> Faults:
     for keys, step in _steps(terms):
         name, last = keys[1], keys[-1] == len(terms.waterfall.lists[str(keys[1])]) - 1
         places_all = step.residual and not (step.when or step.unless)
-        if last and not places_all:
+        if last and not places_all and not _either_way(terms.waterfall.lists[str(name)][-2:]):
             yield keys[:-1], "does not end by placing its cash. End it with `residual: NAME`, with no condition."
         if places_all and not last:
             yield keys, "pays out all that is left, so the steps after it get nothing. Move it to the end."

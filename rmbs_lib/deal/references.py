@@ -43,7 +43,11 @@ _USED_IN = {
     "index": ("notes.*.index", "swaps.*.index", "swaps.*.pay_index"),
 }
 _VERBS = {"interest": "pays interest on", "redeem": "redeems", "top_up": "tops up", "clear_pdl": "clears the PDL of"}
-_COLUMN_STEMS = ("performing", "scheduled", "cash", "prefunding", "principal")  # they would clash in the cash flows
+_RESERVED = {  # they would clash with a column of the cash flows, or with a list of steps as a source of cash
+    "note": ("performing", "prefunding", "scheduled", "cash"),
+    "reserve": ("performing", "prefunding", "revenue", "principal", "combined", "post_enforcement", "call"),
+}
+_RESERVED["facility"] = _RESERVED["reserve"]
 
 
 def check_references(terms: Any, document: Document) -> Iterator[str]:
@@ -60,7 +64,7 @@ def check_references(terms: Any, document: Document) -> Iterator[str]:
                 place = f"{document.where(*keys[:-1])} {verb}" if verb else f"{document.where(*keys)} names"
                 yield f'{place} "{name}", which is not {"an" if kind == "index" else "a"} {kind}. {choices}'
     for keys, name in _names(terms, *(f"{step}.shortfall_from" for step in _STEPS)):
-        sources = known["reserve"] + known["facility"] + (["principal"] if keys[1] == "revenue" else [])
+        sources = known["reserve"] + known["facility"] + (["principal"] if keys[1] in ("revenue", "principal") else [])
         if name not in sources:
             way_out = f"Use {listed(sources, 'or')}." if sources else "Add a reserve, or remove the key."
             yield f'{document.where(*keys)} names "{name}", which this step cannot draw on. {way_out}'
@@ -73,7 +77,7 @@ def _repeats(defined: dict[str, list[tuple[Keys, str]]], document: Document) -> 
         for keys, name in names:
             if (group, name) in seen:
                 yield f'{document.where(*keys)} is "{name}", which is already taken. Give each its own name.'
-            elif group == "balance" and name in _COLUMN_STEMS:
+            elif name in _RESERVED.get(kind, ()):
                 yield f'{document.where(*keys)} is "{name}", which the cash flows use. Choose another name.'
             seen.add((group, name))
 

@@ -29,6 +29,10 @@ def test_realised_defaults_equal_the_target_at_any_cpr(build, timing, cpr):
     assert defaults.sum(axis=0) / 3_600_000 == approx(targets, abs=1e-11)
 
 
+def test_a_default_rate_of_100_percent_falls_in_the_first_month(build):
+    assert project_pool(build([loan(months=300)]), Case(1, 0, 0, NOW))["defaults"][0, 0] == approx(1_200_000)
+
+
 def test_loaded_timing_doubles_the_rate_in_its_years(build):
     pool = project_pool(build([loan(months=240)]), Case(0.2, 0, 0, NOW, MarginalTiming(2, 10, 15)))
     rates = pool["defaults"][1:, 0] / pool["performing_balance"][:-1, 0]  # from month 2

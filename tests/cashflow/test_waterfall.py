@@ -190,6 +190,19 @@ def test_explain_gives_each_step_with_its_sources(build):
         result.explain("2026-10-28")
 
 
+def test_unusual_but_workable_steps(build):
+    revenue = steps("interest: A, shortfall_from: cash", "residual: bank, when: t", "residual: seller, unless: t")[:-1]
+    deal = build(
+        LINEAR,
+        reserves=[{"name": "cash", "balance": 500}],
+        triggers=[{"name": "t", "measure": "date", "from": month(2)}],
+        waterfall={"revenue": revenue, "principal": steps("redeem: A, shortfall_from: [principal, cash]")},
+    )
+    table = flows(deal).table
+    assert table.A_principal[:2].tolist() == approx([100_500, 100_000])
+    assert (table.residual[:2].tolist(), table.pdl.max()) == (approx([3000, 5500 - 1_099_500 / 400]), 0)
+
+
 def test_stressed_fees_raise_the_first_or_add_one(build):
     fees = [{"name": "one", "rate": "0.05%", "minimum": 20_000}, {"name": "two", "rate": "0.1%", "minimum": 30_000}]
     deal = build(fees=fees, waterfall=waterfall(["fees: [one, two]", "interest: A"], ["redeem: A"]))

@@ -60,6 +60,7 @@ STATE = {"original_pool_balance": 1, "defaults_to_date": 0}
         ({"notes": [{"name": "A", "balance": "100%", "margin": "1%"}]}, "rates is missing, but note A"),
         ({"notes": [A | {"balance": "-5"}]}, "An amount must be"),
         ({"notes": [A | {"deferrable": "perhaps"}]}, "deferrable"),
+        ({"reserves": [{"name": "revenue", "balance": 1}]}, "Choose another name"),
         ({"fees": [{"name": "f", "rate": "1%"}]}, "which no step pays"),
         ({"waterfall": {"revenue": [{"interest": "A"}], "principal": steps("redeem: A")}}, "does not end by placing"),
         ({"waterfall": waterfall(["interest: A", "residual: x"], ["redeem: A"])}, "Move it to the end"),

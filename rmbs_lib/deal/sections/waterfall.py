@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from rmbs_lib.deal.fields import Date, Many, Model, Name, Rate, Share, exactly_one, one_of, plain_or
 
@@ -121,6 +121,12 @@ class Waterfall(Model):
     principal: tuple[Step, ...] = ()
     combined: tuple[Step, ...] = ()
     post_enforcement: PostEnforcement | None = None
+
+    @field_validator("principal")
+    @classmethod
+    def _own_cash_comes_first_anyway(cls, steps: tuple[Step, ...]) -> tuple[Step, ...]:
+        others = [tuple(source for source in step.shortfall_from if source != "principal") for step in steps]
+        return tuple(step.model_copy(update={"shortfall_from": rest}) for step, rest in zip(steps, others, strict=True))
 
     @model_validator(mode="after")
     def _split_or_combined(self) -> Self:
