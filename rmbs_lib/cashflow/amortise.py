@@ -69,11 +69,14 @@ class Book:
         scaled = repays * amount / np.expm1((maturity - start) * shrink)
         instalment = -scaled * rate[rule]
         left = np.where(repays, scaled * np.expm1((maturity - stop) * shrink), amount)
+        # Places in the table: the last month of each amount, and the month before any that starts late.
+        late = np.flatnonzero(start)
+        stops, starts = (stop - 1) * rules + rule, (start[late] - 1) * rules + rule[late]
 
         def placed(at_stop: np.ndarray, at_start: np.ndarray) -> np.ndarray:
-            size = (length + 1) * rules
-            total = np.bincount(stop * rules + rule, at_stop, size) - np.bincount(start * rules + rule, at_start, size)
-            return total.reshape(length + 1, rules)[1:]
+            total = np.bincount(stops, at_stop, length * rules).astype(float, copy=False)
+            np.subtract.at(total, starts, at_start[late])
+            return total.reshape(length, rules)
 
         steps, balances = placed(instalment, instalment), placed(left, amount)
         due, after, discount = np.zeros(rules), np.zeros(rules), 1 / (1 + rate)

@@ -29,16 +29,18 @@ class Payer:
         self.payees = (", ".join(self.names),) if self.action == "clear_pdl" else self.names  # they share one part
         self.owed = [ledger.owed[self.action][name] for name in self.names] if self.action in ledger.owed else []
         self.sources = (listed_in, *step.shortfall_from)
-        self.plain = len(self.owed) == 1 and self.action != "repay" and not (step.when or step.unless or step.down_to)
+        self.plain = len(self.payees) == 1 and self.action != "repay" and not (step.when or step.unless or step.down_to)
 
-    def pay_plainly(self) -> None:
+    def pay_plainly(self, date: dt.date, final: bool) -> None:
         """`pay` for the commonest step, with one payee and no condition, in half the time and with no record."""
-        owed = self.owed[0]
-        owed -= self._take(self.listed_in, owed)
-        for source in self.step.shortfall_from:
-            if not np.count_nonzero(owed):
+        short = self.owed[0] if self.owed else self._due(date, final)[0]
+        for source in self.sources:
+            if not np.count_nonzero(short):
                 break
-            owed -= self._take(source, owed)
+            taken = self._take(source, short)
+            short -= taken
+            if not self.owed:
+                self._settle([taken])
 
     def pay(self, date: dt.date, final: bool, running: np.ndarray | None) -> Payment:
         """`running` marks the scenarios in which this step's list runs; None means all."""

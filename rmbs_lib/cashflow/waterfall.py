@@ -177,7 +177,7 @@ class Waterfall:
             return
         for number, payer in enumerate(self.payers[name], start=1):
             if payer.plain and running is None and not self.observer:
-                payer.pay_plainly()
+                payer.pay_plainly(self.calendar.scheduled[k], final)
                 continue
             payment = payer.pay(self.calendar.scheduled[k], final, running)
             if self.observer:

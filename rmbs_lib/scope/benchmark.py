@@ -15,13 +15,18 @@ def idealised_losses(model: ScopeModel, years: float) -> np.ndarray:
     return table if model.scale.measure == "expected_loss" else table * model.parameters.values.scale_loss_share
 
 
+def risk_horizons(model: ScopeModel, expected: Expectation) -> np.ndarray:
+    """In years. A note that expects no cash at all takes its WAL."""
+    wal, cash = expected.mean(expected.outcome.wal), expected.mean(expected.outcome.cash)
+    if model.parameters.values.rating_horizon == "principal":
+        return wal
+    return np.divide(expected.mean(expected.outcome.cash_years), cash, out=wal, where=cash > 0)
+
+
 def note_table(model: ScopeModel, expected: Expectation) -> pd.DataFrame:
     """By note: expected loss, times in years, rating, and the share of that rating's `loss_limit` left as headroom."""
     outcome, deal = expected.outcome, model.deal
-    loss, wal, cash = expected.mean(outcome.loss), expected.mean(outcome.wal), expected.mean(outcome.cash)
-    horizon = wal
-    if model.parameters.values.rating_horizon == "cash_flows":
-        horizon = np.divide(expected.mean(outcome.cash_years), cash, out=wal.copy(), where=cash > 0)
+    loss, wal, horizon = expected.mean(outcome.loss), expected.mean(outcome.wal), risk_horizons(model, expected)
     ratings, limits = [], []
     for expected_loss, years, rated in zip(loss, horizon, deal.rated, strict=True):
         allowed = idealised_losses(model, years)

@@ -42,8 +42,13 @@ def probabilities(scores: np.ndarray) -> np.ndarray:
     return weights / weights.sum()
 
 
-def expectation(case: Case, rates: Rates) -> Generator[Case, Outcome, Expectation]:
-    """The case over the whole distribution, with more scenarios wherever a note's loss bends or jumps."""
+def expectation(
+    case: Case, rates: Rates, enough: Callable[[Expectation], bool] | None = None
+) -> Generator[Case, Outcome, Expectation]:
+    """The case over the whole distribution, with more scenarios wherever a note's loss bends or jumps.
+
+    `enough` may settle for the first look, as when it only matters on which side of a limit a loss falls.
+    """
     defaults, recoveries = rates(SCORES)
     outcome = yield replace(case, default_rate=defaults, recovery_rate=recoveries)
     weights = probabilities(SCORES)
@@ -54,8 +59,9 @@ def expectation(case: Case, rates: Rates) -> Generator[Case, Outcome, Expectatio
     rough = np.minimum(rough[:-1], rough[1:]) + np.maximum(rough[:-1], rough[1:]) / 4  # a jump bends both of its ends
     gaps = np.argsort(-rough, kind="stable")[:_MOST_GAPS_CUT]
     gaps = gaps[rough[gaps] > 4 * _GAP_ERROR]
-    if not len(gaps):
-        return Expectation(weights, defaults, recoveries, outcome)
+    first_look = Expectation(weights, defaults, recoveries, outcome)
+    if not len(gaps) or (enough and enough(first_look)):
+        return first_look
     extra = (SCORES[gaps, None] + _CUTS * (SCORES[1] - SCORES[0])).ravel()
     more_defaults, more_recoveries = rates(extra)
     more = yield replace(case, default_rate=more_defaults, recovery_rate=more_recoveries)

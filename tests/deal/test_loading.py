@@ -65,7 +65,7 @@ STATE = {"original_pool_balance": 1, "defaults_to_date": 0}
         ({"waterfall": {"revenue": [{"interest": "A"}], "principal": steps("redeem: A")}}, "does not end by placing"),
         ({"waterfall": waterfall(["interest: A", "residual: x"], ["redeem: A"])}, "Move it to the end"),
         ({"waterfall": waterfall(["interest: A"], ["clear_pdl: A", "redeem: A"])}, "belongs in the revenue steps"),
-        ({"waterfall": waterfall(["interest: A"], ["redeem: A, shortfall_from: principal"])}, "cannot draw on"),
+        ({"waterfall": waterfall(["interest: A"], ["redeem: A, shortfall_from: general"])}, "cannot draw on"),
         ({"waterfall": waterfall(["interest: A, when: t"], ["redeem: A"])}, "The deal has no triggers"),
         ({"waterfall": waterfall(["interest: A"], ["reinvest: pool", "redeem: A"])}, "does not revolve"),
         ({"waterfall": waterfall(["interest: A"], ["redeem: A, down_to: schedule"])}, "A has none"),
