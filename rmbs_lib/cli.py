@@ -5,7 +5,6 @@ import io
 import os
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 
 import typer
 
@@ -21,13 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for _name in COMMANDS:
-    if find_spec(f"rmbs_lib.commands.{_name}"):
-        app.command(_name)(getattr(import_module(f"rmbs_lib.commands.{_name}"), _name))
-
-
-@app.callback()
-def _group() -> None:
-    pass
+    app.command(_name)(getattr(import_module(f"rmbs_lib.commands.{_name}"), _name))
 
 
 def main() -> None:

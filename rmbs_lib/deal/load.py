@@ -43,6 +43,9 @@ class Deal:
     document: Document
     frame: pd.DataFrame | None = None  # the tape, if it came as a DataFrame
     changes: tuple[tuple[str, Any], ...] = ()  # made with `change`, in order
+    as_read: dict[Path, str] = field(
+        default_factory=dict
+    )  # hashes of the deal file and tape, which may since be edited
     cache: dict[object, Any] = field(default_factory=dict, init=False)  # what depends on the terms, once worked out
 
     @property
@@ -111,7 +114,7 @@ class Deal:
     @cached_property
     def hashes(self) -> dict[str, str]:
         """The SHA-256 of each input, by its path from the deal file, and of any changes made since it was read."""
-        hashes = {_name(path, self.path.parent): file_hash(path) for path in self.files}
+        hashes = {_name(path, self.path.parent): self.as_read.get(path) or file_hash(path) for path in self.files}
         if self.frame is not None:
             hashes["(the DataFrame)"] = _hash(pd.util.hash_pandas_object(self.frame, index=False).to_numpy().tobytes())
         if self.changes:
@@ -144,7 +147,10 @@ def _build(document: Document, frame: pd.DataFrame | None, earlier: Deal | None 
     if not faulty & set(_POOL_KEYS):
         with problems.gather():
             same = earlier is not None and all(getattr(terms, key) == getattr(earlier.terms, key) for key in _POOL_KEYS)
-            deal = Deal(terms, earlier.pool if earlier and same else _pool(terms, frame), document, frame)
+            pool = earlier.pool if earlier and same else _pool(terms, frame)
+            as_read = {path: file_hash(path) for path in _paths(terms.tape)} if not same else {}
+            known = earlier.as_read if earlier else {document.path: file_hash(document.path)}
+            deal = Deal(terms, pool, document, frame, as_read=known | as_read)
     problems.raise_any()
     return deal
 

@@ -26,8 +26,9 @@ VARIANTS = ("front_loaded", "back_loaded", "low_cpr", "high_cpr")
 
 
 def check(deal: Deal) -> tuple[Finding, ...]:
-    """The findings of the collateral analysis alone."""
-    return build_model(deal).findings
+    """The findings that need no cash flows."""
+    model = build_model(deal)
+    return (*model.findings, *(rate_stresses(model.deal).findings if rate_exposure(model.deal) == "open" else ()))
 
 
 def rate(deal: Deal, detail: bool = True) -> ScopeResult:

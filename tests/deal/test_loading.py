@@ -1,5 +1,6 @@
 """Bad deal files get the place, the cause and the way out, all at once."""
 
+import hashlib
 import json
 import subprocess
 import sys
@@ -118,6 +119,14 @@ def test_a_change_shares_the_pool_and_leaves_the_original_alone():
     assert changed.hashes != deal.hashes
     with pytest.raises(InputError, match='no "Q" in notes'):
         deal.change({"notes.Q.balance": 1})
+
+
+def test_hashes_are_of_the_files_as_they_were_read(tmp_path):
+    deal = load_deal(write_deal(tmp_path))
+    expected = {name: hashlib.sha256((tmp_path / name).read_bytes()).hexdigest() for name in ("deal.yaml", "loans.csv")}
+    write_deal(tmp_path, [loan(5000)], name="Edited")
+    assert deal.hashes == expected
+    assert deal.change({"name": "Other"}).hashes.items() > expected.items()
 
 
 def test_a_dataframe_can_be_the_tape(tmp_path):
