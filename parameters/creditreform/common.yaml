@@ -143,3 +143,40 @@ yield_stress:
   range:
     - {AAA: 0%, BBB: 0%, B: 0%}
     - {AAA: 0.5%, BBB: 0.25%, B: 0.1%}
+
+# The sensitivities. No rating depends on these.
+
+default_shocks:
+  value: [1.25, 1.5]
+  source: Our assumption. Section 3.4.3 asks for sensitivities, but sizes none.
+  status: assumed
+  meaning: Multiples of the default rate, a sensitivity each. The smallest is also tried with the recovery shock.
+  range: [[1.1, 1.25], [1.5, 2]]
+
+recovery_shock:
+  value: 75%
+  source: Our assumption. Section 3.4.3 asks for sensitivities, but sizes none.
+  status: assumed
+  meaning: The part of the recovery rate that is left in its sensitivity.
+  range: [50%, 90%]
+
+prepayment_shock:
+  value: 2
+  source: Our assumption. Section 3.4.3 asks for sensitivities, but sizes none.
+  status: assumed
+  meaning: Multiple of the prepayment rate in its sensitivity.
+  range: [1.5, 3]
+
+recovery_lag_shock:
+  value: 12
+  source: Our assumption. Section 3.4.3 asks for sensitivities, but sizes none.
+  status: assumed
+  meaning: Months added to the recovery lag in its sensitivity.
+  range: [6, 24]
+
+yield_shock:
+  value: 0.25%
+  source: Our assumption. Section 3.4.3 asks for sensitivities, but sizes none.
+  status: assumed
+  meaning: Taken off the pool's yearly yield in its sensitivity.
+  range: [0.1%, 0.5%]

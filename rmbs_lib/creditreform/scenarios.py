@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -55,25 +56,30 @@ def _scaled(case: Case, defaults: float = 1.0, recoveries: float = 1.0) -> Case:
     return replace(case, default_rate=default_rate, recovery_rate=np.multiply(case.recovery_rate, recoveries))
 
 
-# The text asks for sensitivities but sizes none. These are ours, and no rating depends on them.
-SHOCKS: dict[str, Callable[[Case], Case]] = {
-    "Defaults × 1.25": lambda case: _scaled(case, defaults=1.25),
-    "Defaults × 1.5": lambda case: _scaled(case, defaults=1.5),
-    "Recoveries × 0.75": lambda case: _scaled(case, recoveries=0.75),
-    "Defaults × 1.25 and recoveries × 0.75": lambda case: _scaled(case, 1.25, 0.75),
-    "Prepayments × 2": lambda case: replace(case, cpr=min(2 * case.cpr, 1)),
-    "Recoveries a year later": lambda case: replace(case, recovery_timing=(0.0,) * 12 + case.recovery_timing),
-    "Yield 0.25 points lower": lambda case: replace(case, yield_cut=case.yield_cut + 0.0025),
-}
+def _shocks(values: CreditreformParameters) -> dict[str, Callable[[Case], Case]]:
+    """By a label that gives its size. No rating depends on them."""
+    mild, recoveries = min(values.default_shocks), values.recovery_shock
+    faster, delay, cut = values.prepayment_shock, values.recovery_lag_shock, values.yield_shock
+    return {
+        **{f"Defaults × {size:g}": partial(_scaled, defaults=size) for size in values.default_shocks},
+        f"Recoveries × {recoveries:g}": partial(_scaled, recoveries=recoveries),
+        f"Defaults × {mild:g} and recoveries × {recoveries:g}": lambda case: _scaled(case, mild, recoveries),
+        f"Prepayments × {faster:g}": lambda case: replace(case, cpr=min(faster * case.cpr, 1)),
+        f"Recoveries {delay} months later": lambda case: replace(
+            case, recovery_timing=(0.0,) * delay + case.recovery_timing
+        ),
+        f"Yield {100 * cut:g} points lower": lambda case: replace(case, yield_cut=case.yield_cut + cut),
+    }
 
 
 def sensitivities(deal: Deal, unshocked: Cases) -> pd.DataFrame:
     """Each rated note's rating (a column) when one shock (a row) is added to every scenario of every rating."""
-    shocked = [shock(case) for shock in SHOCKS.values() for row in unshocked.values() for case in row.values()]
+    shocks = _shocks(deal.parameters(CreditreformParameters).values)
+    shocked = [shock(case) for shock in shocks.values() for row in unshocked.values() for case in row.values()]
     notes, ratings = deal.terms.notes, np.array([*unshocked, BELOW], dtype=object)
     # One run for them all, since the waterfall's cost lies in its dates far more than in its scenarios.
-    passes = run_merged(deal, shocked).passes.reshape(len(notes), len(SHOCKS), len(unshocked), -1)
+    passes = run_merged(deal, shocked).passes.reshape(len(notes), len(shocks), len(unshocked), -1)
     climbed = np.cumprod(np.flip(passes.all(axis=-1), axis=-1), axis=-1).sum(axis=-1)
     return pd.DataFrame(
-        {note.name: ratings[-1 - n] for note, n in zip(notes, climbed, strict=True) if note.rated}, [*SHOCKS]
+        {note.name: ratings[-1 - n] for note, n in zip(notes, climbed, strict=True) if note.rated}, [*shocks]
     )

@@ -46,10 +46,19 @@ def test_late_interest_fails_a_note_unless_it_may_be_deferred(rated, deferrable,
 def test_sensitivities_rate_the_note_on_shocked_losses(rated):
     result = rated(notes=note(0.85))
     defaults, recoveries = result.levels["default_rate"], result.levels["recovery_rate"]
-    shocks = {"Defaults × 1.25": (1.25, 1), "Recoveries × 0.75": (1, 0.75), "Recoveries a year later": (1, 1)}
+    shocks = {"Defaults × 1.25": (1.25, 1), "Recoveries × 0.75": (1, 0.75), "Recoveries 12 months later": (1, 1)}
     expected = {label: (defaults * d * (1 - recoveries * r) <= 0.15).idxmax() for label, (d, r) in shocks.items()}
     assert len(set(expected.values())) == 3
     assert result.sensitivities.loc[list(shocks), "A"].to_dict() == expected
+
+
+def test_a_deal_can_size_the_shocks(rated):
+    deal = rated(notes=note(0.85)).deal.change({"creditreform.overrides.default_shocks": [3]})
+    result = creditreform.rate(deal)
+    expected = (
+        (3 * result.levels["default_rate"]).clip(upper=1) * (1 - result.levels["recovery_rate"]) <= 0.15
+    ).idxmax()
+    assert result.sensitivities.at["Defaults × 3", "A"] == expected != result.notes.at["A", "rating"]
 
 
 def test_the_result_names_its_edition_the_stand_in_scale_and_the_assumed_curves(rated):

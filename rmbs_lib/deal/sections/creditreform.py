@@ -126,3 +126,9 @@ class CreditreformParameters(Values):
     recovery_lag: Months
     recovery_lag_stress: SharesByRating
     yield_stress: MovesByRating
+
+    default_shocks: Annotated[Many[Number], Field(min_length=1)]
+    recovery_shock: Share
+    prepayment_shock: Number
+    recovery_lag_shock: Months
+    yield_shock: Cost
