@@ -49,16 +49,17 @@ def mvd_multiples(deal: Deal, adjustments: MvdAdjustments, findings: list[Findin
 
 
 def _by_region(deal: Deal, table: dict[str, float], key: str, findings: list[Finding]) -> np.ndarray:
-    """Each property's figure, or NaN. A key is a region's name or the start of its code; the longest code wins."""
+    """Each property's figure, or NaN. A key is a region's name or the start of its code; the narrowest wins."""
     properties = deal.pool.properties
     figures = np.full(len(properties), np.nan)
     names, codes = (properties[column].astype("string").str.casefold() for column in ("region", "region_code"))
-    unmatched = []
-    for region in sorted(table, key=lambda region: 0 if (names == region.casefold()).any() else len(region)):
-        chosen = ((names == region.casefold()) | codes.str.startswith(region.casefold())).to_numpy(bool, na_value=False)
-        figures[chosen] = table[region]
-        unmatched += [] if chosen.any() else [region]
-    if unmatched:
+    inside = {
+        region: ((names == region.casefold()) | codes.str.startswith(region.casefold())).to_numpy(bool, na_value=False)
+        for region in table
+    }
+    for region in sorted(table, key=lambda region: (-inside[region].sum(), len(region))):
+        figures[inside[region]] = table[region]
+    if unmatched := [region for region in table if not inside[region].any()]:
         known = sorted({*properties["region"].dropna(), *properties["region_code"].dropna()})
         advice = suggest(unmatched[0], known) if known else "The tape gives no regions."
         message = (

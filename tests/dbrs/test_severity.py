@@ -71,6 +71,11 @@ def test_mvd_adjustments_multiply(collateral):
     assert result.lgds["AAA"].tolist() == pytest.approx([lgd(mvd=0.553 * 1.1), lgd(mvd=0.553 * 1.2 * 1.05 * 1.1)])
 
 
+def test_a_named_region_wins_over_a_code_that_holds_it(collateral):
+    result = collateral({}, {"RREC6": "PT150"}, dbrs={"mvd_adjustments": {"regions": {"Algarve": 1.2, "PT": 1.1}}})
+    assert result.lgds["AAA"].tolist() == pytest.approx([lgd(mvd=0.553 * 1.1), lgd(mvd=0.553 * 1.2)])
+
+
 def test_a_region_that_matches_nothing_is_reported(found):
     (finding,) = found("dbrs_unknown_region", dbrs={"mvd_adjustments": {"regions": {"PT107": 1.2}}})
     assert 'Did you mean "PT170"' in finding.message
