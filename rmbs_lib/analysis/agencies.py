@@ -19,10 +19,14 @@ STEPS = ("cash_flows", "rate_stress", "test")  # added to that, they give the en
 
 
 def ratings(results: Results) -> pd.DataFrame:
-    """Each rated note's ratings, and the `notches` from its best to its worst ("below B" counts as B−)."""
+    """Each rated note's ratings, and the `notches` from its best to its worst, as far as they are certain.
+
+    "below B" may stand for any lower rating, so it is B− against a better one and level with a worse one.
+    """
     table = pd.DataFrame({name: result.notes["rating"] for name, result in results.methodologies.items()}).dropna()
     places = table.map(notch)
-    return table.assign(notches=places.max(axis=1) - places.min(axis=1))
+    best = places.mask(table.map(lambda rating: rating.startswith("below")), places.max(axis=1), axis=0).min(axis=1)
+    return table.assign(notches=places.max(axis=1) - best)
 
 
 def levels(results: Results) -> pd.DataFrame:

@@ -1,8 +1,12 @@
-"""The notes' sizes: which of them the pool backs, and how to write new balances as the deal file writes its own."""
+"""The notes' sizes: what backs and protects each, and how to write new balances as the deal file writes its own."""
 
 from collections.abc import Mapping
+from itertools import groupby
 from typing import Any
 
+import numpy as np
+
+from rmbs_lib.cashflow.collections import prefunding_date
 from rmbs_lib.deal.load import Deal
 
 STEP = 0.0005  # of the pool: the unit in which notes are sized, and the least that one can be
@@ -14,8 +18,23 @@ def balances(deal: Deal) -> dict[str, float]:
 
 def backing(deal: Deal) -> float:
     """The money in loans, and in any account that is yet to buy them."""
-    prefunding = None if deal.terms.state else deal.terms.prefunding
+    prefunding = deal.terms.prefunding if prefunding_date(deal) >= 0 else None
     return deal.pool.balance + (deal.amount(prefunding.amount) if prefunding else 0)
+
+
+def ranks(deal: Deal) -> list[list[str]]:
+    """The notes, senior first, with neighbours together if principal always repays them pro rata."""
+    waterfall = deal.terms.waterfall
+    steps = waterfall.combined or waterfall.principal
+    places = {note.name: [n for n, step in enumerate(steps) if note.name in step.redeem] for note in deal.terms.notes}
+    return [list(names) for _, names in groupby(places, key=lambda name: places[name] or name)]
+
+
+def credit_enhancement(deal: Deal) -> np.ndarray:
+    """For each note, the assets and reserves less the notes of its rank and above, as a share of the pool."""
+    counts = [len(rank) for rank in ranks(deal)]
+    owed = np.repeat(deal.note_balances.cumsum()[np.cumsum(counts) - 1], counts)
+    return (backing(deal) + deal.reserve_balances.sum() - owed) / deal.pool.balance
 
 
 def pool_backed(deal: Deal) -> list[str]:

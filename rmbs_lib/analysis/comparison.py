@@ -68,7 +68,7 @@ class Comparison(Shown):
 
     def _blocks(self) -> list[str | pd.DataFrame]:
         blocks: list[str | pd.DataFrame] = [f"From {self.names[0]} to {self.names[1]}"]
-        changes = self.changes.map(written).rename(columns=str.capitalize)
+        changes = self.change_table()
         blocks.append(changes if len(changes) else "Nothing has changed.")
         if len(ratings := self.rating_table()):
             figures = ratings.filter(["Notches", *PARTS]).map(_signed, form=".0f")
@@ -78,6 +78,15 @@ class Comparison(Shown):
             figures = losses.filter(["Change", *PARTS]).map(_signed, form=".4%")
             blocks += ["Scope's expected losses", losses.assign(**levels, **figures)]
         return [*blocks, *(f"{one.severity.capitalize()}: {one.message}" for one in self.findings), self.caveat]
+
+    def change_table(self) -> pd.DataFrame:
+        """`changes` in words. results.json holds rates as fractions, which are shown as percentages."""
+        is_a_rate = self.changes["key"].str.contains(r"(?:_rate|_loss|correlation)$").astype(bool)
+        shown = self.changes.map(_written)
+        for side in ("old", "new"):
+            rates = self.changes[side][is_a_rate & self.changes[side].map(lambda value: isinstance(value, float))]
+            shown.loc[rates.index, side] = [f"{100 * value:.5g}%" for value in rates]
+        return shown.rename(columns=str.capitalize)
 
     def rating_table(self) -> pd.DataFrame:
         """A row for each note that either version rates: its ratings with any cap, its move and the split."""
@@ -141,7 +150,7 @@ def compare(old: Version, new: Version) -> Comparison:
     )
 
 
-def written(value: Any, longest: int = 60) -> str:
+def _written(value: Any, longest: int = 60) -> str:
     """A changed value, for a table's cell."""
     if isinstance(value, float):
         return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.6g}"

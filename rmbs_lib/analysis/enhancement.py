@@ -1,4 +1,7 @@
-"""The credit enhancement that the senior note needs, found by resizing it while the notes' total stays the same."""
+"""The credit enhancement that the senior note needs, found by resizing it while the notes' total stays the same.
+
+Notes that rank equally with it are resized with it, in proportion.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -21,18 +24,17 @@ STEPS = 1000  # the senior note is sized in these parts of the pool
 
 
 def senior(deal: Deal) -> str:
-    return _resizable(deal)[0]
+    return next(iter(_resizable(deal)[0]))
 
 
-def enhancement(deal: Deal, balance: float | None = None) -> float:
-    """The pool and reserves, less the senior note, as a share of the pool. `balance` replaces the note's own."""
-    balance = capital.balances(deal)[senior(deal)] if balance is None else balance
-    return float(capital.backing(deal) + deal.reserve_balances.sum() - balance) / deal.pool.balance
+def enhancement(deal: Deal) -> float:
+    """The senior note's own."""
+    return float(capital.credit_enhancement(deal)[_place(deal)])
 
 
 def least_tested(deal: Deal) -> float:
     """The enhancement of a senior note that leaves next to nothing for the others. No search goes below it."""
-    return enhancement(deal, _balance(deal, _top(deal)))
+    return _enhancement_at(deal, _top(deal))
 
 
 def for_rating(deal: Deal, methodology: str, result: Any, rating: str) -> float:
@@ -66,8 +68,12 @@ def for_level(deal: Deal, result: Any, rating: str) -> float:
     return _least(deal, lambda trial: survives(with_minimum_fees(trial, fees)))
 
 
+def _place(deal: Deal) -> int:
+    return list(capital.balances(deal)).index(senior(deal))
+
+
 def _survives(deal: Deal, cases: Sequence[Case]) -> Callable[[Deal], bool]:
-    place = list(capital.balances(deal)).index(senior(deal))
+    place = _place(deal)
     return lambda trial: bool(run_merged(trial, cases).passes[place].all())
 
 
@@ -80,27 +86,27 @@ def _search(deal: Deal, passes: Callable[[Deal], bool]) -> int:
 
 
 def _enhancement_at(deal: Deal, size: int) -> float:
-    return enhancement(deal, _balance(deal, size)) if size else np.nan
+    return enhancement(deal) + sum(_resizable(deal)[0].values()) / deal.pool.balance - size / STEPS if size else np.nan
 
 
-def _resizable(deal: Deal) -> list[str]:
-    return capital.pool_backed(deal) or [deal.terms.notes[0].name]
+def _resizable(deal: Deal) -> tuple[dict[str, float], dict[str, float]]:
+    """The balances of the senior notes that the pool backs, and of those under them."""
+    sizes, backed = capital.balances(deal), capital.pool_backed(deal) or [deal.terms.notes[0].name]
+    top = next(rank for rank in capital.ranks(deal) if backed[0] in rank)
+    return {name: sizes[name] for name in backed if name in top}, {n: sizes[n] for n in backed if n not in top}
 
 
 def _top(deal: Deal) -> int:
     """The largest size to try. A senior note with none under it may grow to the whole pool."""
-    sizes, (first, *juniors) = capital.balances(deal), _resizable(deal)
-    total = sum(sizes[name] for name in (first, *juniors)) if juniors else max(sizes[first], capital.backing(deal))
-    return int(round(total / deal.pool.balance * STEPS, 6)) - bool(juniors)
-
-
-def _balance(deal: Deal, size: int) -> float:
-    return size / STEPS * deal.pool.balance
+    top, below = (sum(sizes.values()) for sizes in _resizable(deal))
+    total = top + below if below else max(top, capital.backing(deal))
+    return int(round(total / deal.pool.balance * STEPS, 6)) - bool(below)
 
 
 def _resized(deal: Deal, size: int) -> Deal:
     """The deal with a senior note of that size. The notes under it share the rest in their present proportions."""
-    sizes, (first, *juniors) = capital.balances(deal), _resizable(deal)
-    below, growth = sum(sizes[name] for name in juniors), _balance(deal, size) - sizes[first]
-    resized = {name: max(sizes[name] * (1 - growth / below), 1.0) for name in juniors}
-    return deal.change(capital.resizing(deal, resized | {first: _balance(deal, size)}))
+    (seniors, juniors), balance = _resizable(deal), size / STEPS * deal.pool.balance
+    top, below = sum(seniors.values()), sum(juniors.values())
+    resized = {name: balance * (held / top if top else 1) for name, held in seniors.items()}
+    resized |= {name: max(held * (1 - (balance - top) / below), 1.0) for name, held in juniors.items()}
+    return deal.change(capital.resizing(deal, resized))

@@ -149,7 +149,12 @@ class _Sizer:
         """The methodologies that stop a note from growing, and a sentence that says how."""
         larger = self._larger(sizes, name)
         if larger is None:
-            return [], f"No methodology binds note {name}: it reaches its target with all that the other notes leave."
+            words = f"No methodology binds note {name}: it reaches its target with all that the other notes leave."
+            if kept := [one for one in self.backed if one not in self.targets and one != self.junior]:
+                words += (
+                    f" To go further, make {listed(kept, 'or')} smaller, or let one take up the difference (--junior)."
+                )
+            return [], words
         misses = {
             (methodology, note): rating
             for methodology in self.methodologies

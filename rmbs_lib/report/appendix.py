@@ -7,7 +7,7 @@ from rmbs_lib.deal.parameters import Parameter
 from rmbs_lib.errors import listed
 
 from .tables import parameter_table, table
-from .text import Html, code, findings, say, stack
+from .text import Html, code, findings, nothing, stack
 
 
 def parameters(results: Results) -> Html:
@@ -19,14 +19,14 @@ def parameters(results: Results) -> Html:
         if parameter not in group:
             group.append(parameter)
     tables = [parameter_table(group, title) for title, group in groups.items() if group]
-    return stack(*tables) if tables else say("No assumed or overridden parameter was used.")
+    return stack(*tables) if tables else nothing("No assumed or overridden parameter was used.")
 
 
 def notes(results: Results) -> Html:
     """The findings that neither the summary nor the pool's chapter has shown."""
     shown = [*results.deal.pool.findings, *(one for one in results.findings if one.code == "long_horizon")]
     rest = findings(one for one in results.findings if one.severity != "warning" and one not in shown)
-    return rest or say("There are none.")
+    return rest or nothing("There is nothing to note besides the warnings and the checks on the tape.")
 
 
 def inputs(results: Results) -> Html:

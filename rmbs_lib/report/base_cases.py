@@ -14,7 +14,7 @@ from . import vintages
 from .formats import number, percent, share, small_percent, years
 from .style import BLUE, GREY, INK, Chart, figure, legend, percent_axis
 from .tables import Column, table
-from .text import Html, Outputs, Tone, badge, bullets, element, findings, heading, say, stack, strong, together
+from .text import Html, Outputs, Tone, badge, bullets, element, findings, heading, nothing, say, stack, strong, together
 
 Columns = dict[str, Column]
 
@@ -47,7 +47,9 @@ def steps(results: Results) -> Html:
             columns |= {"reason": str} if rows["reason"].any() else {}
             blocks.append(table(rows, columns, title=label, total=True))
     notes = findings(finding for _, case in _cases(results) for finding in case.findings)
-    return stack(*blocks or [say("No base case is adjusted or takes more than one step.")], notes)
+    return (
+        stack(*blocks, notes) if blocks or notes else nothing("No base case is adjusted or takes more than one step.")
+    )
 
 
 def default_curves(results: Results) -> Outputs:

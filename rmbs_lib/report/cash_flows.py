@@ -5,7 +5,9 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from rmbs_lib.cashflow.calendar import calendar
 from rmbs_lib.deal.notches import NOTCHES
+from rmbs_lib.errors import listed
 from rmbs_lib.scope import ScopeResult
 from rmbs_lib.scope.benchmark import idealised_losses
 
@@ -45,7 +47,7 @@ def central_case(scope: ScopeResult) -> Html | None:
     minimum = money(sum(model.deal.amount(fee.minimum) for fee in terms.fees), terms.currency)
     lines = [
         f"Loans prepay at {share(model.central.cpr)} a year, and default at a constant monthly rate.",
-        f"Recoveries come in the years after a default: {', '.join(percent(part, 0) for part in timing)}.",
+        f"Year by year after a default, {listed(percent(part, 0) for part in timing)} of its recovery comes in.",
         f"Fees, after Scope's stress, are {percent(sum(fee.rate for fee in terms.fees))} of the pool a year, "
         f"with a minimum of {minimum}.",
     ]
@@ -70,7 +72,9 @@ def two_scenarios(scope: ScopeResult) -> dict[str, pd.DataFrame]:
 def pool_flows(scope: ScopeResult) -> Chart:
     chart, panels = figure("What the pool pays each year", 1, 2, height=3.4, sharex=True, sharey=True)
     for axes, (title, flows) in zip(panels, two_scenarios(scope).items(), strict=True):
-        yearly = flows[[*_SOURCES, "defaults"]].groupby(np.ceil(flows.index.to_numpy()).clip(1)).sum()
+        # By the year of collection: payment dates that lag it would make the first year look short.
+        collected = calendar(scope.model.deal).collected[: len(flows)]
+        yearly = flows[[*_SOURCES, "defaults"]].groupby(np.ceil(collected / 12).clip(1)).sum()
         edges, below = [0, *yearly.index], np.zeros(len(yearly))
         for column, (label, colour) in _SOURCES.items():
             above = below + yearly[column].to_numpy()
@@ -162,7 +166,8 @@ def rating_map(scope: ScopeResult) -> Chart:
     for rating, limit in zip(NOTCHES, limits, strict=True):
         whole = rating.isalpha()
         axes.plot(horizons, limit, color=GREY, linewidth=0.9 if whole else 0.3)
-        if whole and limit[-1] > foot:
+        crowded = rating == "B" and limits[-1, -1] < 2.5 * limits[NOTCHES.index("BB"), -1]
+        if whole and limit[-1] > foot and not crowded:
             axes.annotate(
                 rating,
                 (horizons[-1], limit[-1]),
@@ -186,7 +191,7 @@ def rating_map(scope: ScopeResult) -> Chart:
 def caps(scope: ScopeResult) -> Html:
     """Liquidity cover, and any cap."""
     notes = scope.notes
-    cover = [f"{number(months, 1)} for note {name}" for name, months in notes["liquidity_months"].dropna().items()]
+    cover = [f"{number(months, 2)} for note {name}" for name, months in notes["liquidity_months"].dropna().items()]
     capped = bullets(
         (f"Note {name}'s {note['rating']} is ", strong(f"capped at {note['cap']}"), f". {note['cap_reason']}")
         for name, note in notes[notes["cap"].notna()].iterrows()

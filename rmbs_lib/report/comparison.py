@@ -155,15 +155,17 @@ def _explanations(results: Results) -> Html | None:
     first, sentences = next(iter(titles.values())), []
     for name, row in split.iterrows():
         causes = row * 100
-        total, largest = causes.sum(), causes.abs().idxmax()
+        total = causes.sum()
+        largest, against = (causes.idxmax(), causes.idxmin())[:: 1 if total >= 0 else -1]
+        effects = {one: f"the {_CAUSES[one].lower()} ({number(causes[one], 1, signed=True)})" for one in causes.index}
+        offset = f", and the largest offset {effects[against]}" if np.sign(total) * causes[against] <= -0.05 else ""
         gap = (
             f"{number(abs(total), 1)} points {'above' if total > 0 else 'below'}"
             if abs(total) >= 0.05
             else "level with"
         )
         sentences.append(
-            f"{titles[name]}'s AAA {measure} is {gap} {first}'s. The largest effect is that of the "
-            f"{_CAUSES[largest].lower()}, at {number(causes[largest], 1, signed=True)} points."
+            f"{titles[name]}'s AAA {measure} is {gap} {first}'s. The main cause is {effects[largest]}{offset}."
         )
     return bullets(sentences)
 

@@ -15,7 +15,12 @@ from .text import Html, say, stack, strong
 
 def headline(scope: ScopeResult) -> Html:
     bridge, used = scope.model.analysis.bridge, scope.summary["distressed_default_rate"]
-    why = "the deal file holds it there" if scope.model.section.distressed_default_rate else "the pool revolves"
+    why = "the deal file holds it there"
+    if (revolving := scope.model.revolving) and not scope.model.section.distressed_default_rate:
+        why = (
+            f"the pool revolves: it is taken to move {percent(revolving.migration, 0)} of the way to the worst that "
+            f"its limits allow. That also makes the base case {percent(scope.summary['base_default_rate'])}"
+        )
     return say(
         f"Loan by loan, the country's {percent(bridge.iloc[0])} becomes ",
         strong(percent(bridge.iloc[-1])),

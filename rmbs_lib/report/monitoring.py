@@ -1,5 +1,7 @@
 """A seasoned deal: where it stands, how it has performed, and what a review does to its ratings."""
 
+from functools import lru_cache
+
 import numpy as np
 import pandas as pd
 
@@ -49,10 +51,24 @@ def standing(deal: Deal) -> Html:
     return stack(facts(figures), table(frame, columns, index=terms.currency), None if terms.monitoring else hint)  # type: ignore[arg-type]
 
 
+@lru_cache(maxsize=1)  # the summary and this chapter show the same one
 def review(results: Results) -> Review | None:
     """None for a deal with nothing to be reviewed against, or by."""
     terms = results.deal.terms
     return monitoring.review(results.deal) if terms.monitoring and terms.methodologies else None
+
+
+def rebased_moves(results: Results) -> list[str]:
+    """Each rating that re-basing would move, in words."""
+    if (found := review(results)) is None or found.results is None:
+        return []
+    before, after = results.ratings, found.results.ratings
+    return [
+        f"{note} from {old} to {after[title][note]} by {title}"
+        for title in before
+        for note, old in before[title].dropna().items()
+        if old != after[title][note]
+    ]
 
 
 def performance_figure(found: Review | None) -> Chart | None:

@@ -46,7 +46,7 @@ def report_page(notebook: Notebook, title: str) -> str:
     """The report: the first chapter, the contents, and the other chapters."""
     sections: list[str] = [""]
     titles: list[str] = []
-    for cell in notebook["cells"]:
+    for cell in _worth_showing(notebook["cells"]):
         if cell["cell_type"] == "markdown":
             html = _markdown(cell["source"])
             if chapter := re.match(r"<h1>(.*?)</h1>", html):
@@ -65,6 +65,23 @@ def report_page(notebook: Notebook, title: str) -> str:
 
 def header(kind: str, title: str) -> Html:
     return element("header", element("p", kind), element("h1", title))
+
+
+def _worth_showing(cells: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The cells, less each step whose outputs all say that it has nothing for this deal (see `text.nothing`)."""
+    steps: list[list[dict[str, Any]]] = []
+    for cell in cells:
+        if not steps or (cell["cell_type"] == "markdown" and re.search("^##? ", cell["source"], re.MULTILINE)):
+            steps.append([])
+        steps[-1].append(cell)
+    return [cell for step in steps if not _is_empty(step) for cell in step]
+
+
+def _is_empty(step: list[dict[str, Any]]) -> bool:
+    outputs = [output.get("data", {}).get("text/html", "") for cell in step for output in cell.get("outputs", ())]
+    return (
+        step[0]["source"].startswith("## ") and bool(outputs) and all('<p class="nothing">' in one for one in outputs)
+    )
 
 
 def _one_level_down(heading: re.Match[str]) -> str:

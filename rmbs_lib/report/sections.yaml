@@ -78,7 +78,13 @@ Scope, RMBS Rating Methodology (current edition):
     code: [tape.read.read_pool, tape.checks.check_pool]
     judgement: Whether the data is representative, and what an audit found.
   8. Monitoring:
-    code: [deal.sections.state.State, cashflow.actuals.replay]
+    code:
+      - deal.sections.state.State
+      - analysis.performance.expectation
+      - analysis.monitoring.review
+      - analysis.comparison.compare
+      - cashflow.actuals.replay
+    note: The text gives no formula for re-basing, so ours is assumed.
     judgement: Whether the distressed default rate should move.
   9. ESG factors:
     code: [scope.caps.caps]
@@ -110,7 +116,7 @@ Scope, RMBS Rating Methodology (June 2022):
     code: [scope.rating.rate, scope.integration.break_even]
     note: Break-even default rates are from here.
   5 to 7. Data, monitoring and ESG:
-    code: [tape.checks.check_pool]
+    code: [tape.checks.check_pool, analysis.monitoring.review]
     judgement: As in the current edition.
   Appendix I. Energy efficiency:
     code: [history.defaults.efficiency_factor]
@@ -250,7 +256,7 @@ Creditreform Rating, Rating Methodology RMBS (January 2024):
   4. ESG factors:
     judgement: Recorded under the deal's assessments.
   5. Monitoring:
-    code: [deal.sections.state.State]
+    code: [deal.sections.state.State, analysis.monitoring.review, analysis.comparison.compare]
     judgement: When to review.
   Appendix. Adjustment of assumptions:
     code: [creditreform.defaults.pool_annual_rate, creditreform.collateral.analyse]

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from rmbs_lib import Deal, Results
+from rmbs_lib.analysis.capital import balances, credit_enhancement, ranks
 from rmbs_lib.deal.notches import notch
 from rmbs_lib.deal.sections.notes import Note
 from rmbs_lib.errors import listed
@@ -34,19 +34,13 @@ def deal_facts(results: Results) -> Html:
     )
 
 
-def enhancement(deal: Deal) -> np.ndarray:
-    """For each note, the pool and cash in excess of it and the notes listed before it, as a share of the pool."""
-    cash = deal.reserve_balances.sum() + (deal.amount(deal.terms.prefunding.amount) if deal.terms.prefunding else 0)
-    return (deal.pool.balance + cash - deal.note_balances.cumsum()) / deal.pool.balance
-
-
 def ratings(results: Results) -> Html:
     """The notes, with a column for each methodology that the deal names."""
     deal, methodologies = results.deal, results.methodologies.values()
     frame = pd.DataFrame(
         {
             "balance": deal.note_balances,
-            "enhancement": enhancement(deal),
+            "enhancement": credit_enhancement(deal),
             "interest": [_interest(note, deal) for note in deal.terms.notes],
             **{result.title: _rating_cells(result.notes, deal) for result in methodologies},
         },
@@ -58,7 +52,9 @@ def ratings(results: Results) -> Html:
         "interest": "Interest",
         **{result.title: result.title for result in methodologies},
     }
-    note = "Credit enhancement is the pool and reserves, less the note and those above it. It leaves out excess spread."
+    note = (
+        "Credit enhancement is the pool and reserves, less the notes of equal or higher rank. Excess spread is extra."
+    )
     return stack(element("div", table(frame, columns, index="Note", note=note), class_="ratings"), _caveat(results))
 
 
@@ -74,11 +70,18 @@ def protection(results: Results) -> Chart | None:
     if not losses:
         return None
     deal, rows = results.deal, [(key, *case) for key, some in losses.items() for case in some.items()]
-    starts, sizes = enhancement(deal), deal.note_balances / deal.pool.balance
-    end = max(0.02, 1.2 * max(loss for _, _, loss in rows), 1.25 * starts[0])
+    starts, sizes, colours = (
+        dict(zip(balances(deal), credit_enhancement(deal), strict=True)),
+        balances(deal),
+        note_colours(deal),
+    )
+    end = max(0.02, 1.2 * max(loss for _, _, loss in rows), 1.25 * max(starts.values()))
     chart, axes = figure("The pool's losses, against the notes' credit enhancement", height=1.55 + 0.25 * len(rows))
-    for (name, colour), start, size in zip(note_colours(deal).items(), starts, sizes, strict=True):
-        axes.barh(-0.3, size, 0.9, start, color=colour, edgecolor="white", label=short(name))
+    for rank in ranks(deal):
+        start, size, height = starts[rank[0]], sum(sizes[name] for name in rank) / deal.pool.balance, 0.9 / len(rank)
+        for place, name in enumerate(rank):  # a loss reaches them together, so they share one stretch of the bar
+            middle = -0.75 + (place + 0.5) * height
+            axes.barh(middle, size, height, start, color=colours[name], edgecolor="white", label=short(name))
         axes.axvline(start, color=GREY, linewidth=0.5, linestyle=":", zorder=0)
     bars = axes.barh(range(1, len(rows) + 1), [loss for _, _, loss in rows], 0.55, color=GREY)
     axes.bar_label(bars, [percent(loss) for _, _, loss in rows], padding=3, color=INK)
@@ -93,7 +96,9 @@ def protection(results: Results) -> Chart | None:
 
 def warnings(results: Results) -> Html:
     found = findings(finding for finding in results.findings if finding.severity == "warning")
-    return found or say("The checks on the tape, the deal and the results raised no warning.")
+    if not (rebased := _rebased(results)) and not found:
+        return say("The checks on the tape, the deal and the results raised no warning.")
+    return stack(rebased, found)
 
 
 def basis(results: Results) -> Html | None:
@@ -101,7 +106,8 @@ def basis(results: Results) -> Html | None:
     methodologies = results.methodologies.values()
     if not methodologies:
         return None
-    statuses = [status for _, status in {(one.name, one.status) for r in methodologies for one in r.parameters}]
+    used = {(one.name, one.meaning): one.status for result in methodologies for one in result.parameters}
+    statuses = list(used.values())
     overridden = f", and the deal overrides {statuses.count('overridden')}" if "overridden" in statuses else ""
     return stack(
         say(
@@ -114,6 +120,17 @@ def basis(results: Results) -> Html | None:
         ),
         *(say(finding.message) for finding in results.findings if finding.code == "long_horizon"),
     )
+
+
+def _rebased(results: Results) -> Html | None:
+    """A review that moves a rating bears on the first page, which shows the deal file as it stands."""
+    if results.deal.terms.monitoring is None:
+        return None
+    from .monitoring import rebased_moves
+
+    if not (moves := rebased_moves(results)):
+        return None
+    return callout(f"Re-basing on performance to date would move {'; '.join(moves)}. See Monitoring.", tone="warning")
 
 
 def _interest(note: Note, deal: Deal) -> str:
@@ -200,5 +217,5 @@ def _ladder_driver(result: Any) -> tuple[object, ...]:
         strong(f"{result.title}."),
         f" The base default rate is {percent(result.base_default_rate)}. For {top.name}, a note must survive "
         f"{share(top['default_rate'])} of defaults with {share(top['recovery_rate'])} recovered, in every scenario.",
-        f" One notch higher, {', and '.join(limits)}." if limits else "",
+        f" A notch above the rating shown, {', and '.join(limits)}." if limits else "",
     )

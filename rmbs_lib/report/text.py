@@ -41,6 +41,11 @@ def say(*parts: object) -> Html:
     return element("p", *parts)
 
 
+def nothing(sentence: str) -> Html:
+    """Says that a section has nothing for this deal. A report's page then leaves the section out."""
+    return element("p", sentence, class_="nothing")
+
+
 def strong(*parts: object) -> Html:
     return element("strong", *parts)
 

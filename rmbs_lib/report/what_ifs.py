@@ -9,7 +9,7 @@ from matplotlib.colors import LinearSegmentedColormap
 
 from rmbs_lib import Results
 from rmbs_lib.analysis.capital import pool_backed
-from rmbs_lib.analysis.comparison import PARTS, Comparison, written
+from rmbs_lib.analysis.comparison import PARTS, Comparison
 from rmbs_lib.analysis.controls import controls
 from rmbs_lib.analysis.grid import RatingGrid
 from rmbs_lib.analysis.sizing import Sizing
@@ -52,7 +52,7 @@ def example_targets(results: Results) -> dict[str, str]:
 
 def comparison(found: Comparison, keys: bool = True) -> Html:
     """The moves with their split, after the `keys` that changed."""
-    changes = table(found.changes.map(written), title="What changed") if len(found.changes) else say("Nothing changed.")
+    changes = table(found.change_table(), title="What changed") if len(found.changes) else say("Nothing changed.")
     ratings, losses = found.rating_table(), found.loss_table()
     in_notches = {name: (name, _signed if name in ("Notches", *PARTS) else str) for name in ratings}
     in_points = {name: (name, partial(percent, digits=4, signed=name not in ("Old", "New"))) for name in losses}

@@ -115,6 +115,7 @@ def test_results_files_give_the_same_moves_and_no_split(version, tmp_path):
         assert ("assumptions", "scope.base_recovery_rate", 0.6, 0.45) in listed(found)
         assert not any(key.startswith("creditreform") for key in found.changes["key"])
         assert "Give two deal files" in repr(found)
+        assert ["scope.base_recovery_rate", "60%", "45%"] in found.change_table().iloc[:, 1:].to_numpy().tolist()
 
 
 @pytest.mark.parametrize(

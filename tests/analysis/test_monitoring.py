@@ -4,6 +4,7 @@ from rmbs_lib import InputError, load_deal, rate
 from rmbs_lib.analysis.monitoring import review
 from rmbs_lib.analysis.rolling import roll_forward
 from rmbs_lib.report import monitoring as shown
+from rmbs_lib.report import summary
 from tests.analysis.deals import CREDITREFORM, DBRS, SCOPE, paying
 from tests.helpers import loan, month
 
@@ -41,6 +42,14 @@ def test_performance_counts_by_its_credibility(seasoned, credibility, weight):
     factor = 1 + weight * ((1 - 0.998**24) / EXPECTED - 1)
     assert row["factor"] == pytest.approx(factor)
     assert row["rebased"] == pytest.approx(1 - (1 - MONTHLY * factor) ** 36)
+
+
+def test_the_first_page_warns_if_rebasing_moves_a_rating(seasoned):
+    deal = seasoned(0.002, {"monitoring.credibility": "100%"}, creditreform=CREDITREFORM)
+    results = rate(deal, detail=False)
+    old, new = results.ratings["Creditreform"]["B"], review(deal).results.ratings["Creditreform"]["B"]
+    assert f"B from {old} to {new} by Creditreform" in summary.warnings(results).text
+    assert "Re-basing" not in summary.warnings(rate(deal.change({"monitoring": None}), detail=False)).text
 
 
 def test_the_distressed_rate_is_held_unless_told_otherwise(seasoned, tmp_path):

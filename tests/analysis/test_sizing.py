@@ -107,6 +107,7 @@ def test_the_junior_note_can_run_out_or_be_named(build):
     sizing = size_notes(deal, {"A": "AAA"})
     assert sizing.notes["share"].tolist() == pytest.approx([0.5195, 0.48, 0.0005])
     assert "No methodology binds note A" in repr(sizing)
+    assert "To go further, make B smaller" in repr(sizing)
     assert "The new sizes lower other notes' ratings: B from" in repr(sizing)
     named = size_notes(deal, {"A": "AAA"}, junior="B").notes["share"]
     assert (named["A"], named["Z"]) == pytest.approx((collected(rate(deal).creditreform, "AAAsf"), 0.02))

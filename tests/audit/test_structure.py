@@ -95,7 +95,7 @@ def test_limits_are_tested_against_the_tape(build):
         waterfall=waterfall(["interest: A"], ["reinvest: pool", "redeem: A"]),
     )
     text = structure.purchases(deal).text
-    assert "Bullets | Amortisation is BLLT | Share | 25.00% | At most 20.00% | not met" in text
+    assert "Bullets | Amortisation is “Interest only” | Share | 25.00% | At most 20.00% | not met" in text
     assert "Yield | All | Average rate | 4.50% | At least 4.00% | met" in text
 
 

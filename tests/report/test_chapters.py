@@ -6,6 +6,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 from rmbs_lib.report.chapters import join, read_chapters, tagged
 from rmbs_lib.report.needs import unmet
 from rmbs_lib.report.page import report_page
+from rmbs_lib.report.text import nothing, say
 from rmbs_lib.resources import NOTEBOOKS
 from tests.report.small import write_notebook
 
@@ -42,6 +43,22 @@ def test_a_report_joins_what_applies(tmp_path, extras, last):
     joined = join(read_chapters(tmp_path, extras), {"scope": {}})
     nbformat.validate(joined)
     assert [cell["source"] for cell in joined["cells"]] == ["# 00_all", 'deal_file = ""', "a", "# 01_scope", "b", *last]
+
+
+def test_the_page_leaves_out_a_step_with_nothing_to_say():
+    def shows(*outputs):
+        return new_code_cell(outputs=[new_output("display_data", {"text/html": one._repr_html_()}) for one in outputs])
+
+    cells = [new_markdown_cell("# Chapter"), shows(nothing("Kept."))]
+    cells += [new_markdown_cell("## Empty\nAn introduction."), shows(nothing("None.")), new_markdown_cell("A reading.")]
+    cells += [
+        new_markdown_cell("## Mixed"),
+        shows(nothing("No fees."), say("A reserve.")),
+        new_markdown_cell("## Prose"),
+    ]
+    page = html.fromstring(report_page(new_notebook(cells=cells), "Deal"))
+    assert page.xpath("//section//h3/text()") == ["Mixed", "Prose"]
+    assert page.xpath("//section//p/text()") == ["Kept.", "No fees.", "A reserve."]
 
 
 def test_the_page_has_formulas_and_contents_but_no_code():

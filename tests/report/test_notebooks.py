@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from rmbs_lib import load_deal, rate
-from rmbs_lib.report import appendix, cash_flows, distressed, distributions, pool, summary
-from rmbs_lib.resources import NOTEBOOKS
+from rmbs_lib.report import appendix, cash_flows, distressed, distributions, pool, sensitivities, structure, summary
+from rmbs_lib.resources import EXAMPLES, NOTEBOOKS
 from tests.report.small import CASES
 
 
@@ -49,8 +49,27 @@ def test_the_yearly_flows_add_up_to_the_scenarios_defaults(example):
     assert defaults == pytest.approx([0.035, 0.2168], abs=5e-5)
 
 
+def test_a_year_holds_twelve_months_of_collections_though_payments_lag(example):
+    def first_year(results):
+        return cash_flows.pool_flows(results.scope).axes[0].patches[-2].get_data().values[0]
+
+    lagging = example.deal.change({"first_payment_date": "2027-01-25", "collection_lag_months": 1})
+    assert first_year(rate(lagging)) == pytest.approx(first_year(example))
+
+
+def test_an_unhedged_deal_rated_by_scope_alone_draws_the_rate_paths(example):
+    _, (chart, _), _ = sensitivities.rate_stress(example.scope)
+    assert max(chart.axes[0].lines[0].get_ydata()) == pytest.approx(0.035 + 0.06)
+
+
+def test_criteria_are_in_words():
+    text = structure.purchases(load_deal(EXAMPLES / "dutch-revolving" / "deal.yaml")).text
+    assert "Balance up to 1,500,000" in text
+    assert "Amortisation is “Interest only”" in text
+
+
 def test_the_summary_sets_losses_against_enhancement(example):
-    assert summary.enhancement(example.deal) == pytest.approx([0.15, 0])
+    assert "A | 85,000,000 | 15.0%" in summary.ratings(example).text
     assert bars(summary.protection(example))[1][1] == pytest.approx(0.2168 * (1 - 0.39), abs=5e-5)
     assert "stand-in" in summary.ratings(example).text
     assert "later ones may exist" in summary.basis(example).text

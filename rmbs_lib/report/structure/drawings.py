@@ -9,11 +9,11 @@ from matplotlib.colors import to_rgba
 from matplotlib.patches import Rectangle
 
 from rmbs_lib import Deal
+from rmbs_lib.analysis.capital import backing, credit_enhancement
 from rmbs_lib.deal.sections.waterfall import ACTIONS, Step
 from rmbs_lib.report.formats import share
 from rmbs_lib.report.phrases import LISTS, condition_words, step_words
 from rmbs_lib.report.style import GREY, INK, PALE, WIDTH, Chart, figure, note_colours, percent_axis, short
-from rmbs_lib.report.summary import enhancement
 
 _LINE, _PADDING, _GAP, _GUTTER = 0.139, 0.05, 0.045, 0.3  # inches
 _LETTERS_PER_INCH = 15.5
@@ -29,16 +29,16 @@ def capital_structure(deal: Deal) -> Chart:
     for row, size, end in zip(rows, sizes, sizes.cumsum(), strict=True):
         _label_bar(stack, share(size) if size else "repaid", end, row)
     cash = deal.reserve_balances.sum() / pool
-    loans = enhancement(deal)[0] + sizes[0] - cash  # with any prefunding
+    loans = backing(deal) / pool
     stack.barh([0, 0], [loans, cash], left=[0, loans], color=[PALE, GREY], height=0.62)
-    stack.text(0.01, 0, "Pool and prefunding" if terms.prefunding else "Pool", va="center", fontsize=8)
+    stack.text(0.01, 0, "Pool and prefunding" if loans > 1 else "Pool", va="center", fontsize=8)
     if cash:
         _label_bar(stack, f"Reserves {share(cash)}", loans + cash, 0)
     stack.set_xlim(0, max(loans + cash, sizes.sum()) * 1.32)
     stack.set_yticks([0, *rows], ["Assets", *(short(note.name, 32) for note in terms.notes)])
     stack.set_ylim(len(rows) + 0.6, -0.6)
 
-    enhanced = np.maximum(enhancement(deal), 0) * (sizes > 0)
+    enhanced = np.maximum(credit_enhancement(deal), 0) * (sizes > 0)
     from_cash = np.minimum(enhanced, cash)
     cover.barh(rows, from_cash, color=GREY, height=0.62)
     cover.barh(rows, enhanced - from_cash, left=from_cash, color=colours, height=0.62)

@@ -9,6 +9,7 @@ from rmbs_lib.report.formats import count, date, money, number, percent, share, 
 from rmbs_lib.report.phrases import condition_words
 from rmbs_lib.report.stressed import stressed_scenario
 from rmbs_lib.report.text import Html, Tone, badge, bullets, say, stack, strong
+from rmbs_lib.tape.fields import COLLATERAL_FIELDS, LOAN_FIELDS
 
 from .layout import rows_table, section
 
@@ -50,9 +51,21 @@ def _chosen(where: Where) -> str:
     """The loans that a criterion admits, or that a limit counts."""
     tests = []
     for column, one in where.items():
-        bounds = {"is": listed(one.is_in, "or"), "is not": listed(one.is_not, "or"), "from": one.min, "up to": one.max}
+        among, besides = (listed((_value(column, text) for text in some), "or") for some in (one.is_in, one.is_not))
+        least, most = (text and _value(column, text) for text in (one.min, one.max))
+        bounds = {"is": among, "is not": besides, "from": least, "up to": most}
         tests.append(" ".join([words(column), *(f"{word} {bound}" for word, bound in bounds.items() if bound)]))
     return "; ".join(tests) or "All"
+
+
+def _value(column: str, text: str) -> str:
+    """A code in words, and an amount with separators."""
+    if field := (LOAN_FIELDS | COLLATERAL_FIELDS).get(column):
+        if field.codes and (code := field.code_for(text)):
+            return f"“{field.codes[code][0]}”"
+        if field.kind == "money" and text.isdecimal():
+            return number(int(text))
+    return text
 
 
 def counterparties(results: Results) -> Html:
@@ -81,9 +94,8 @@ def _exposures(results: Results) -> Html | None:
         size = f"{money(amount, terms.currency)}, or {share(amount / deal.pool.balance)} of the pool."
         if reserve is None:
             return f"{size} No reserve stands against it."
-        return (
-            f"{size} Reserve {reserve} holds {money(deal.opening_state.reserves[reserve], terms.currency)} against it."
-        )
+        held = money(deal.opening_state.reserves[reserve], terms.currency)
+        return f"{size} The reserve “{reserve}” holds {held} against it."
 
     if lost := terms.commingling:
         amount = stressed_scenario(results).flows.table.filter(regex="^commingling_.*_lost$").to_numpy().sum()

@@ -7,7 +7,7 @@ import pandas as pd
 
 from rmbs_lib.report.formats import words
 from rmbs_lib.report.tables import Column, table
-from rmbs_lib.report.text import Html, say, stack
+from rmbs_lib.report.text import Html, nothing, stack
 
 
 def rows_table(rows: Sequence[Mapping[str, Any]], title: str = "", note: str = "", **formats: Column) -> Html | None:
@@ -21,4 +21,4 @@ def rows_table(rows: Sequence[Mapping[str, Any]], title: str = "", note: str = "
 
 def section(subject: str, *parts: Html | None) -> Html:
     """The parts that the deal has, or a sentence if it has none."""
-    return stack(*parts) if any(parts) else say(f"The deal has no {subject}.")
+    return stack(*parts) if any(parts) else nothing(f"The deal has no {subject}.")
