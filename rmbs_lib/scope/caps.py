@@ -45,7 +45,8 @@ def caps(model: ScopeModel, ratings: pd.Series) -> pd.DataFrame:
             needs = [("A+", "AA", country.liquidity_months_aa), ("AA+", "AAA", country.liquidity_months_aaa)]
             for cap, category, needed in needs:
                 if months < needed:
-                    cover = f"reserves and facilities cover {months:.1f} months of senior fees and interest"
+                    shown = np.floor(months * 10) / 10  # rounded down, since it falls short
+                    cover = f"reserves and facilities cover {shown:.1f} months of senior fees and interest"
                     found.append((cap, f"Liquidity: {cover}, and {category} is taken to need {needed:g}."))
                     break
         binding = sorted(

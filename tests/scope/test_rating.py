@@ -80,12 +80,13 @@ def test_a_loss_with_no_defaults_is_explained(build, changes, reason):
     assert reason in codes(rate(deal.change(changes)).scope)["loss_without_defaults"]
 
 
-@pytest.mark.parametrize(("reserve", "cap"), [(4000, "A+"), (6000, "AA+"), (9600, "AAA")])
+@pytest.mark.parametrize(("reserve", "cap"), [(4000, "A+"), (6000, "AA+"), (9590, "AA+"), (9600, "AAA")])
 def test_liquidity_caps_stand_beside_the_rating(build, reserve, cap):
     steps = waterfall(["interest: A, shortfall_from: [r, principal]", "clear_pdl: A"], ["redeem: A", "redeem: Z"])
     deal = build(SHORT, notes=AZ, reserves=[{"name": "r", "balance": reserve}], waterfall=steps, scope=SCOPE)
     senior = rate(deal, detail=False).scope.notes.loc["A"]
     assert (senior.rating, senior.liquidity_months, senior.capped_rating) == ("AAA", approx(reserve / 2400), cap)
+    assert "cover 4.0" not in str(senior.cap_reason)
 
 
 def test_a_governance_cap_gives_its_reason(build):
