@@ -71,6 +71,8 @@ def likely_header(head: Sequence[Row]) -> int | None:
         return None
     header = wide[0]
     for number in wide[1:8]:
+        if head[number] == head[header]:  # a second table, under the first
+            break
         if all(not is_value(cell) and (not cell or not is_blank(cell)) for cell in head[number]):
             set_apart = 0 in filled[header:number]
             labelled_value = filled[header] == 2 and (head[header][0].endswith(":") or any(map(is_value, head[header])))

@@ -16,6 +16,7 @@ from .cohorts import period_name
 from .triangle import Triangle, decompose
 
 FINEST = 3  # months: effects for single months of origination or of the calendar would be noise
+_MOST_YEARS = 40  # ages that run past this are not years
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,11 @@ def fit_effects(triangle: Triangle, no_trend_in: str = "cohort", future_periods:
     if when is None:
         message = f"{triangle.name}: the cohorts' names are not dates, so apc takes them as one period apart, in order."
         findings.append(Finding("warning", "undated_cohorts", message))
+    elif not triangle.in_months:
+        if when.months > 1 and triangle.ages[-1] <= _MOST_YEARS:
+            raise InputError(f"{triangle.name}: apc needs the unit of the ages, to date each one. Set `age_unit`.")
+        message = f"{triangle.name}: apc takes the ages as months, to date each one. If they are not, set `age_unit`."
+        findings.append(Finding("warning", "age_unit", message))
     starts = when.starts if when else np.arange(len(triangle.cumulative)) * triangle.step
     months = max(when.months, min(triangle.step, 12), FINEST) if when else triangle.step
     marginal, survival = decompose(triangle.bridged, triangle.opening)
@@ -57,7 +63,7 @@ def fit_effects(triangle: Triangle, no_trend_in: str = "cohort", future_periods:
             "exposure": outstanding[row, age] * weights[row],
         }
     )
-    by_age, by_cohort, by_period = _regress(cells, no_trend_in, triangle.name)
+    by_age, by_cohort, by_period = _regress(cells, no_trend_in, triangle.name, findings)
 
     cohort = by_cohort.reindex(cohort_of_row).set_axis(triangle.cumulative.index)
     if cohort.isna().any():
@@ -79,7 +85,7 @@ def fit_effects(triangle: Triangle, no_trend_in: str = "cohort", future_periods:
     return Effects(age_effect * average, cohort, period, future, assumptions, tuple(findings))
 
 
-def _regress(cells: pd.DataFrame, no_trend_in: str, name: str) -> list[pd.Series]:
+def _regress(cells: pd.DataFrame, no_trend_in: str, name: str, findings: list[Finding]) -> list[pd.Series]:
     """The effects of the ages, cohorts and periods that have defaults. The others have no finite logarithm."""
     from scipy.linalg import null_space
     from statsmodels.api import GLM, families
@@ -99,16 +105,27 @@ def _regress(cells: pd.DataFrame, no_trend_in: str, name: str) -> list[pd.Series
         bases.append(basis)
         blocks.append(basis[codes])
     design, scale = np.hstack(blocks), cells["rate"].mean()
-    if np.linalg.matrix_rank(design.T @ design, hermitian=True) < design.shape[1]:
-        raise InputError(
-            f"{name}: the cohorts overlap too little in time to tell age, cohort and period apart. "
-            "Use another method, such as age."
+    free = np.eye(design.shape[1])
+    if (unsettled := null_space(design.T @ design, rcond=1e-11)).size:
+        # Across a gap that no cohort spans, several fits are equally good. Take the one with the flattest periods.
+        of_periods = np.arange(len(free)) >= len(free) - bases[-1].shape[1]
+        free = null_space(unsettled.T * of_periods, rcond=1e-8)
+        if np.linalg.matrix_rank(unsettled[of_periods], tol=1e-8) < unsettled.shape[1]:
+            raise InputError(
+                f"{name}: the cohorts share too few ages to tell age, cohort and period apart. "
+                "Use another method, such as age."
+            )
+        message = (
+            f"{name}: some cohorts share no period with the rest, so the data cannot tell their effects from those of "
+            "their periods. apc assumes that the periods differ as little as they can."
         )
-    model = GLM(cells["rate"].to_numpy() / scale, design, families.Poisson(), var_weights=cells["exposure"].to_numpy())
+        findings.append(Finding("warning", "cohorts_apart", message))
+    rates, exposures = cells["rate"].to_numpy() / scale, cells["exposure"].to_numpy()
+    model = GLM(rates, design @ free, families.Poisson(), var_weights=exposures)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # statsmodels takes an exact fit for separation
         fit = model.fit(tol=1e-10)
-    parts = np.split(fit.params, np.cumsum([basis.shape[1] for basis in bases])[:-1])
+    parts = np.split(free @ fit.params, np.cumsum([basis.shape[1] for basis in bases])[:-1])
     logs = [basis @ part for basis, part in zip(bases, parts, strict=True)]
     if not fit.converged or max(np.ptp(log) for log in logs) > 18:  # an effect that runs off to zero or infinity
         raise InputError(f"{name}: has too few defaults for apc to settle. Use another method, such as age.")

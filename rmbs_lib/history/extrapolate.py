@@ -75,7 +75,7 @@ def extrapolate(
     if not triangle.is_rate and (method != "chain-ladder" or horizon > ages[-1]):
         raise InputError(
             f"{triangle.name}: holds amounts with no originated volume, which only chain-ladder can complete, and only "
-            "to the oldest age. Add a column of volumes, or use that method."
+            "to the oldest age. Add a column of volumes, name it with `volume_column`, or use that method."
         )
     findings, factors, effects = list(triangle.findings), None, None
     marginal = decompose(triangle.bridged, triangle.opening)[0]

@@ -11,10 +11,13 @@ from rmbs_lib.errors import InputError, Problems, listed
 from rmbs_lib.files import values
 from rmbs_lib.files.grid import is_value
 from rmbs_lib.files.table import Table
+from rmbs_lib.files.text import plain
 
 from . import headers
 from .cohorts import read_calendar
 from .headers import find, unclear
+
+_PERIODS = ("year", "quarter", "month")
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,17 +28,22 @@ class Cells:
     age_header: str
     value_header: str  # all the text that may tell the values' unit and form
     notes: tuple[str, ...] = ()
+    volume_header: str = ""
 
 
 def read_cells(table: Table, spec: VintageFile, recoveries: bool) -> Cells:
     cohort = find(table, spec.cohort_column, headers.names_cohort, "cohort_column")
     age = find(table, spec.age_column, headers.names_age, "age_column", cohort)
     first = next(iter(table.text))
+    if cohort is None and read_calendar([table.headers[first]]):
+        raise InputError(f"{table.name}: starts with data. Add a first row of headers, such as cohort, year 1, year 2.")
     others = [place for place in table.text if place != (first if cohort is None else cohort)]
     aged = [place for place in others if headers.read_age(table.headers[place])]
     dated = [place for place in others if read_calendar([table.headers[place]])]
     if age is None and cohort is not None and not aged and not dated:
         age = find(table, None, headers.names_time, "age_column", cohort)
+    if cohort is None and age not in (None, first) and not dated and _may_be_cohort(table, first, age):
+        cohort = first
     if cohort is not None and age is not None and not (len(aged) > 1 and not spec.age_column):
         return _long(table, spec, recoveries, cohort, age)
     if dated and not aged and cohort is None and not read_calendar(filter(None, values.texts(table.column(first)))):
@@ -43,6 +51,18 @@ def read_cells(table: Table, spec: VintageFile, recoveries: bool) -> Cells:
     if (aged or dated) and (cohort is not None or not headers.read_age(table.headers[first])):
         return _wide(table, spec, recoveries, first if cohort is None else cohort, aged or dated)
     raise unclear(table, "age_column" if age is None and cohort is not None else "cohort_column")
+
+
+def _may_be_cohort(table: Table, place: int, age: int | None) -> bool:
+    """Whether a column headed just "year" gives the cohort. Then its latest year has the youngest ages."""
+    if age is None or plain(table.headers[place]) not in _PERIODS:
+        return False
+    ages = pd.Series([(read := headers.read_age(label or "")) and read.number for label in _labels(table, age)])
+    oldest = ages.astype(float).groupby(_labels(table, place)).max()
+    when = read_calendar(oldest.index)
+    if when is None or len(oldest) < 2:
+        return False
+    return bool(oldest.iloc[when.starts.argmin()] > oldest.iloc[when.starts.argmax()])
 
 
 def _long(table: Table, spec: VintageFile, recoveries: bool, cohort: int, age: int) -> Cells:
@@ -55,7 +75,7 @@ def _long(table: Table, spec: VintageFile, recoveries: bool, cohort: int, age: i
         is_count = headers.counts_loans(header) or headers.says_percent(header) or spec.unit == "amount"
         volume = counts[0] if len(counts) == 1 and is_count else None
     cells = _cells(table, spec, value, _labels(table, cohort), _labels(table, age), _volumes(table, volume))
-    return Cells(cells, table.headers[age], header, tuple(notes))
+    return Cells(cells, table.headers[age], header, tuple(notes), _header(table, volume))
 
 
 def _is_loan_count(header: str) -> bool:
@@ -95,7 +115,8 @@ def _wide(table: Table, spec: VintageFile, recoveries: bool, cohort: int, ages: 
     problems.raise_any()
     titles = " ".join(cell for row in table.labels for cell in row)
     text = " ".join([titles, table.headers[cohort], *(table.headers[place] for place in ages)])
-    return Cells(pd.concat(parts, ignore_index=True), "", text, _passed_over(table, cohort, volume, *ages))
+    notes = _passed_over(table, cohort, volume, *ages)
+    return Cells(pd.concat(parts, ignore_index=True), "", text, notes, _header(table, volume))
 
 
 def _by_column(table: Table, spec: VintageFile, recoveries: bool, age: int, cohorts: list[int]) -> Cells:
@@ -108,7 +129,8 @@ def _by_column(table: Table, spec: VintageFile, recoveries: bool, age: int, coho
             parts.append(_cells(table.take(~is_volume), spec, place, table.headers[place], labels[~is_volume], volume))
     problems.raise_any()
     text = " ".join([*(cell for row in table.labels for cell in row), *(table.headers[at] for at in (age, *cohorts))])
-    return Cells(pd.concat(parts, ignore_index=True), table.headers[age], text, _passed_over(table, age, *cohorts))
+    notes, volume_label = _passed_over(table, age, *cohorts), next(iter(labels[is_volume]), "")
+    return Cells(pd.concat(parts, ignore_index=True), table.headers[age], text, notes, volume_label)
 
 
 def _passed_over(table: Table, *used: int | None) -> tuple[str, ...]:
@@ -119,7 +141,15 @@ def _passed_over(table: Table, *used: int | None) -> tuple[str, ...]:
 
 
 def _volume_column(table: Table, spec: VintageFile, recoveries: bool, *taken: int | None) -> int | None:
-    return find(table, spec.volume_column, lambda text: headers.names_volume(text, recoveries), "volume_column", *taken)
+    named = find(
+        table, spec.volume_column, lambda text: headers.names_volume(text, recoveries), "volume_column", *taken
+    )
+    likely = [place for place in table.text if place not in taken and headers.may_name_volume(table.headers[place])]
+    return likely[0] if named is None and len(likely) == 1 else named
+
+
+def _header(table: Table, place: int | None) -> str:
+    return "" if place is None else table.headers[place]
 
 
 def _labels(table: Table, place: int) -> np.ndarray:

@@ -17,7 +17,8 @@ from .triangle import Triangle
 
 
 def names_default_date(header: str) -> bool:
-    return "date" in words(header) and bool(words(header) & {"default", "defaulted"})
+    found = words(header)
+    return (bool(found & {"date", "dt"}) and bool(found & {"default", "defaulted"})) or found == {"defaulted", "on"}
 
 
 def _names_default_amount(header: str) -> bool:
@@ -77,6 +78,8 @@ def _read(table: Table, spec: VintageFile) -> list[np.ndarray]:
                 read[key] = (12 * dates.year + dates.month - 1).to_numpy(float)
     problems.raise_any()
     defaulted, made, volume, amount = read.values()
+    if places[2] == places[3]:  # the user has said that a loan defaults for its original balance
+        amount = np.where(np.isnan(defaulted), np.nan, amount)
     faults = {
         "has no origination date": np.isnan(made),
         "has no original balance above zero": ~(volume > 0),

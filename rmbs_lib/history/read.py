@@ -61,13 +61,16 @@ def _from_cells(cells: Cells, spec: VintageFile, name: str, recoveries: bool, st
             problems.append(f"{name}: has a value with no {key} on {_rows(table[blank])}. Give it, or remove the row.")
     problems.raise_any()
     table = table.assign(cohort=table["cohort"].map({text: _cohort(text, spec) for text in table["cohort"].unique()}))
+    table, doubts = _without_summaries(table, name, notes)
     with problems.gather():
         ages, in_months = _ages(table, cells.age_header, spec, name, notes, strict)
     with problems.gather():
         unit = _unit(table, cells.value_header, spec, name)
     problems.raise_any()
     numbers = table["value"].to_numpy()
-    if unit != "amount":
+    if unit == "basis points":
+        numbers = as_fractions(np.where(table["percent"], numbers, numbers / 100), np.ones(len(numbers), bool))
+    elif unit != "amount":
         numbers = as_fractions(numbers, table["percent"].to_numpy() | (unit == "percent"))
     table = table.assign(age=ages, value=numbers).drop_duplicates(["cohort", "age", "value", "volume"])
     if (repeated := table.duplicated(["cohort", "age"])).any():
@@ -81,7 +84,7 @@ def _from_cells(cells: Cells, spec: VintageFile, name: str, recoveries: bool, st
         grid = grid.drop(columns=0).dropna(how="all")  # the origin, where no time has passed
     volumes = _volumes(table, name, needed=unit == "amount")
     if unit == "amount" and volumes is not None:
-        grid = grid.div(volumes[grid.index], axis=0)
+        grid = grid.div(volumes[grid.index], axis=0) * _relative_scale(cells, name, notes, doubts)
     elif unit == "amount" and strict:
         raise InputError(
             f"{name}: holds amounts, which give no rate without each cohort's volume. Set `volume_column`."
@@ -94,9 +97,39 @@ def _from_cells(cells: Cells, spec: VintageFile, name: str, recoveries: bool, st
         triangle = _accumulated(triangle, on_outstanding)
         base = "what was still outstanding" if on_outstanding else "the whole cohort"
         notes += [f"Each value was read as one period's share of {base}."] if unit != "amount" else []
-    return replace(
-        triangle, findings=(*(Finding("note", "history_read", f"{name}: {note}") for note in notes), *triangle.findings)
-    )
+    read = [Finding("note", "history_read", f"{name}: {note}") for note in notes]
+    return replace(triangle, findings=(*read, *doubts, *triangle.findings))
+
+
+def _without_summaries(table: pd.DataFrame, name: str, notes: list[str]) -> tuple[pd.DataFrame, list[Finding]]:
+    """Drops rows such as "Median", which would count as one more cohort. Any other odd name among dates is doubted."""
+    undated = [cohort for cohort in table["cohort"].unique() if not re.search(r"\d", cohort)]
+    summaries = [cohort for cohort in table["cohort"].unique() if headers.names_summary(cohort)]
+    if 0 < len(summaries) < table["cohort"].nunique():
+        table = table[~table["cohort"].isin(summaries)]
+        notes.append(f"These sum up the cohorts, and were not read: {listed(summaries)}.")
+    odd = [cohort for cohort in undated if cohort not in summaries]
+    if not 0 < len(odd) < table["cohort"].nunique() / 2:
+        return table, []
+    message = f"{name}: {listed(odd)} counts as a cohort, though the others are dated. If it is none, exclude it."
+    return table, [Finding("warning", "odd_cohort", message)]
+
+
+def _relative_scale(cells: Cells, name: str, notes: list[str], doubts: list[Finding]) -> float:
+    """The unit of the amounts over that of the volumes, where one is in thousands or millions."""
+    amounts, volumes = headers.scale_of(cells.value_header), headers.scale_of(cells.volume_header)
+    if amounts and volumes:
+        if amounts != volumes:
+            notes.append(f"As it states, its amounts are in units of {amounts:,.0f} and its volumes of {volumes:,.0f}.")
+        return amounts / volumes
+    # A title's unit covers the whole table, but one column's may not.
+    if (volumes or 1) > 1 or ((amounts or 1) > 1 and cells.age_header):
+        message = (
+            f"{name}: the {'volumes' if volumes else 'amounts'} are in units of {volumes or amounts:,.0f}, and the "
+            f"{'amounts' if volumes else 'volumes'} are taken to be too. If they are not, state their unit, as (EUR)."
+        )
+        doubts.append(Finding("warning", "amount_scale", message))
+    return 1.0
 
 
 def _rows(cells: pd.DataFrame) -> str:
@@ -171,10 +204,12 @@ def _unit(table: pd.DataFrame, header: str, spec: VintageFile, name: str) -> str
     if bare.empty or headers.says_percent(header):
         return "percent"
     words = headers.words(header)
+    if words & {"bp", "bps"} or words >= {"basis", "points"}:
+        return "basis points"
     if not signed and "fraction" in words:
         return "fraction"
     says_amount = table["volume"].notna().any() and (headers.says_money(header) or headers.counts_loans(header))
-    if not signed and not words & {"rate", "bp", "bps"} and (says_amount or bare["value"].max() > _LARGEST_PERCENT):
+    if not signed and "rate" not in words and (says_amount or bare["value"].max() > _LARGEST_PERCENT):
         return "amount"
     example = bare.loc[bare["value"].idxmax()]
     raise InputError(

@@ -197,3 +197,17 @@ def test_back_test_picks_the_method_whose_assumption_holds(method, age, cohort):
     test = back_test(observe(simulate(age, cohort, FLAT)))
     assert test.best == method
     assert test.errors.loc[method, "error"] == pytest.approx(0, abs=1e-12)
+
+
+def test_apc_bridges_a_gap_that_no_cohort_spans():
+    square = simulate(AGE, COHORT, FLAT)[:, :4]
+    seen = np.where(np.add.outer(range(10), range(4)) < 10, square, NAN)
+    years = [str(year) for year in (*range(2000, 2004), *range(2015, 2021))]
+    result = extrapolate(Triangle(pd.DataFrame(seen, years, [12, 24, 36, 48])), "apc", no_trend_in="period")
+    assert result.lifetime.to_numpy() == pytest.approx(square[:, -1], rel=1e-6)
+    assert "cohorts_apart" in [finding.code for finding in result.findings]
+
+
+def test_apc_does_not_take_ages_of_no_stated_unit_for_months():
+    with pytest.raises(InputError, match="Set `age_unit`"):
+        extrapolate(triangle([[0.01, 0.02, 0.03]] * 3, (1, 2, 3), in_months=False), "apc")

@@ -56,6 +56,32 @@ LAYOUTS = {
         long("jaar,leeftijd,verlies,wanbetaling", "9%,1% 9%,3% 9%,4% 9%,2% 9%,5% 9%,0%"),
         {"cohort_column": "jaar", "age_column": "leeftijd", "value_column": "wanbetaling", "age_unit": "year"},
     ),
+    **{
+        f"a row for the {label}": (f"{WIDE}{label},1%,4%,4%\n", {})
+        for label in ("Mean", "Weighted average", "All vintages", "Avg.", "Median", "Base case", "Max", "2020-22 total")
+    },
+    "ordinals": (WIDE.replace("year 1,year 2,year 3", "1st year,2nd year,3rd year"), {}),
+    "cohorts headed year": (long("year,age,rate", "1% 3% 4% 2% 5% 0%"), {}),
+    "millions in each header": (
+        "cohort,Originated (£m),1 (£m),2 (£m),3 (£m)\n2020,100,1,3,4\n2021,200,4,10,\n2022,50,0,,\n",
+        {},
+    ),
+    "ages in German": (WIDE.replace("year", "Jahr"), {}),
+    "ages in French": (WIDE.replace("year", "Année"), {}),
+    "basis points": (long("cohort,year,cum_default_bps", "100 300 400 200 500 0"), {}),
+    "an issuance": ("cohort,Issuance,y1,y2,y3\n2020,20000,200,600,800\n2021,10000,200,500,\n2022,5000,0,,\n", {}),
+    "amounts in thousands": (
+        long("cohort,year,originated_eur,cum_defaults_eur_k", "1e5,1 1e5,3 1e5,4 2e5,4 2e5,10 5e4,0"),
+        {},
+    ),
+    "volumes in millions": (
+        long("cohort,year,Originated (£m),Cumulative defaults (£'000)", "1,10 1,30 1,40 2,40 2,100 5,0"),
+        {},
+    ),
+    "both in thousands": (
+        long("cohort,year,Originated (EUR 000),Defaults (kEUR)", "100,1 100,3 100,4 200,4 200,10 50,0"),
+        {},
+    ),
     "some rows": (
         long("cohort,year,book,rate", "a,1% a,3% a,4% a,2% a,5% a,0%") + "2020,1,b,9%\n",
         {"where": {"book": "a"}},
@@ -66,6 +92,32 @@ LAYOUTS = {
 @pytest.mark.parametrize(("text", "keys"), LAYOUTS.values(), ids=LAYOUTS)
 def test_every_layout_gives_the_same_triangle(read, text, keys):
     pd.testing.assert_frame_equal(read(text, **keys).cumulative, EXPECTED)
+
+
+def test_what_may_be_misread_is_warned_of(read):
+    assert [finding.code for finding in read(WIDE + "Budget,1%,2%,3%\n").findings] == ["odd_cohort"]
+    triangle = read(long("cohort,year,originated,Defaults (EUR k)", "100,1 100,3 100,4 200,4 200,10 50,0"))
+    assert [finding.code for finding in triangle.findings] == ["amount_scale"]
+    pd.testing.assert_frame_equal(triangle.cumulative, EXPECTED)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (WIDE.partition("\n")[2], "starts with data"),
+        (WIDE + "\nRecoveries\ncohort,year 1,year 2,year 3\n2020,10%,30%,40%\n", "a second value"),
+        ("year,age,rate\n2020,1,1%\n2021,2,3%\n2021,1,2%\n", "which column is the cohort"),
+    ],
+)
+def test_no_rows_are_lost_to_a_wrong_header(read, text, words):
+    with pytest.raises(InputError, match=words):
+        read(text)
+
+
+def test_loans_may_default_for_their_original_balance(read):
+    text = "origination_date,amount,defaulted_on\n2020-03-15,100,2020-11-15\n2020-06-15,300,\n"
+    triangle = read(text, as_of="2021-12-31", volume_column="amount", value_column="amount")
+    assert triangle.cumulative.to_numpy().tolist() == [[0.25]]
 
 
 def test_excel_cells_shown_as_percentages(tmp_path):
