@@ -9,6 +9,7 @@ from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import InputError, Problems, listed, suggest
 from rmbs_lib.files import values
 from rmbs_lib.files.table import read_table
+from rmbs_lib.files.text import plain
 
 from .calendar import calendar
 from .collections import Collections
@@ -19,16 +20,21 @@ from .record import CashFlows
 REQUIRED = ("date", "interest", "scheduled_principal", "prepayments", "defaults", "recoveries")
 OPTIONAL = ("index", "losses", "arrears", "performing_balance", "cash_interest", "other_revenue")
 
+_STANDARD = {plain(header): header for header in (*REQUIRED, *OPTIONAL)} | {"paymentdate": "date"}
+
 
 def read_actuals(path: Path) -> pd.DataFrame:
     """A file of reported collections, for `replay`."""
     table, problems, columns = read_table(path), Problems(), {}
     for place in table.text:
-        header = table.headers[place]
-        header = header.lower() if header.lower() in (*REQUIRED, *OPTIONAL) else header
+        header = _STANDARD.get(plain(table.headers[place]), table.headers[place])
+        if header not in _STANDARD.values() and not table.column(place).matches(r"^\W*\d").any():
+            continue  # remarks
         with problems.gather():
+            if header in columns:
+                raise InputError(f"{table.name}: has two columns for {header}. Keep one.")
             parse = {"date": values.dates, "index": values.rates}.get(header, values.numbers)
-            columns[header] = parse(table.column(table.headers[place]))  # type: ignore[operator]
+            columns[header] = parse(table.column(place))  # type: ignore[operator]
     problems.raise_any()
     return pd.DataFrame(columns)
 

@@ -71,6 +71,8 @@ def _numeral(value: Any, what: str) -> Numeral:
 def parse_rate(value: Any, largest_bare: float = 1.0) -> float:
     """A fraction from `3.5%` or `0.035`. A bare number above `largest_bare` may be either, so it is refused."""
     what = "a rate. Write it as 3.5% or 0.035"
+    if points := re.fullmatch(r"(?i)\s*([-+]?[0-9]+(?:\.[0-9]{1,2})?)\s*bps?\s*", str(value)):
+        return float(Decimal(points[1]) / 10_000)
     number = _numeral(value, what)
     exact = Decimal(repr(number.small))
     if number.currency:
@@ -190,12 +192,18 @@ def _signs(word: str) -> str:
     return "".join(re.findall(r"^[-+]|[-+]$|\+", word.strip()))  # AA- is not AA
 
 
+_SAME_WORDS = {"actual360": "act360"} | dict.fromkeys(
+    ("actual365", "act365f", "actual365f", "act365fixed", "actual365fixed"), "act365"
+)
+
+
 def one_of(*choices: str) -> BeforeValidator:
     """Accept a word from `choices` however it is cased or spaced: `Annotated[str, one_of("up", "down")]`."""
 
     def parse(value: Any) -> str:
+        word = _SAME_WORDS.get(plain(str(value)), plain(str(value)))
         for choice in choices:
-            if plain(str(value)) == plain(choice) and _signs(str(value)) == _signs(choice):
+            if word == plain(choice) and _signs(str(value)) == _signs(choice):
                 return choice
         raise ValueError(f'is "{value}". {suggest(str(value), choices)}')
 

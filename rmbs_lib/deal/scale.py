@@ -16,7 +16,7 @@ from .notches import NOTCHES, notch
 __all__ = ["NOTCHES", "Scale", "load_scale", "notch"]
 
 _MEASURES = ("default_probability", "expected_loss")
-_YEAR = re.compile(r"(?:year|y)?[ _]*(\d+(?:\.\d+)?)[ _]*(?:y|years?)?")
+_YEAR = re.compile(r"(?:years?|yr|y)?[ _]*(\d+(?:[.,]\d+)?(?:e\+?\d+)?)[ _-]*(?:y|yrs?|years?)?[ _]*(?:\(?%\)?)?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +40,19 @@ def load_scale(file: TableFile | None, expected_loss_allowed: bool = False) -> S
     from rmbs_lib.files.table import read_table
 
     table, problems = read_table(file), Problems()
-    years = {float(m[1]): header for header in table.headers if (m := _YEAR.fullmatch(header.strip().lower()))}
+    first, *others = table.text
+    if (named := table.find("rating")) is not None:
+        first, others = named, [place for place in table.text if place != named]
+    years: dict[float, int] = {}
+    for place in others:
+        column = table.column(place)
+        if match := _YEAR.fullmatch(table.headers[place].lower()):
+            if years.setdefault(year := float(match[1].replace(",", ".")), place) != place:
+                problems.append(f"{table.name}: has two columns for year {year:g}. Keep one.")
+        elif column.matches(r"^(0?[.,]\d+|[\d.,]+ ?%|[\d.,]+[eE]-\d+)$").any():
+            problems.append(f'{table.name}: "{column.header}" heads figures, but is no year. Head it 1, 2, 3 or so.')
     places = []
-    for row, rating in zip(table.rows, values.texts(table.column(0)), strict=True):
+    for row, rating in zip(table.rows, values.texts(table.column(first)), strict=True):
         try:
             places.append(notch(rating or ""))
         except ValueError as error:

@@ -92,6 +92,7 @@ def _period(text: str, order: str, latest_year: int) -> Period:
         return _day(_year(str(day.year), latest_year), day.month, day.day)
     if re.fullmatch(r"[0-9]{6}([0-9]{2})?(\.0)?", text):
         text = f"{text[:4]}-{text[4:6]}-{text.removesuffix('.0')[6:]}"
+    text = re.sub(r"^([qt][1-4])(?=[0-9]{2}([0-9]{2})?$)", r"\1 ", text)  # Q32026
     if re.search(r"[^\w ,./'-]|^-", text):
         raise ValueError(text)
     parts = re.findall(r"[0-9]+|[^\W0-9_]+", text)

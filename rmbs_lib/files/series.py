@@ -1,10 +1,12 @@
 """A dated series from a table: a rate curve, a house price index, an exchange rate."""
 
 import re
+from dataclasses import replace
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from rmbs_lib.errors import InputError, Problems, listed
 
@@ -18,14 +20,18 @@ if TYPE_CHECKING:
     from rmbs_lib.deal.fields import SeriesFile
 
 _DATE_HEADER = re.compile("date|datum|data|fecha|period|time|month|quarter|year")
+_PARTS_OF_YEAR = {  # and the letter that goes before such a part's number
+    **dict.fromkeys(("month", "mois", "monat", "mes", "mese", "maand"), ""),
+    **dict.fromkeys(("quarter", "qtr", "trimestre", "quartal", "kwartaal"), "Q"),
+}
 _VALUE_HEADERS = ("rate", "index", "value", "obsvalue", "level", "price")
 
 
 def read_series(spec: "SeriesFile", kind: Literal["rate", "level"]) -> pd.Series:
     """Values by ascending date, without the blank ones. Rates are fractions, and levels are positive."""
     table = chosen_rows(read_table(spec), spec.where)
-    date_column = table.column(spec.date_column or _date_position(table))
-    column = table.column(spec.column or _value_position(table, {date_column.header, *spec.where}))
+    date_column, dating = _with_parts(table, table.column(spec.date_column or _date_position(table)))
+    column = table.column(spec.column or _value_position(table, {*dating, *spec.where}))
     problems = Problems()
     with problems.gather():
         # A curve looks ahead and an index looks back, which places a two-digit year.
@@ -89,6 +95,22 @@ def _date_position(table: Table) -> int:
             f"{table.name}: starts with data. Add a first row that names the columns, such as date and rate."
         )
     return position
+
+
+def _with_parts(table: Table, dates: values.Column) -> tuple[values.Column, list[str]]:
+    """Joins a column of years to one of months or quarters beside it. Also gives the headers that this takes."""
+    parts = [place for place in table.text if plain(table.headers[place]) in _PARTS_OF_YEAR]
+    parts = [place for place in parts if table.headers[place] != dates.header]
+    if not parts or not all(re.fullmatch(r"\d{4}(\.0)?", year) for year in values.texts(dates) if year):
+        return dates, [dates.header]
+    part = table.column(min(parts, key=lambda place: bool(_PARTS_OF_YEAR[plain(table.headers[place])])))
+    mark = _PARTS_OF_YEAR[plain(part.header)]
+    joined = [
+        f"{year[:4]} {mark * within[0].isdigit()}{within.removesuffix('.0')}" if year and within else ""
+        for year, within in zip(values.texts(dates), values.texts(part), strict=True)
+    ]
+    column = replace(dates, header=f"{dates.header} with {part.header}", cells=pa.chunked_array([joined], pa.string()))
+    return column, [dates.header, *(table.headers[place] for place in parts)]
 
 
 def _value_position(table: Table, taken: set[str]) -> int:

@@ -22,7 +22,7 @@ from .source import sources
 from .text import SPACES, plain
 from .values import Column, Habits, first_rows
 
-_TOTAL = r"(grand |sub-?|pool )?(totals?|totaal|totale|totaux|sum|summe|somme|suma|gesamt(summe)?|average)"
+_TOTAL = r"(grand |sub-?|pool )?(totals?|totaal|totale|totaux|sum|summe|somme|suma|gesamt(summe)?|average|mean)"
 
 
 class Spec(Protocol):

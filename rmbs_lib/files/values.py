@@ -163,6 +163,8 @@ def rates(column: Column, unit: str | None = None, largest_bare: float = 0.2) ->
     With neither, the rule of the deal file holds: it is a fraction, and refused as ambiguous above `largest_bare`.
     """
     values, percent = _distinct_numbers(column, small=True)
+    if unit is None and re.search(r"(?i)(?<![a-z])(bps?|basis.points)(?![a-z])", column.header):
+        values, unit = np.where(percent, values, values / 100), "percent"
     unit = unit or ("percent" if says_percent(column.header) else None)
     if unit is None:
         limit = 0 if percent.any() else largest_bare

@@ -255,12 +255,18 @@ def _codes(column: Column, name: str) -> pd.Categorical:
     # "PERF - Performing" and "Performing (PERF)" both carry the code.
     found = [
         known.get(plain(cell))
+        or known.get(plain(_without_explanation(cell)))
         or next((word for word in re.findall(r"\b[A-Z]{4}\b", cell) if known.get(word.lower()) == word), None)
         for cell in column.given.fill_null("").to_pylist()
     ]
     way_out = f"Use {listed(spec.codes or (), 'or')}, or translate it under `fields.{name}.codes` in a mapping file."
     column.refuse(_unknown(column, found), f"is not a known {spec.label}", way_out)
     return _categories(column, found, spec.codes)
+
+
+def _without_explanation(cell: str) -> str:
+    """A code's meaning in the template, less its explanation: "Bullet" from "Bullet - i.e. Amortisation in…"."""
+    return re.sub(r"(?i)\bi\.e\..*|\((?!for life).*|underlying exposure", "", re.sub(r"(?i)^residential \(", "", cell))
 
 
 def _flags(column: Column, counts: bool) -> np.ndarray:

@@ -57,7 +57,7 @@ _OTHER_NAMES = {
     "region": ("state", "st", "province", "nuts"),
     "debt_to_income": ("dti",),
     "borrower_id": ("borrower",),
-    "original_balance": ("original loan", "advance amount"),
+    "original_balance": ("original loan", "advance amount", "original advance"),
     "origination_date": ("first payment date", "first pi date", "loan start"),
     "amortisation": ("repayment type", "repayment", "interest only"),
     "rate": ("original interest rate",),

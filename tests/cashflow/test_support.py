@@ -104,6 +104,14 @@ def test_actual_collections_take_the_place_of_projected_ones(reported):
     assert "5830.0" in rmbs("cashflow", deal.path, "--actuals", path, "--csv").stdout
 
 
+def test_actuals_may_have_headers_in_words_and_remarks(reported):
+    path = reported[1]
+    clean, (header, row) = read_actuals(path), path.read_text(encoding="utf-8").splitlines()
+    header = header.replace("scheduled_principal", "Scheduled Principal").replace("date", "Payment date")
+    path.write_text(f"{header},Remarks\n{row},checked\n", encoding="utf-8")
+    pd.testing.assert_frame_equal(read_actuals(path), clean)
+
+
 def test_faulty_actuals_are_refused(reported):
     deal, path = reported
     actuals = read_actuals(path)

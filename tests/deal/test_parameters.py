@@ -58,6 +58,26 @@ def test_the_stand_in_scale():
     assert (scale.at(0.1).tolist(), scale.at(45).tolist()) == (scale.at(1).tolist(), scale.at(30).tolist())
 
 
+def test_no_column_of_a_scale_is_dropped_unseen(tmp_path):
+    def read(*headers):
+        table = load_scale(None).table[[1, 2, 3]].set_axis(headers, axis=1)
+        table.to_csv(tmp_path / "scale.csv")
+        return load_scale(TableFile(file=tmp_path / "scale.csv"))
+
+    assert read("Yr 1", "2.00E+00", "3-year").at(2) == approx(load_scale(None).at(2))
+    with pytest.raises(InputError, match='"24m" heads figures'):
+        read("1", "24m", "3")
+    with pytest.raises(InputError, match="heads figures"):
+        read("1", "", "3")
+    with pytest.raises(InputError, match="two columns for year 1"):
+        read("1", "year 1", "3")
+
+
+def test_the_markets_own_spellings(build):
+    deal = build(day_count="Actual/365 (Fixed)", scope=SCOPE | {"base_default_rate": "62.5 bps"})
+    assert (deal.terms.day_count, deal.terms.scope.base_default_rate) == ("ACT/365", 0.00625)
+
+
 def test_any_agencys_spelling():
     assert [notch(text) for text in ("AA-", "AA (low)", "aa-sf", "AA−", "below B", "below CCC")] == [3, 3, 3, 3, 15, 17]
 

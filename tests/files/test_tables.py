@@ -74,6 +74,22 @@ def test_a_series_however_it_is_saved(content, file):
     assert series.index.strftime("%Y-%m-%d").tolist() == ["2026-01-31", "2026-02-28", "2026-03-31"]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "year,month,rate\n2026,3,3.5%\n2026,6,0.5%\n",
+        "Month,Year,SONIA\nMarch,2026,3.5%\nJune,2026,0.5%\n",
+        "Jahr;Quartal;Zins\n2026;1;3,5%\n2026;2;0,5%\n",
+        "year,quarter,SONIA\n2026,Q1,3.5%\n2026,Q2,0.5%\n",
+        "date,rate\nQ12026,3.5%\nQ22026,0.5%\nMean,2%\n",
+        "date,rate (bps)\n2026-03-31,350\n2026-06-30,50\n",
+    ],
+)
+def test_dates_in_parts_and_basis_points(file, text):
+    series = read_series(SeriesFile(file=file(text)), "rate")
+    assert series.rename(lambda date: f"{date:%Y-%m-%d}").to_dict() == {"2026-03-31": 0.035, "2026-06-30": 0.005}
+
+
 def test_one_series_among_many(file):
     path = file("date,country,old,new\n2026-01-31,PT,1,2\n2026-01-31,FR,3,4\n")
     assert read_series(SeriesFile(file=path, column="NEW", where={"Country": "fr"}), "level").tolist() == [4]

@@ -190,3 +190,17 @@ def test_xml_entities_are_never_read(tmp_path):
 )
 def test_xml_that_is_no_report(xml, words, tmp_path):
     assert words in problems_of(saved(xml, tmp_path / "tape.xml"))[0]
+
+
+def test_codes_spelt_out_as_the_template_words_them():
+    words = {
+        "RREL35": "Bullet - i.e. all at the end",
+        "RREL42": "Fixed rate underlying exposure (for life)",
+        "RREC7": "Non-Owner Occupied or Buy-To-Let",
+        "RREC9": "Residential (Flat or Apartment)",
+    }
+    defaulted = {"RREL69": "Not defaulted according to Article 178 of Regulation (EU) No 575/2013 but classified so"}
+    loans = pool_of(rows(words, defaulted)).loans
+    assert loans[["amortisation", "rate_type", "occupancy", "property_type"]].to_numpy().tolist() == [
+        ["BLLT", "FXRL", "TLET", "RFLT"]
+    ]
