@@ -7,6 +7,7 @@ from rmbs_lib.deal.sections.dbrs import DbrsParameters, Indexation, MvdAdjustmen
 from rmbs_lib.errors import Finding, listed, suggest
 from rmbs_lib.history.indexation import index_factors
 from rmbs_lib.tape.pool import Pool
+from rmbs_lib.tape.select import by_region
 
 from .defaults import look_up
 
@@ -49,17 +50,13 @@ def mvd_multiples(deal: Deal, adjustments: MvdAdjustments, findings: list[Findin
 
 
 def _by_region(deal: Deal, table: dict[str, float], key: str, findings: list[Finding]) -> np.ndarray:
-    """Each property's figure, or NaN. A key is a region's name or the start of its code; the narrowest wins."""
+    """Each property's figure, or NaN."""
     properties = deal.pool.properties
     figures = np.full(len(properties), np.nan)
-    names, codes = (properties[column].astype("string").str.casefold() for column in ("region", "region_code"))
-    inside = {
-        region: ((names == region.casefold()) | codes.str.startswith(region.casefold())).to_numpy(bool, na_value=False)
-        for region in table
-    }
-    for region in sorted(table, key=lambda region: (-inside[region].sum(), len(region))):
-        figures[inside[region]] = table[region]
-    if unmatched := [region for region in table if not inside[region].any()]:
+    inside, unmatched = by_region(properties, table)
+    for region, rows in inside.items():
+        figures[rows] = table[region]
+    if unmatched:
         known = sorted({*properties["region"].dropna(), *properties["region_code"].dropna()})
         advice = suggest(unmatched[0], known) if known else "The tape gives no regions."
         message = (

@@ -148,6 +148,15 @@ def check_terms(terms: Terms, document: Document, faulty: set[str]) -> Iterator[
             yield from (f"{document.where(*keys)} {text}" for keys, text in check(terms))
 
 
+def check_sizes(terms: Terms, pool: Pool, document: Document) -> Iterator[str]:
+    """Notes that all look like shares with no % sign would be rated AAA as a few units of money."""
+    if pool.balance > 10_000 and all(not note.balance.of_pool and note.balance.value <= 100 for note in terms.notes):
+        yield (
+            f"{document.where('notes')} all have balances of 100 or less, which are read as money. "
+            "For a share of the pool, write it with a % sign: 88%."
+        )
+
+
 def structure_findings(terms: Terms, pool: Pool, amount: Callable[..., float]) -> Iterator[Finding]:
     """What is allowed, but likely to be a slip."""
     balances = {note.name: amount(note.balance) for note in terms.notes}

@@ -17,7 +17,7 @@ from rmbs_lib.files.document import Document, read_document
 from rmbs_lib.tape.pool import Pool
 
 from .changes import changed
-from .checks import check_terms, structure_findings
+from .checks import check_sizes, check_terms, structure_findings
 from .fields import AmountValue
 from .parameters import Overridable, Parameters, V, load_parameters
 from .references import check_references
@@ -148,6 +148,7 @@ def _build(document: Document, frame: pd.DataFrame | None, earlier: Deal | None 
         with problems.gather():
             same = earlier is not None and all(getattr(terms, key) == getattr(earlier.terms, key) for key in _POOL_KEYS)
             pool = earlier.pool if earlier and same else _pool(terms, frame)
+            problems.extend(() if "notes" in faulty else check_sizes(terms, pool, document))
             as_read = {path: file_hash(path) for path in _paths(terms.tape)} if not same else {}
             known = earlier.as_read if earlier else {document.path: file_hash(document.path)}
             deal = Deal(terms, pool, document, frame, as_read=known | as_read)

@@ -9,7 +9,7 @@ from rmbs_lib.deal.sections.base_cases import Fundamental, Guarantee, PhysicalRi
 from rmbs_lib.deal.sections.history import HistoryParameters, RecoveryVintages
 from rmbs_lib.errors import Finding, InputError, listed
 from rmbs_lib.files.series import read_series
-from rmbs_lib.tape.select import select
+from rmbs_lib.tape.select import by_region, select
 
 from .foreclosure import recovery_by_borrower
 from .indexation import index_factors, valuation_dates
@@ -128,16 +128,10 @@ def _indexed_values(segment: Segment, spec: Fundamental) -> tuple[np.ndarray, li
 def _regions(
     table: pd.DataFrame, names: list[str], segment: Segment, key: str
 ) -> tuple[dict[str, np.ndarray], list[Finding]]:
-    """The rows in each region, given by its name or the start of its code. A row goes to the first that fits it."""
+    """The rows in each region, and a finding for any that has none."""
     if not names:
         return {}, []
-    region, code = (table[column].astype("str").str.casefold() for column in ("region", "region_code"))
-    regions, taken, absent = {}, np.zeros(len(table), bool), []
-    for name in names:
-        named = region == name.casefold()
-        inside = (named if named.any() else code.str.startswith(name.casefold())).to_numpy(bool, na_value=False)
-        absent += [] if inside.any() else [name]
-        regions[name], taken = inside & ~taken, taken | inside
+    regions, absent = by_region(table, names)
     known = listed(sorted(table["region"].dropna().unique())[:20]) or "not on the tape"
     message = f"{segment.name}: {key} names {listed(absent)}, where the pool has no property. Its regions are {known}."
     return regions, [Finding("warning", "unknown_region", message)] if absent else []

@@ -1,5 +1,6 @@
 """Picks loans by conditions on their columns."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -60,3 +61,19 @@ def _meets(column: pd.Series, test: Range, place: str) -> np.ndarray:
     if test.max is not None:
         meets &= column <= value_for(column, test.max, place)
     return meets.to_numpy(dtype=bool, na_value=False)
+
+
+def by_region(table: pd.DataFrame, regions: Iterable[str]) -> tuple[dict[str, np.ndarray], list[str]]:
+    """The loans or properties in each region, and the regions that hold none.
+
+    A region goes by its name, or else by the start of its code. Where two overlap, the narrower takes the rows.
+    """
+    names, codes = (table[column].astype("str").str.casefold() for column in ("region", "region_code"))
+    inside = {}
+    for region in regions:
+        named = names == region.casefold()
+        inside[region] = (named if named.any() else codes.str.startswith(region.casefold())).to_numpy(bool)
+    absent, taken = [region for region, rows in inside.items() if not rows.any()], np.zeros(len(table), dtype=bool)
+    for region in sorted(inside, key=lambda region: (inside[region].sum(), -len(region))):
+        inside[region], taken = inside[region] & ~taken, taken | inside[region]
+    return inside, absent

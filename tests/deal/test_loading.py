@@ -55,6 +55,7 @@ STATE = {"original_pool_balance": 1, "defaults_to_date": 0}
     ("terms", "message"),
     [
         ({"format": 2}, "reads format 1"),
+        ({"notes": [A | {"balance": 0.88}]}, "write it with a % sign"),
         ({"notes": [A, A]}, "already taken"),
         ({"notes": [A, A | {"name": "B"}]}, '"B", which no step repays'),
         ({"notes": [A | {"margin": "1%"}]}, "has coupon and margin"),
