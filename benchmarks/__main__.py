@@ -51,15 +51,19 @@ def seconds(*works: Work, rounds: int = 5) -> list[float]:
     return times.min(axis=0).tolist()
 
 
-def against_reading(folder: Path, all_three: bool) -> str:
+def against_reading(folder: Path, **options: bool) -> str:
     tape = write_tape(folder, LOANS)
     reading = python("-c", f"import pandas; pandas.read_csv({str(tape)!r})")
-    work, base = seconds(rmbs("rate", write_deal(folder, "deal", tape, all_three), "--json"), reading)
+    work, base = seconds(rmbs("rate", write_deal(folder, "deal", tape, **options), "--json"), reading)
     return f"{work / base:.2f}× reading the tape ({work:.2f} s against {base:.2f} s)"
 
 
 def scope(folder: Path) -> str:
-    return f"{against_reading(folder, all_three=False)}; target 2× at most"
+    return f"{against_reading(folder)}; target 2× at most"
+
+
+def unhedged(folder: Path) -> str:
+    return f"{against_reading(folder, hedged=False)}; Scope with rate stresses, no target"
 
 
 def all_three(folder: Path) -> str:
@@ -103,7 +107,7 @@ def jobs(folder: Path) -> str:
     return f"{one / two:.2f}× faster with two jobs ({two:.0f} s against {one:.0f} s); target 1.7× or better"
 
 
-BENCHMARKS = {work.__name__: work for work in (scope, all_three, report, million, waterfall, jobs)}
+BENCHMARKS = {work.__name__: work for work in (scope, unhedged, all_three, report, million, waterfall, jobs)}
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:

@@ -18,14 +18,15 @@ def write_tape(folder: Path, loans: int) -> Path:
     return path
 
 
-def write_deal(folder: Path, name: str, tape: Path, all_three: bool = False) -> Path:
-    """The UK prime example on another tape. Under all three methodologies it loses its swap, so rates are stressed."""
+def write_deal(folder: Path, name: str, tape: Path, all_three: bool = False, hedged: bool = True) -> Path:
+    """The UK prime example on another tape. Under all three methodologies it is never hedged."""
     terms = yaml.safe_load((EXAMPLES / "uk-prime" / "deal.yaml").read_text("utf-8"))
     terms.pop("assessments", None)
     terms |= {"name": name, "tape": str(tape), "scope": SCOPE}
-    if all_three:
+    if all_three or not hedged:
         del terms["swaps"]
         terms["waterfall"]["revenue"] = [step for step in terms["waterfall"]["revenue"] if "swap" not in step]
+    if all_three:
         prices = str(EXAMPLES / "portugal" / "house_prices.csv")
         terms["dbrs"] = {"benchmark_default_rate": "0.6%", "parameters_from": "PT"}
         terms["creditreform"] = {"annual_default_rate": "0.5%", "prepayment_rate": "12%", "house_prices": prices}
