@@ -7,7 +7,8 @@ from difflib import SequenceMatcher
 from typing import Any
 
 from rmbs_lib.deal.fields import parse_date
-from rmbs_lib.deal.load import Deal, file_hash
+from rmbs_lib.deal.load import Deal
+from rmbs_lib.files.hashes import file_hash
 
 from .saving import as_text, inline, with_files
 from .trials import TITLES

@@ -4,13 +4,14 @@ from functools import cache
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .case import CdrTiming, MarginalTiming, ShareTiming
 
 
-def monthly_rate(yearly: np.ndarray | float) -> np.ndarray:
-    """The monthly form of a CPR or CDR."""
-    return 1 - (1 - np.asarray(yearly, dtype=float)) ** (1 / 12)
+def monthly_rate(rate: ArrayLike, months: float = 12) -> np.ndarray:
+    """The monthly rate that compounds to `rate` over `months`: by default, the monthly form of a CPR or CDR."""
+    return 1 - (1 - np.asarray(rate, dtype=float)) ** (1 / months)
 
 
 def marginal_rates(

@@ -227,6 +227,13 @@ def exactly_one(model: BaseModel, *keys: str) -> None:
         raise ValueError(f"{found}. Give exactly one of: {', '.join(keys)}.")
 
 
+def adds_up(shares: tuple[float, ...]) -> tuple[float, ...]:
+    """For a timing curve: refuse yearly shares that are not the whole."""
+    if abs(sum(shares) - 1) > 1e-6:
+        raise ValueError(f"adds up to {sum(shares) * 100:g}%. The yearly shares must add up to 100%.")
+    return shares
+
+
 def _known_format(version: int) -> int:
     if version != 1:
         raise ValueError(f"is {version}, but this version of rmbs reads format 1. Upgrade rmbs, or correct the file.")

@@ -4,7 +4,7 @@ import hashlib
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,9 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from rmbs_lib.errors import Finding, Problems
 from rmbs_lib.files.document import Document, read_document
+from rmbs_lib.files.hashes import file_hash
 from rmbs_lib.tape.pool import Pool
+from rmbs_lib.tape.read import read_pool
 
 from .changes import changed
 from .checks import check_sizes, check_terms, structure_findings
@@ -43,9 +45,7 @@ class Deal:
     document: Document
     frame: pd.DataFrame | None = None  # the tape, if it came as a DataFrame
     changes: tuple[tuple[str, Any], ...] = ()  # made with `change`, in order
-    as_read: dict[Path, str] = field(
-        default_factory=dict
-    )  # hashes of the deal file and tape, which may since be edited
+    as_read: dict[Path, str] = field(default_factory=dict)  # hashes of the deal file and tape when they were loaded
     cache: dict[object, Any] = field(default_factory=dict, init=False)  # what depends on the terms, once worked out
 
     @property
@@ -183,8 +183,6 @@ def _without_loans_file(document: Document) -> Document:
 
 
 def _pool(terms: Terms, frame: pd.DataFrame | None) -> Pool:
-    from rmbs_lib.tape.read import read_pool
-
     return read_pool(
         terms.tape,
         cut_off_date=terms.cut_off_date,
@@ -203,17 +201,6 @@ def _paths(value: Any) -> Iterator[Path]:
     elif isinstance(value, list | tuple | dict):
         for item in value.values() if isinstance(value, dict) else value:
             yield from _paths(item)
-
-
-def file_hash(path: Path) -> str:
-    status = path.stat()
-    return _file_hash(path, status.st_mtime_ns, status.st_size)
-
-
-@lru_cache(maxsize=256)
-def _file_hash(path: Path, *version: int) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _hash(content: bytes) -> str:

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from rmbs_lib.cashflow.timing import monthly_rate
 from rmbs_lib.deal.sections.base_cases import DefaultRate, Delinquencies, EnergyEfficiency, MarginalRates
 from rmbs_lib.deal.sections.history import MONTHS_IN, DefaultVintages, HistoryParameters
 from rmbs_lib.errors import Finding, InputError
 
 from .judgement import unjustified
-from .lifetime import monthly_rate
 from .peers import beside_peers, typed_or_from_peers
 from .read import read_triangle
 from .result import BaseCase, Step

@@ -4,11 +4,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 
-def monthly_rate(rate: ArrayLike, months: float) -> np.ndarray:
-    """The monthly rate that compounds to `rate` over `months`."""
-    return 1 - (1 - np.asarray(rate, dtype=float)) ** (1 / months)
-
-
 def lifetime_default_rate(marginal: ArrayLike, balance: ArrayLike, prepaid: float = 0.0) -> float:
     """Σ marginal rate × survival × scheduled opening balance, as a share of the first balance.
 

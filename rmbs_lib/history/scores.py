@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from rmbs_lib.cashflow.timing import monthly_rate
 from rmbs_lib.deal.sections.base_cases import ScoreBand, ScoreBands, ScoringModel
 from rmbs_lib.errors import Finding, InputError
 from rmbs_lib.tape.select import select
 
-from .lifetime import monthly_rate
 from .result import BaseCase, Step
 from .segment import Segment
 

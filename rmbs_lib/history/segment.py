@@ -8,10 +8,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from rmbs_lib.cashflow.schedule import schedule
+from rmbs_lib.cashflow.timing import monthly_rate
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.files.document import Keys
 
-from .lifetime import lifetime_default_rate, monthly_rate
+from .lifetime import lifetime_default_rate
 
 
 @dataclass(frozen=True, eq=False)

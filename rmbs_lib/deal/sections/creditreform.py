@@ -15,6 +15,7 @@ from rmbs_lib.deal.fields import (
     Rate,
     SeriesFile,
     Share,
+    adds_up,
     one_of,
     plain_or,
 )
@@ -90,13 +91,7 @@ class CreditreformSection(MethodologySection):
         return self
 
 
-def _whole(shares: tuple[float, ...]) -> tuple[float, ...]:
-    if abs(sum(shares) - 1) > 1e-6:
-        raise ValueError(f"adds up to {sum(shares) * 100:g}%. Make the yearly shares add up to 100%.")
-    return shares
-
-
-_Timing = Annotated[Many[Share], AfterValidator(_whole)]
+_Timing = Annotated[Many[Share], AfterValidator(adds_up)]
 _Years = Annotated[float, Field(gt=0, le=50)]
 
 

@@ -14,6 +14,7 @@ from rmbs_lib.deal.fields import (
     Rate,
     SeriesFile,
     Share,
+    adds_up,
     exactly_one,
     one_of,
     plain_or,
@@ -72,12 +73,6 @@ def _never(moves: str, reason: str) -> AfterValidator:
     return AfterValidator(check)
 
 
-def _adds_up(shares: tuple[float, ...]) -> tuple[float, ...]:
-    if abs(sum(shares) - 1) > 1e-6:
-        raise ValueError(f"adds up to {sum(shares) * 100:g}%. The yearly shares must add up to 100%.")
-    return shares
-
-
 def _horizon(value: Any) -> float | None:
     text = str(value).strip().lower()
     if text == "pool_wal":
@@ -94,7 +89,7 @@ Lookup = Annotated[str, one_of("linear", "previous", "next")]
 Multiple = Annotated[float, Field(gt=0, le=20)]
 MvdMultiple = Annotated[float, Field(gt=0, le=3)]
 Ratio = Annotated[Rate, Field(ge=0)]  # a percentage that may pass 100%
-Timing = Annotated[tuple[Share, ...], AfterValidator(_adds_up)]
+Timing = Annotated[tuple[Share, ...], AfterValidator(adds_up)]
 Year = Annotated[int, Field(ge=1900, le=2200)]
 
 

@@ -4,7 +4,20 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, PlainValidator, model_validator
 
-from rmbs_lib.deal.fields import Adjustment, Cost, Model, Money, Months, Name, Number, Rate, Share, one_of, parse_rate
+from rmbs_lib.deal.fields import (
+    Adjustment,
+    Cost,
+    Model,
+    Money,
+    Months,
+    Name,
+    Number,
+    Rate,
+    Share,
+    adds_up,
+    one_of,
+    parse_rate,
+)
 from rmbs_lib.deal.notches import Rating
 from rmbs_lib.deal.parameters import MethodologySection, Values
 
@@ -77,12 +90,6 @@ class ScopeSection(MethodologySection):
         return self
 
 
-def _whole(shares: tuple[float, ...]) -> tuple[float, ...]:
-    if abs(sum(shares) - 1) > 1e-6:
-        raise ValueError(f"adds up to {sum(shares):.2%}. The shares must add up to 100%.")
-    return shares
-
-
 Positive = Annotated[Number, Field(gt=0, le=100)]
 Increase = Annotated[Rate, Field(ge=0, le=100)]
 
@@ -104,7 +111,7 @@ class ScopeParameters(Values):
     region_penalty: Increase
     region_benchmarks: dict[str, Share]
     recovery_haircut: Share
-    recovery_timing: Annotated[tuple[Share, ...], Field(max_length=30), AfterValidator(_whole)]
+    recovery_timing: Annotated[tuple[Share, ...], Field(max_length=30), AfterValidator(adds_up)]
     front_loaded_years: tuple[Number, Number]
     back_loaded_years: tuple[Number, Number]
     low_cpr: Share

@@ -7,12 +7,13 @@ import numpy as np
 from rmbs_lib.cashflow.calendar import Calendar
 from rmbs_lib.cashflow.case import Case
 from rmbs_lib.cashflow.collections import last_purchase
+from rmbs_lib.cashflow.pool import BALANCES
 from rmbs_lib.cashflow.rates import monthly_indices
 from rmbs_lib.cashflow.schedule import schedule
 from rmbs_lib.deal.load import Deal
 
 from .formula import ONE, ZERO, Formula, greatest
-from .pool import BALANCES, LABELS, Flows, MonthlyPool
+from .pool import LABELS, Flows, MonthlyPool
 from .sheets import Inputs, Line, Sheet, Timeline
 
 

@@ -7,6 +7,7 @@ from operator import itemgetter
 import numpy as np
 
 from rmbs_lib.cashflow.case import Case, MarginalTiming, ShareTiming
+from rmbs_lib.cashflow.pool import BALANCES, COLLECTED
 from rmbs_lib.cashflow.rates import by_month
 from rmbs_lib.cashflow.schedule import schedule
 from rmbs_lib.cashflow.set_off import set_off_exposure
@@ -19,8 +20,6 @@ from .sheets import Inputs, Line, Timeline
 
 Flows = dict[str, Line]  # named as the engine names them
 
-BALANCES = ("performing_balance", "fixed_balance", "arrears")
-COLLECTED = ("interest", "scheduled_principal", "prepayments", "recoveries")
 CAUSES = {"currency": "exchange rates", "commingling": "commingling", "set_off": "set-off"}
 LABELS = {
     "interest": "Interest",

@@ -3,6 +3,7 @@
 from rmbs_lib.cashflow.calendar import Calendar
 from rmbs_lib.cashflow.case import Case
 from rmbs_lib.cashflow.collections import prefunding_date
+from rmbs_lib.cashflow.pool import COLLECTED
 from rmbs_lib.cashflow.waterfall import settlement
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.deal.sections.waterfall import Step
@@ -12,7 +13,7 @@ from . import accruals
 from .books import CENT, Books, Dates, place
 from .collections import Collections
 from .formula import ONE, ZERO, Formula, flag, greatest, least, total
-from .pool import CAUSES, COLLECTED
+from .pool import CAUSES
 from .sheets import Account, Inputs, Line, Timeline, serial
 from .steps import Payment, pay_step
 from .triggers import add_triggers

@@ -13,7 +13,7 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from .inputs import digest
+from rmbs_lib.files.hashes import digest
 
 STAMP = ".rmbs.json"
 _RESERVED = re.compile(r"con|prn|aux|nul|(com|lpt)\d")  # by Windows

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import rmbs_lib
 from rmbs_lib.errors import InputError
 from rmbs_lib.files.document import read_document
+from rmbs_lib.files.hashes import digest
 from rmbs_lib.report.needs import METHODOLOGIES
 from rmbs_lib.resources import EXAMPLES, NOTEBOOKS, PARAMETERS
 
@@ -47,11 +48,6 @@ def named_files(deal: Path) -> list[NamedFile]:
                             seen.add(path.resolve())
                             pending.append(path)
     return found
-
-
-def digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 @cache

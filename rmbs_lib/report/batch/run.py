@@ -10,6 +10,7 @@ from pathlib import Path
 
 from rmbs_lib.errors import InputError
 from rmbs_lib.files.document import read_document
+from rmbs_lib.files.hashes import digest
 from rmbs_lib.report.chapters import Notebook, join
 from rmbs_lib.report.kernel import kill_kernels
 
@@ -17,7 +18,7 @@ from .build import Files, Job, ReportError, build
 from .cluster import Cluster
 from .folders import choose_folders, is_current, publish, recover, reports_in
 from .index import Entry, Status, refuse_foreign_index, write_index
-from .inputs import digest, named_files, package_digest
+from .inputs import named_files, package_digest
 
 _MOST_LOCAL_JOBS = 8  # by default: a large pool takes gigabytes
 
