@@ -13,8 +13,8 @@ import pandas as pd
 
 from . import __version__
 from .cashflow.case import Case, recovery_after
-from .cashflow.collections import collect
-from .cashflow.revolving import criteria_findings
+from .cashflow.pool.revolving import criteria_findings
+from .cashflow.waterfall.collections import collect
 from .deal.load import Deal
 from .errors import Finding, Problems
 

@@ -11,8 +11,8 @@ import yaml
 from rmbs_lib import load_deal
 from rmbs_lib.cashflow.case import Case, CdrTiming, recovery_after
 from rmbs_lib.cashflow.engine import project
-from rmbs_lib.deal.fields import parse_date
-from rmbs_lib.deal.months import add_months
+from rmbs_lib.months import add_months
+from rmbs_lib.schema.fields import parse_date
 
 CASES = Path(__file__).parent / "cases"
 CUT_OFF = parse_date("2026-09-30")

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.cashflow.amortise import share_left
-from rmbs_lib.cashflow.loan_rates import floating_terms, rule_rates
-from rmbs_lib.cashflow.rates import fixed_months, monthly_indices
+from rmbs_lib.cashflow.market.rates import fixed_months, monthly_indices
+from rmbs_lib.cashflow.pool.amortise import share_left
+from rmbs_lib.cashflow.pool.loan_rates import floating_terms, rule_rates
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.deal.months import add_months
+from rmbs_lib.months import add_months
 from rmbs_lib.tape.fields import FIELDS
 from rmbs_lib.tape.layout import load_layout
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from rmbs_lib.deal.notches import NOTCHES, notch
 from rmbs_lib.errors import InputError
-from rmbs_lib.pass_or_fail import PassOrFailResult
+from rmbs_lib.methodology.pass_or_fail import PassOrFailResult
+from rmbs_lib.notches import NOTCHES, notch
 from rmbs_lib.results import Results
 
 from . import enhancement

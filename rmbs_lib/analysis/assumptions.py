@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 from rmbs_lib.deal.load import PARAMETER_SETS, Deal
-from rmbs_lib.deal.parameters import Parameter
 from rmbs_lib.errors import InputError, listed
 from rmbs_lib.resources import PARAMETERS
 from rmbs_lib.results import rate
+from rmbs_lib.schema.parameters import Parameter
 
 from .saving import inline
 from .trials import TITLES, Shown, chosen, notches, rate_by, with_cap

@@ -8,11 +8,11 @@ from typing import Any
 from pydantic import BaseModel
 
 from rmbs_lib.deal.checks import check_terms
-from rmbs_lib.deal.fields import AmountValue
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.deal.references import check_references
-from rmbs_lib.deal.schema import Terms
 from rmbs_lib.errors import InputError, Problems
+from rmbs_lib.schema.fields import AmountValue
+from rmbs_lib.schema.terms import Terms
 
 from .differences import ASSUMPTIONS, GROUPS, POOL, STRUCTURE, group_of
 from .trials import rate_by

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rmbs_lib.cashflow.collections import prefunding_date
+from rmbs_lib.cashflow.waterfall.collections import prefunding_date
 from rmbs_lib.deal.load import Deal
 
 STEP = 0.0005  # of the pool: the unit in which notes are sized, and the least that one can be

@@ -10,12 +10,12 @@ from typing import Any
 import pandas as pd
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from rmbs_lib.deal.fields import Format
 from rmbs_lib.deal.load import Deal, load_deal
-from rmbs_lib.deal.notches import Rating
 from rmbs_lib.errors import Finding, InputError, Problems, listed
 from rmbs_lib.files.text import decode
+from rmbs_lib.notches import Rating
 from rmbs_lib.results import DISCLAIMER, Results, plain, rate
+from rmbs_lib.schema.fields import Format
 
 from .attribution import steps_between
 from .differences import GROUPS, OTHER, POOL, between_deals, between_results

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from rmbs_lib.cashflow.engine import project
-from rmbs_lib.cashflow.record import CashFlows
+from rmbs_lib.cashflow.waterfall.record import CashFlows
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.deal.sections.dbrs import DbrsParameters
+from rmbs_lib.schema.dbrs import DbrsParameters
 
 STRESSES = ("Base case", "BB", "BBB", "A", "AA", "AAA")
 

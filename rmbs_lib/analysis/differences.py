@@ -6,9 +6,9 @@ from decimal import Decimal
 from difflib import SequenceMatcher
 from typing import Any
 
-from rmbs_lib.deal.fields import parse_date
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.files.hashes import file_hash
+from rmbs_lib.schema.fields import parse_date
 
 from .saving import as_text, inline, with_files
 from .trials import TITLES

@@ -11,10 +11,10 @@ import numpy as np
 
 from rmbs_lib.cashflow.case import Case
 from rmbs_lib.cashflow.engine import with_minimum_fees
-from rmbs_lib.cashflow.ladder import run_merged
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.deal.notches import notch
-from rmbs_lib.pass_or_fail import PassOrFailResult
+from rmbs_lib.methodology.ladder import run_merged
+from rmbs_lib.methodology.pass_or_fail import PassOrFailResult
+from rmbs_lib.notches import notch
 
 from . import capital
 from .search import largest

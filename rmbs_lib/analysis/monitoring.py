@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.cashflow.schedule import schedule
-from rmbs_lib.cashflow.timing import monthly_rate
+from rmbs_lib.cashflow.pool.schedule import schedule
+from rmbs_lib.cashflow.pool.timing import monthly_rate
 from rmbs_lib.deal.load import Deal, load_deal
-from rmbs_lib.deal.months import months_between
-from rmbs_lib.deal.sections.monitoring import Monitoring
 from rmbs_lib.errors import Finding, InputError
 from rmbs_lib.history.lifetime import lifetime_default_rate
+from rmbs_lib.months import months_between
 from rmbs_lib.results import Results, rate
+from rmbs_lib.schema.monitoring import Monitoring
 
 from .performance import Expectation, actual, expectation, scope_base_rate, scope_loans
 from .saving import inline

@@ -8,13 +8,13 @@ import pandas as pd
 
 from rmbs_lib.cashflow.case import Case, MarginalTiming
 from rmbs_lib.cashflow.engine import project
-from rmbs_lib.cashflow.pool import project_pool
+from rmbs_lib.cashflow.pool.projection import project_pool
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.deal.months import months_between
-from rmbs_lib.deal.sections.scope import ScopeParameters
 from rmbs_lib.errors import Finding, InputError, Problems, listed
 from rmbs_lib.files import values
 from rmbs_lib.files.table import Table, read_table
+from rmbs_lib.months import months_between
+from rmbs_lib.schema.scope import ScopeParameters
 from rmbs_lib.scope.collateral import LoanAnalysis, analyse_loans
 
 from .trials import rate_by

@@ -12,12 +12,12 @@ import yaml
 
 from rmbs_lib.cashflow.case import Case, CdrTiming, recovery_after
 from rmbs_lib.cashflow.engine import project
-from rmbs_lib.cashflow.pool import project_pool
-from rmbs_lib.cashflow.record import CashFlows
-from rmbs_lib.deal.fields import parse_date, parse_rate
+from rmbs_lib.cashflow.pool.projection import project_pool
+from rmbs_lib.cashflow.waterfall.record import CashFlows
 from rmbs_lib.deal.load import Deal, load_deal
-from rmbs_lib.deal.months import add_months, months_between
 from rmbs_lib.errors import InputError, Problems
+from rmbs_lib.months import add_months, months_between
+from rmbs_lib.schema.fields import parse_date, parse_rate
 
 from .ageing import aged_tape
 from .saving import as_text, name_from, relocated, rewritten, write_text

@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.deal.notches import NOTCHES, notch
-from rmbs_lib.deal.sections.notes import ShareOfNotes
 from rmbs_lib.errors import Finding, InputError, Problems, listed
+from rmbs_lib.notches import NOTCHES, notch
 from rmbs_lib.results import Results, plain, rate
+from rmbs_lib.schema.notes import ShareOfNotes
 
 from .capital import STEP, backing, balances, pool_backed, resizing
 from .search import largest

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.deal.notches import notch
 from rmbs_lib.errors import InputError, listed
+from rmbs_lib.notches import notch
 
 TITLES = {"scope": "Scope", "dbrs": "DBRS", "creditreform": "Creditreform"}
 

@@ -11,11 +11,11 @@ from rmbs_lib.files import values
 from rmbs_lib.files.table import read_table
 from rmbs_lib.files.text import plain
 
-from .calendar import calendar
-from .collections import Collections
 from .engine import record
-from .rates import period_indices
-from .record import CashFlows
+from .market.rates import period_indices
+from .waterfall.calendar import calendar
+from .waterfall.collections import Collections
+from .waterfall.record import CashFlows
 
 REQUIRED = ("date", "interest", "scheduled_principal", "prepayments", "defaults", "recoveries")
 OPTIONAL = ("index", "losses", "arrears", "performing_balance", "cash_interest", "other_revenue")

@@ -4,15 +4,15 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rmbs_lib.deal.fields import AmountValue
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.deal.sections.notes import Fee
-from rmbs_lib.deal.sections.waterfall import Step
+from rmbs_lib.schema.fields import AmountValue
+from rmbs_lib.schema.notes import Fee
+from rmbs_lib.schema.waterfall import Step
 
 from .case import Case, Outcome
-from .collections import Collections, collect, joined
-from .record import CashFlows, Recorder
-from .waterfall import Waterfall
+from .waterfall.collections import Collections, collect, joined
+from .waterfall.payments import Waterfall
+from .waterfall.record import CashFlows, Recorder
 
 MinimumFees = tuple[float, float]  # a yearly rate, and yearly money
 

@@ -62,7 +62,7 @@ def cashflow(
 
 def _case(flags: dict[str, str | None], recovery_lag: int | None) -> "Case":
     from rmbs_lib.cashflow.case import Case, CdrTiming, MarginalTiming, recovery_after
-    from rmbs_lib.deal.fields import parse_rate
+    from rmbs_lib.schema.fields import parse_rate
 
     problems, rates = Problems(), {}
     if (flags["--default-rate"] is None) == (flags["--cdr"] is None):

@@ -12,7 +12,7 @@ import typer
 from rmbs_lib.errors import Finding, InputError, listed
 
 if TYPE_CHECKING:
-    from rmbs_lib.deal.sections.tape import TapeSection
+    from rmbs_lib.schema.tape import TapeSection
     from rmbs_lib.tape.pool import Pool
 
 
@@ -72,9 +72,9 @@ def _check(path: Path) -> _Outcome:
 
 def _check_tape_alone(path: Path, outcome: _Outcome) -> None:
     """A deal that does not load may still have a tape worth reporting on, or one that needs a mapping."""
-    from rmbs_lib.deal.sections.tape import PoolTerms
-    from rmbs_lib.deal.validation import validate
     from rmbs_lib.files.document import read_document
+    from rmbs_lib.schema.tape import PoolTerms
+    from rmbs_lib.schema.validation import validate
     from rmbs_lib.tape.detect import UnknownLayout
     from rmbs_lib.tape.read import TapeError, read_pool
 

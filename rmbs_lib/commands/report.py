@@ -14,7 +14,7 @@ import typer
 from rmbs_lib.resources import NOTEBOOKS
 
 if TYPE_CHECKING:
-    from rmbs_lib.report.batch.index import Entry
+    from rmbs_lib.batch.index import Entry
 
 
 def report(
@@ -32,9 +32,9 @@ def report(
     """Run the notebooks on each deal, and write its report."""
     # jsonschema can do without this package, which spends two seconds on a grammar that notebooks never use.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
-    from rmbs_lib.report.batch.index import Status
-    from rmbs_lib.report.batch.inputs import find_deals
-    from rmbs_lib.report.batch.run import run_batch
+    from rmbs_lib.batch.index import Status
+    from rmbs_lib.batch.inputs import find_deals
+    from rmbs_lib.batch.run import run_batch
     from rmbs_lib.report.chapters import read_chapters
 
     chapters = read_chapters(notebooks or NOTEBOOKS, ["assumptions"] if assumptions else [])

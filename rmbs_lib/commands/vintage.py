@@ -58,7 +58,7 @@ def vintage(
     date_format: Annotated[str | None, _option("FORMAT", "Such as DD/MM/YYYY.")] = None,
 ) -> None:
     """Extrapolate cohorts to the oldest age in the file, and back-test each method."""
-    from rmbs_lib.deal.sections.history import DefaultVintages
+    from rmbs_lib.schema.history import DefaultVintages
 
     # Most flags are the deal file's keys, under the same names.
     keys = {key: value for key, value in locals().items() if key in DefaultVintages.model_fields} | {
@@ -83,12 +83,12 @@ def vintage(
 def _analyse(keys: dict[str, Any], recoveries: bool, hidden_months: int | None) -> "VintageAnalysis":
     from pydantic import ValidationError
 
-    from rmbs_lib.deal.parameters import Overridable, load_parameters
-    from rmbs_lib.deal.sections.history import DefaultVintages, HistoryParameters
-    from rmbs_lib.deal.validation import explain
     from rmbs_lib.files.document import Document
     from rmbs_lib.history.read import read_triangle
     from rmbs_lib.history.vintages import analyse
+    from rmbs_lib.schema.history import DefaultVintages, HistoryParameters
+    from rmbs_lib.schema.parameters import Overridable, load_parameters
+    from rmbs_lib.schema.validation import explain
 
     if not keys["file"].is_file():
         raise InputError(f"{keys['file']}: there is no such file.")

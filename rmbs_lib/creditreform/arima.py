@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from rmbs_lib.cashflow.rate_model import stress_factors
+from rmbs_lib.cashflow.market.rate_model import stress_factors
 
 _MEMORY_MONTHS = 24  # the longest autoregression tried
 _POINTS_PER_LAG = 8  # a short history is given few lags

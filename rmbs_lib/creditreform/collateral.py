@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.cashflow import vasicek
-from rmbs_lib.cashflow.revolving import worst_weights, worst_yield_cut
+from rmbs_lib.cashflow.pool.revolving import worst_weights, worst_yield_cut
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.deal.notches import BELOW_SCALE, NOTCHES
 from rmbs_lib.deal.scale import Scale
-from rmbs_lib.deal.sections.creditreform import Adjustments, CreditreformParameters, CreditreformSection
 from rmbs_lib.errors import Finding, Problems
 from rmbs_lib.history.base_cases import BaseCase, base_prepayment_rate
 from rmbs_lib.history.judgement import unjustified
+from rmbs_lib.methodology import vasicek
+from rmbs_lib.notches import BELOW_SCALE, NOTCHES
+from rmbs_lib.schema.creditreform import Adjustments, CreditreformParameters, CreditreformSection
 
 from .currency import CurrencyStress, currency_stress
 from .defaults import ADJUSTMENTS, annual_rates, cumulative, pool_annual_rate, pool_life, remaining_term

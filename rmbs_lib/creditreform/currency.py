@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.cashflow.currency import foreign_shares
-from rmbs_lib.cashflow.rate_model import stress_factors
-from rmbs_lib.cashflow.sampling import Needs, sample
-from rmbs_lib.cashflow.stress import by_notch
-from rmbs_lib.deal.fields import SeriesFile
+from rmbs_lib.cashflow.market.rate_model import stress_factors
+from rmbs_lib.cashflow.market.sampling import Needs, sample
+from rmbs_lib.cashflow.market.stress import by_notch
+from rmbs_lib.cashflow.pool.currency import foreign_shares
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.deal.sections.creditreform import CreditreformSection
 from rmbs_lib.errors import Finding, InputError, Problems, listed
 from rmbs_lib.files.series import read_series
+from rmbs_lib.schema.creditreform import CreditreformSection
+from rmbs_lib.schema.fields import SeriesFile
 
 _NEEDS = Needs("the exchange rate stress", "type creditreform.currency_declines", least_years=3, advised_years=10)
 _FAR_FROM_SPOT = 1.25  # as a factor, either way

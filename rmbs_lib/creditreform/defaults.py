@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rmbs_lib.cashflow.pool import pool_wal
-from rmbs_lib.deal.fields import Model
+from rmbs_lib.cashflow.pool.projection import pool_wal
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.deal.sections.base_cases import DefaultRate
-from rmbs_lib.deal.sections.creditreform import CreditreformParameters, CreditreformSection, FromVintages
 from rmbs_lib.errors import Finding, Problems
 from rmbs_lib.files.document import Keys
 from rmbs_lib.history.base_cases import base_default_rate
 from rmbs_lib.history.result import BaseCase, Step
+from rmbs_lib.schema.base_cases import DefaultRate
+from rmbs_lib.schema.creditreform import CreditreformParameters, CreditreformSection, FromVintages
+from rmbs_lib.schema.fields import Model
 from rmbs_lib.tape.pool import Pool
 from rmbs_lib.tape.select import select
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.cashflow.sampling import Needs, Sample, sample
-from rmbs_lib.cashflow.stress import by_notch
+from rmbs_lib.cashflow.market.sampling import Needs, Sample, sample
+from rmbs_lib.cashflow.market.stress import by_notch
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.deal.sections.creditreform import CreditreformParameters, CreditreformSection
 from rmbs_lib.errors import Finding, InputError
 from rmbs_lib.files.series import read_series
+from rmbs_lib.schema.creditreform import CreditreformParameters, CreditreformSection
 
 from .arima import Arima, fit
 

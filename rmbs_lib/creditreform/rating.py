@@ -6,14 +6,14 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from rmbs_lib.cashflow.ladder import climb
-from rmbs_lib.cashflow.stress import RateStresses, rate_stresses
+from rmbs_lib.cashflow.market.stress import RateStresses, rate_stresses
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.deal.parameters import Parameters
 from rmbs_lib.deal.scale import Scale, load_scale
-from rmbs_lib.deal.sections.creditreform import CreditreformParameters
 from rmbs_lib.errors import Finding, InputError, Problems, listed
-from rmbs_lib.pass_or_fail import PassOrFailResult
+from rmbs_lib.methodology.ladder import climb
+from rmbs_lib.methodology.pass_or_fail import PassOrFailResult
+from rmbs_lib.schema.creditreform import CreditreformParameters
+from rmbs_lib.schema.parameters import Parameters
 
 from . import scenarios
 from .collateral import BELOW, Collateral, analyse

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from rmbs_lib.cashflow.case import Case, ShareTiming, recovery_after
-from rmbs_lib.cashflow.ladder import run_merged
-from rmbs_lib.cashflow.stress import DIRECTIONS, RateStresses, by_notch
+from rmbs_lib.cashflow.market.stress import DIRECTIONS, RateStresses, by_notch
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.deal.sections.creditreform import CreditreformParameters
+from rmbs_lib.methodology.ladder import run_merged
+from rmbs_lib.schema.creditreform import CreditreformParameters
 
 from .collateral import BELOW, Collateral
 

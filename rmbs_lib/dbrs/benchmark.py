@@ -7,10 +7,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.deal.sections.dbrs import Benchmark, DbrsSection, LenderVintages
-from rmbs_lib.deal.sections.history import HistoryParameters
 from rmbs_lib.errors import Finding, InputError
 from rmbs_lib.history.result import BaseCase, Step
+from rmbs_lib.schema.dbrs import Benchmark, DbrsSection, LenderVintages
+from rmbs_lib.schema.history import HistoryParameters
 
 from .defaults import PD_MONTHS
 

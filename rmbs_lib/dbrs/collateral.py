@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.cashflow.pool import pool_wal
-from rmbs_lib.cashflow.revolving import worst_weights
+from rmbs_lib.cashflow.pool.projection import pool_wal
+from rmbs_lib.cashflow.pool.revolving import worst_weights
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.deal.scale import Scale
-from rmbs_lib.deal.sections.dbrs import RATINGS, DbrsParameters, DbrsSection
 from rmbs_lib.errors import Finding, InputError, Problems
 from rmbs_lib.history.base_cases import BaseCase
+from rmbs_lib.schema.dbrs import RATINGS, DbrsParameters, DbrsSection
 
 from . import defaults
 from .benchmark import benchmark

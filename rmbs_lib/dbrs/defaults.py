@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rmbs_lib.cashflow import vasicek
 from rmbs_lib.deal.scale import Scale
-from rmbs_lib.deal.sections.dbrs import RATINGS, DbrsParameters
+from rmbs_lib.methodology import vasicek
+from rmbs_lib.schema.dbrs import RATINGS, DbrsParameters
 
 PD_MONTHS = 24  # that a two-year PD looks ahead
 

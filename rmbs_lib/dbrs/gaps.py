@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.deal.sections.dbrs import DbrsParameters, DbrsSection
 from rmbs_lib.errors import Finding, listed
+from rmbs_lib.schema.dbrs import DbrsParameters, DbrsSection
 from rmbs_lib.tape.pool import Pool
 
 from .multiples import DEAL_BY_DEAL, LABELS, POOL_WIDE

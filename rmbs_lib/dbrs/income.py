@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.deal.sections.dbrs import Underwriting
+from rmbs_lib.schema.dbrs import Underwriting
 from rmbs_lib.tape.pool import Pool
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.deal.sections.dbrs import DbrsParameters, DbrsSection
 from rmbs_lib.errors import Problems
+from rmbs_lib.schema.dbrs import DbrsParameters, DbrsSection
 from rmbs_lib.tape.select import select
 
 from .defaults import look_up

@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from rmbs_lib.cashflow.ladder import climb
-from rmbs_lib.cashflow.stress import rate_stresses
+from rmbs_lib.cashflow.market.stress import rate_stresses
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.deal.parameters import Parameters
 from rmbs_lib.deal.scale import Scale, load_scale
-from rmbs_lib.deal.sections.dbrs import RATINGS, DbrsParameters, DbrsSection
 from rmbs_lib.errors import Finding, InputError, listed
 from rmbs_lib.history.base_cases import BaseCase, base_prepayment_rate
 from rmbs_lib.history.judgement import unjustified
-from rmbs_lib.pass_or_fail import PassOrFailResult
+from rmbs_lib.methodology.ladder import climb
+from rmbs_lib.methodology.pass_or_fail import PassOrFailResult
+from rmbs_lib.schema.dbrs import RATINGS, DbrsParameters, DbrsSection
+from rmbs_lib.schema.parameters import Parameters
 
 from . import gaps, scenarios
 from .benchmark import reasonableness

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from rmbs_lib.cashflow.case import Case, ShareTiming, recovery_after
-from rmbs_lib.cashflow.currency import foreign_shares
-from rmbs_lib.cashflow.revolving import worst_yield_cut
-from rmbs_lib.cashflow.stress import DIRECTIONS, RateStresses, by_notch
+from rmbs_lib.cashflow.market.stress import DIRECTIONS, RateStresses, by_notch
+from rmbs_lib.cashflow.pool.currency import foreign_shares
+from rmbs_lib.cashflow.pool.revolving import worst_yield_cut
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.deal.sections.dbrs import RATINGS, DbrsParameters, DbrsSection
 from rmbs_lib.errors import Finding, listed
+from rmbs_lib.schema.dbrs import RATINGS, DbrsParameters, DbrsSection
 
 
 def cases(

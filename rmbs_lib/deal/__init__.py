@@ -1,1 +1,1 @@
-"""The deal file and parameter files: schema, checks and overrides."""
+"""A loaded deal: its terms and its pool, checked together."""

@@ -4,11 +4,10 @@ from collections.abc import Callable, Iterator
 
 from rmbs_lib.errors import Finding, listed
 from rmbs_lib.files.document import Document, Keys
+from rmbs_lib.months import months_between
+from rmbs_lib.schema.terms import Terms
+from rmbs_lib.schema.waterfall import Step
 from rmbs_lib.tape.pool import Pool
-
-from .months import months_between
-from .schema import Terms
-from .sections.waterfall import Step
 
 Faults = Iterator[tuple[Keys, str]]
 

@@ -15,22 +15,22 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 from rmbs_lib.errors import Finding, Problems
 from rmbs_lib.files.document import Document, read_document
 from rmbs_lib.files.hashes import file_hash
+from rmbs_lib.schema.creditreform import CreditreformParameters
+from rmbs_lib.schema.dbrs import DbrsParameters
+from rmbs_lib.schema.fields import AmountValue
+from rmbs_lib.schema.history import HistoryParameters
+from rmbs_lib.schema.parameters import Overridable, Parameters, V, load_parameters
+from rmbs_lib.schema.rate_stresses import RateStressParameters
+from rmbs_lib.schema.scope import ScopeParameters
+from rmbs_lib.schema.state import NoteState, State
+from rmbs_lib.schema.terms import METHODOLOGIES, Terms
+from rmbs_lib.schema.validation import explain
 from rmbs_lib.tape.pool import Pool
 from rmbs_lib.tape.read import read_pool
 
 from .changes import changed
 from .checks import check_sizes, check_terms, structure_findings
-from .fields import AmountValue
-from .parameters import Overridable, Parameters, V, load_parameters
 from .references import check_references
-from .schema import METHODOLOGIES, Terms
-from .sections.creditreform import CreditreformParameters
-from .sections.dbrs import DbrsParameters
-from .sections.history import HistoryParameters
-from .sections.rate_stresses import RateStressParameters
-from .sections.scope import ScopeParameters
-from .sections.state import NoteState, State
-from .validation import explain
 
 PARAMETER_SETS = (ScopeParameters, DbrsParameters, CreditreformParameters, RateStressParameters, HistoryParameters)
 _POOL_KEYS = ("tape", "cut_off_date", "currency", "country", "foreign_currency")

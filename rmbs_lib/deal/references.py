@@ -10,8 +10,7 @@ from pydantic import BaseModel
 
 from rmbs_lib.errors import listed
 from rmbs_lib.files.document import Document, Keys
-
-from .sections.waterfall import ACTIONS
+from rmbs_lib.schema.waterfall import ACTIONS
 
 _DEFINED_IN = {
     "note": ("notes.*.name",),

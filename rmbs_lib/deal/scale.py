@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 
 from rmbs_lib.errors import Finding, InputError, Problems, listed
+from rmbs_lib.notches import NOTCHES, notch
 from rmbs_lib.resources import PARAMETERS
-
-from .fields import TableFile
-from .notches import NOTCHES, notch
+from rmbs_lib.schema.fields import TableFile
 
 __all__ = ["NOTCHES", "Scale", "load_scale", "notch"]
 

@@ -17,7 +17,7 @@ from .table import Table, read_table
 from .text import is_blank, plain
 
 if TYPE_CHECKING:
-    from rmbs_lib.deal.fields import SeriesFile
+    from rmbs_lib.schema.fields import SeriesFile
 
 _DATE_HEADER = re.compile("date|datum|data|fecha|period|time|month|quarter|year")
 _PARTS_OF_YEAR = {  # and the letter that goes before such a part's number

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rmbs_lib.deal.sections.base_cases import DefaultRate, PrepaymentRate, RecoveryRate
 from rmbs_lib.files.document import Keys
+from rmbs_lib.schema.base_cases import DefaultRate, PrepaymentRate, RecoveryRate
 
 from .result import BaseCase
 

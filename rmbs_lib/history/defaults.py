@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.cashflow.timing import monthly_rate
-from rmbs_lib.deal.sections.base_cases import DefaultRate, Delinquencies, EnergyEfficiency, MarginalRates
-from rmbs_lib.deal.sections.history import MONTHS_IN, DefaultVintages, HistoryParameters
+from rmbs_lib.cashflow.pool.timing import monthly_rate
 from rmbs_lib.errors import Finding, InputError
+from rmbs_lib.schema.base_cases import DefaultRate, Delinquencies, EnergyEfficiency, MarginalRates
+from rmbs_lib.schema.history import MONTHS_IN, DefaultVintages, HistoryParameters
 
 from .judgement import unjustified
 from .peers import beside_peers, typed_or_from_peers

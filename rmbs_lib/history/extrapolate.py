@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.deal.sections.history import METHODS
 from rmbs_lib.errors import Finding, InputError, listed, suggest
+from rmbs_lib.schema.history import METHODS
 
 from .apc import Effects, fit_effects
 from .triangle import Triangle, compose, decompose, ratio, scheduled_share

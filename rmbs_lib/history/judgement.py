@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.deal.sections.judgement import ADJUSTMENTS, AREAS, Assessment
 from rmbs_lib.errors import Finding, suggest
+from rmbs_lib.schema.judgement import ADJUSTMENTS, AREAS, Assessment
 
 COLUMNS = ["Subject", "Area", "View", "Note"]
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.deal.sections.history import VintageFile
 from rmbs_lib.errors import InputError, Problems, listed
 from rmbs_lib.files import values
 from rmbs_lib.files.grid import is_value
 from rmbs_lib.files.table import Table
 from rmbs_lib.files.text import plain
+from rmbs_lib.schema.history import VintageFile
 
 from . import headers
 from .cohorts import read_calendar

@@ -5,10 +5,10 @@ import datetime as dt
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.deal.sections.history import MONTHS_IN, VintageFile
 from rmbs_lib.errors import Finding, InputError, Problems
 from rmbs_lib.files import values
 from rmbs_lib.files.table import Table
+from rmbs_lib.schema.history import MONTHS_IN, VintageFile
 
 from . import headers
 from .cohorts import month_number, period_name

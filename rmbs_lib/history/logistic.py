@@ -9,13 +9,13 @@ import pandas as pd
 from pydantic import Field, PlainValidator
 from scipy.special import expit
 
-from rmbs_lib.deal.fields import Format, Model, Name
-from rmbs_lib.deal.sections.base_cases import LoanOutcomes, ScoringModel
-from rmbs_lib.deal.validation import validate
 from rmbs_lib.errors import Finding, InputError, Problems, listed
 from rmbs_lib.files import values
 from rmbs_lib.files.document import read_document
 from rmbs_lib.files.table import Table, read_table
+from rmbs_lib.schema.base_cases import LoanOutcomes, ScoringModel
+from rmbs_lib.schema.fields import Format, Model, Name
+from rmbs_lib.schema.validation import validate
 from rmbs_lib.tape.select import column_named, value_for
 
 from .segment import Segment

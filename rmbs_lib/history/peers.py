@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.deal.sections.base_cases import Derived
 from rmbs_lib.errors import Finding
+from rmbs_lib.schema.base_cases import Derived
 
 from .result import BaseCase, Step
 from .segment import Segment

@@ -2,9 +2,9 @@
 
 import re
 
-from rmbs_lib.cashflow.timing import monthly_rate
-from rmbs_lib.deal.sections.base_cases import PrepaymentHistory, PrepaymentRate
+from rmbs_lib.cashflow.pool.timing import monthly_rate
 from rmbs_lib.errors import Finding, InputError
+from rmbs_lib.schema.base_cases import PrepaymentHistory, PrepaymentRate
 
 from .peers import beside_peers, typed_or_from_peers
 from .result import BaseCase, Step

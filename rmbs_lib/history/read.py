@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.deal.sections.history import MONTHS_IN, VintageFile
 from rmbs_lib.errors import Finding, InputError, Problems, listed, suggest
 from rmbs_lib.files.dates import by_format
 from rmbs_lib.files.series import chosen_rows
 from rmbs_lib.files.table import read_table
 from rmbs_lib.files.values import as_fractions, first_rows
+from rmbs_lib.schema.history import MONTHS_IN, VintageFile
 
 from . import headers
 from .cohorts import read_calendar

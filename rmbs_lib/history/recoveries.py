@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.deal.sections.base_cases import Fundamental, Guarantee, PhysicalRisk, RecoveryRate
-from rmbs_lib.deal.sections.history import HistoryParameters, RecoveryVintages
 from rmbs_lib.errors import Finding, InputError, listed
 from rmbs_lib.files.series import read_series
+from rmbs_lib.schema.base_cases import Fundamental, Guarantee, PhysicalRisk, RecoveryRate
+from rmbs_lib.schema.history import HistoryParameters, RecoveryVintages
 from rmbs_lib.tape.select import by_region, select
 
 from .foreclosure import recovery_by_borrower

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from rmbs_lib.deal.parameters import Parameter
 from rmbs_lib.errors import Finding
+from rmbs_lib.schema.parameters import Parameter
 
 if TYPE_CHECKING:
     from .vintages import VintageAnalysis

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.cashflow.timing import monthly_rate
-from rmbs_lib.deal.sections.base_cases import ScoreBand, ScoreBands, ScoringModel
+from rmbs_lib.cashflow.pool.timing import monthly_rate
 from rmbs_lib.errors import Finding, InputError
+from rmbs_lib.schema.base_cases import ScoreBand, ScoreBands, ScoringModel
 from rmbs_lib.tape.select import select
 
 from .result import BaseCase, Step

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from rmbs_lib.cashflow.schedule import schedule
-from rmbs_lib.cashflow.timing import monthly_rate
+from rmbs_lib.cashflow.pool.schedule import schedule
+from rmbs_lib.cashflow.pool.timing import monthly_rate
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.files.document import Keys
 

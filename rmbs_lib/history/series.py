@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from rmbs_lib.deal.sections.base_cases import DatedSeries
 from rmbs_lib.errors import InputError
 from rmbs_lib.files.series import read_series
+from rmbs_lib.schema.base_cases import DatedSeries
 
 
 def read_rates(spec: DatedSeries, place: str) -> pd.Series:

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from rmbs_lib.deal.sections.history import Amortisation
 from rmbs_lib.errors import Finding
+from rmbs_lib.schema.history import Amortisation
 
 from .cohorts import Calendar, read_calendar
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.deal.parameters import Parameter, Parameters
-from rmbs_lib.deal.sections.history import METHODS, HistoryParameters, Vintages
 from rmbs_lib.errors import Finding, InputError
+from rmbs_lib.schema.history import METHODS, HistoryParameters, Vintages
+from rmbs_lib.schema.parameters import Parameter, Parameters
 
 from .extrapolate import Curves, extrapolate
 from .triangle import Triangle

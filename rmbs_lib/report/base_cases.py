@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from rmbs_lib import Deal, Results
-from rmbs_lib.deal.sections.scope import ScopeParameters
 from rmbs_lib.history import judgement
 from rmbs_lib.history.result import BaseCase
 from rmbs_lib.history.vintages import VintageAnalysis
+from rmbs_lib.schema.scope import ScopeParameters
 
 from . import vintages
 from .formats import number, percent, share, small_percent, years

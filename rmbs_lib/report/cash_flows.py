@@ -5,9 +5,9 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.cashflow.calendar import calendar
-from rmbs_lib.deal.notches import NOTCHES
+from rmbs_lib.cashflow.waterfall.calendar import calendar
 from rmbs_lib.errors import listed
+from rmbs_lib.notches import NOTCHES
 from rmbs_lib.scope import ScopeResult
 from rmbs_lib.scope.benchmark import idealised_losses
 

@@ -9,8 +9,8 @@ import pandas as pd
 from rmbs_lib import Results
 from rmbs_lib.analysis import agencies, enhancement
 from rmbs_lib.analysis.trials import shown_ratings
-from rmbs_lib.cashflow.ladder import marked_ratings
 from rmbs_lib.errors import listed
+from rmbs_lib.methodology.ladder import marked_ratings
 
 from .formats import number, percent, share
 from .style import INK, METHODOLOGY_COLOURS, Chart, figure, legend, percent_axis

@@ -6,8 +6,8 @@ from matplotlib.dates import AutoDateLocator
 
 from rmbs_lib.creditreform import CreditreformResult
 from rmbs_lib.creditreform.defaults import ADJUSTMENTS
-from rmbs_lib.deal.notches import NOTCHES, notch
 from rmbs_lib.history.judgement import justification
+from rmbs_lib.notches import NOTCHES, notch
 
 from .formats import number, percent, share, small_percent, years
 from .ladder import break_even_table, marked_ratings, verdict_table

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 
 from rmbs_lib import Results
-from rmbs_lib.cashflow import vasicek
-from rmbs_lib.cashflow.ladder import marked_ratings
-from rmbs_lib.cashflow.stress import rate_stresses
+from rmbs_lib.cashflow.market.stress import rate_stresses
 from rmbs_lib.dbrs import DbrsResult
 from rmbs_lib.dbrs.multiples import LABELS
-from rmbs_lib.deal.sections.dbrs import DbrsParameters
 from rmbs_lib.errors import InputError, listed
+from rmbs_lib.methodology import vasicek
+from rmbs_lib.methodology.ladder import marked_ratings
+from rmbs_lib.schema.dbrs import DbrsParameters
 
 from . import ladder
 from .formats import money, number, percent, share, small_percent, years

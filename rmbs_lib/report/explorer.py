@@ -10,7 +10,7 @@ from rmbs_lib import Deal, InputError, Results
 from rmbs_lib.analysis.capital import STEP, balances, pool_backed, resizing
 from rmbs_lib.analysis.controls import STRESSES, Control, controls, stressed_flows
 from rmbs_lib.analysis.trials import TITLES, chosen, notches, rate_by, shown_ratings
-from rmbs_lib.cashflow.record import CashFlows
+from rmbs_lib.cashflow.waterfall.record import CashFlows
 
 from .formats import percent, small_percent, years
 from .style import GREY, INK, PALE, RED, WIDTH, Chart, figure, legend, money_axis, note_colours, short

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from rmbs_lib.cashflow.ladder import INTEREST, PASS, PRINCIPAL, Ladder, marked_ratings
+from rmbs_lib.methodology.ladder import INTEREST, PASS, PRINCIPAL, Ladder, marked_ratings
 
 from .formats import number, share
 from .style import INK, ORANGE, Chart, figure, short

@@ -26,25 +26,16 @@ def start(deal_file: str | Path, needs: str = "") -> Results:
     If the deal lacks what the notebook `needs` (see `needs.unmet`), it says so and stops the notebook.
     """
     _refuse_unknown_parameters()
-    path = _find(deal_file)
+    path = find_deal(deal_file)
     if lacking := unmet(needs, read_document(path).data):
         raise _stop(f"This notebook is for a deal with {lacking}, so it has nothing to show for {path.name}.")
-    results = _results(path)
+    results = results_of(path)
     terms = results.deal.terms
     display(callout(strong(terms.name), f", at {date(terms.cut_off_date)}."))
     return results
 
 
-def save(deal_file: str, loan_level: bool = False) -> None:
-    """Write a report's other files to the working folder. `rmbs report` runs this after the last notebook."""
-    from .audit import write_audit
-
-    results = _results(_find(deal_file))
-    write_audit(results, "audit.xlsx", loan_level)
-    Path("results.json").write_text(results.to_json(), encoding="utf-8", newline="\n")
-
-
-def _results(path: Path) -> Results:
+def results_of(path: Path) -> Results:
     stamps, results = _latest.get(path, ([], None))
     if results is None or stamps != _stamps(path, *results.deal.files):
         before = _stamps(path)
@@ -57,7 +48,7 @@ def _results(path: Path) -> Results:
     return results
 
 
-def _find(deal_file: str | Path) -> Path:
+def find_deal(deal_file: str | Path) -> Path:
     """The file itself. The notebooks' defaults are relative to their folder, but papermill may start in any other."""
     path = Path(str(deal_file)).expanduser()
     if not path.exists() and path.parts[:3] == ("..", "parameters", "deals"):

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from rmbs_lib.deal.sections.waterfall import ShareOfPool, Step, Trigger
 from rmbs_lib.errors import listed
+from rmbs_lib.schema.waterfall import ShareOfPool, Step, Trigger
 
 LISTS = {
     "revenue": "Revenue",

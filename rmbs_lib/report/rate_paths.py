@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from rmbs_lib.cashflow.rates import base_index
-from rmbs_lib.cashflow.stress import DIRECTIONS, MONTHS, rate_stresses
+from rmbs_lib.cashflow.market.rates import base_index
+from rmbs_lib.cashflow.market.stress import DIRECTIONS, MONTHS, rate_stresses
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.deal.notches import NOTCHES
+from rmbs_lib.notches import NOTCHES
 
 from .formats import number
 from .style import INK, Chart, figure, legend, percent_axis

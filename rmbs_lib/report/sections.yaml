@@ -34,18 +34,18 @@ Scope, RMBS Rating Methodology (current edition):
     code: [scope.collateral.analyse_loans]
     judgement: Its size.
   3.2.3 Default timing:
-    code: [cashflow.timing.marginal_rates]
+    code: [cashflow.pool.timing.marginal_rates]
   3.3 Recovery rate distribution:
     code: [scope.distributions.RecoveryDistribution]
   3.3.1 Base case recovery rate:
     code: [history.recoveries.derive_recovery_rate]
   3.3.2 Distressed recovery rate:
-    code: [scope.distributions.distressed_recovery_rate, deal.sections.scope.Guarantee]
+    code: [scope.distributions.distressed_recovery_rate, schema.scope.Guarantee]
     judgement: The servicer's adjustment, and the four factors of a guarantee.
   3.3.3 Timing of recoveries:
     code: [cashflow.case.recovery_by_year]
   3.4 Prepayments:
-    code: [history.prepayments.derive_prepayment_rate, cashflow.pool.project_pool]
+    code: [history.prepayments.derive_prepayment_rate, cashflow.pool.projection.project_pool]
   3.5 Revolving portfolio:
     code: [scope.revolving.amortisation_start]
     judgement: How far the pool migrates, and how strong the triggers are.
@@ -55,22 +55,22 @@ Scope, RMBS Rating Methodology (current edition):
   4.2 Liquidity risk:
     code: [scope.caps.liquidity_months, scope.caps.caps]
   4.3 Interest rate risk:
-    code: [scope.rate_stress.stressed_ratings, cashflow.stress.rate_stresses]
+    code: [scope.rate_stress.stressed_ratings, cashflow.market.stress.rate_stresses]
     note: The text gives no paths, so they are assumed.
   4.4 Foreign exchange risk:
-    code: [cashflow.currency.foreign_shares, scope.model.build_model]
+    code: [cashflow.pool.currency.foreign_shares, scope.model.build_model]
     note: The haircut is assumed.
   4.5 Legal risk:
     judgement: Recorded under the deal's assessments.
   5. Counterparty risk:
-    code: [deal.sections.pool.Counterparty]
+    code: [schema.pool.Counterparty]
     judgement: Each counterparty's materiality.
   5.1 Commingling:
-    code: [cashflow.events.with_events]
+    code: [cashflow.pool.events.with_events]
   5.2 Set-off:
-    code: [cashflow.set_off.set_off_exposure]
+    code: [cashflow.pool.set_off.set_off_exposure]
   5.3 Servicing disruption:
-    code: [cashflow.events.with_events]
+    code: [cashflow.pool.events.with_events]
   6. Rating sensitivity:
     code: [scope.rating.rate]
     judgement: Whether a sensitive rating should be lowered.
@@ -79,7 +79,7 @@ Scope, RMBS Rating Methodology (current edition):
     judgement: Whether the data is representative, and what an audit found.
   8. Monitoring:
     code:
-      - deal.sections.state.State
+      - schema.state.State
       - analysis.performance.expectation
       - analysis.monitoring.review
       - analysis.comparison.compare
@@ -97,7 +97,7 @@ Scope, RMBS Rating Methodology (current edition):
   Appendix III. Worked example:
     code: [report.worked_examples.distressed_default_rate]
   Appendix III (the second so numbered). Country addenda:
-    code: [deal.sections.scope.ScopeParameters]
+    code: [schema.scope.ScopeParameters]
 
 Scope, RMBS Rating Methodology (June 2022):
   1 to 3.1.2. Applicability, default assumptions, originator and servicer:
@@ -110,7 +110,7 @@ Scope, RMBS Rating Methodology (June 2022):
     code: [cashflow.engine.run]
     note: As in the current edition.
   3.3 Counterparty risk:
-    code: [cashflow.events.with_events, cashflow.set_off.set_off_exposure]
+    code: [cashflow.pool.events.with_events, cashflow.pool.set_off.set_off_exposure]
     note: As in the current edition.
   4. Rating sensitivity:
     code: [scope.rating.rate, scope.integration.break_even]
@@ -132,7 +132,7 @@ Scope, RMBS Rating Methodology (June 2022):
   Appendix IV. Recovery rate distribution:
     code: [scope.collateral.scenario_rates]
   Appendix V. Country addenda:
-    code: [deal.sections.scope.ScopeParameters]
+    code: [schema.scope.ScopeParameters]
 
 Scope, RMBS Country Addendum United Kingdom (June 2024):
   Distressed default rate and loan modifiers:
@@ -141,7 +141,7 @@ Scope, RMBS Country Addendum United Kingdom (June 2024):
   Recoveries:
     code: [scope.distributions.distressed_recovery_rate, cashflow.case.recovery_by_year]
   Default timing:
-    code: [cashflow.timing.marginal_rates]
+    code: [cashflow.pool.timing.marginal_rates]
     note: The years are published. How much higher the rate is in them is assumed.
   Prepayment:
     code: [scope.rating.rate]
@@ -158,7 +158,7 @@ DBRS Morningstar, European RMBS methodology and addenda (September 2023):
     code: [history.judgement.assessments, dbrs.multiples.multiples]
     judgement: The reviews of originator and servicer, which enter as a multiple.
   Jurisdictional differences:
-    code: [deal.sections.dbrs.DbrsParameters]
+    code: [schema.dbrs.DbrsParameters]
     judgement: Legal and sovereign risk.
   Data request, static pools and pool characteristics:
     code: [history.read.read_triangle, dbrs.gaps.tape_gaps]
@@ -177,7 +177,7 @@ DBRS Morningstar, European RMBS methodology and addenda (September 2023):
     code: [dbrs.defaults.lifetime_pd, dbrs.benchmark.reasonableness]
     note: The default curve is a picture, so all but one of its points are assumed.
   Portfolio default rate distribution:
-    code: [dbrs.defaults.floored, dbrs.defaults.correlation, cashflow.vasicek.quantile]
+    code: [dbrs.defaults.floored, dbrs.defaults.correlation, methodology.vasicek.quantile]
   Rating-specific default rates:
     code: [dbrs.defaults.rating_default_rates]
     note: The idealised default table is a stand-in.
@@ -192,13 +192,13 @@ DBRS Morningstar, European RMBS methodology and addenda (September 2023):
   Costs, prior ranks and LGD by rating:
     code: [dbrs.severity.severity, history.foreclosure.recovery_by_borrower]
   Cash flow analysis:
-    code: [dbrs.scenarios.cases, cashflow.ladder.climb]
+    code: [dbrs.scenarios.cases, methodology.ladder.climb]
     note: The timing curves are a picture, so they are assumed.
     judgement: Whether to discount a scenario.
   Interest rate and basis risk:
-    code: [cashflow.stress.rate_stresses, cashflow.rates.stressed]
+    code: [cashflow.market.stress.rate_stresses, cashflow.market.rates.stressed]
   French addendum and its appendix:
-    code: [dbrs.multiples.multiples, dbrs.severity.borrower_lgds, cashflow.set_off.set_off_exposure]
+    code: [dbrs.multiples.multiples, dbrs.severity.borrower_lgds, cashflow.pool.set_off.set_off_exposure]
     note: Its figures are in parameters/dbrs/FR.yaml. It gives no costs or lag, so Portugal's are assumed.
   Portuguese addendum and its appendix:
     code: [dbrs.multiples.multiples, dbrs.severity.borrower_lgds]
@@ -216,20 +216,20 @@ Creditreform Rating, Rating Methodology RMBS (January 2024):
   3.1.1 Legal considerations:
     judgement: Recorded under the deal's assessments.
   3.1.2 Credit enhancement, order of priority and triggers:
-    code: [cashflow.waterfall.Waterfall, cashflow.triggers.update_triggers]
+    code: [cashflow.waterfall.payments.Waterfall, cashflow.waterfall.triggers.update_triggers]
   3.1.2 Eligibility criteria and revolving period:
-    code: [cashflow.revolving.criteria_tests, cashflow.collections.collect]
+    code: [cashflow.pool.revolving.criteria_tests, cashflow.waterfall.collections.collect]
   3.2.1 Originator and servicer:
     code: [history.judgement.assessments]
     judgement: The assessment itself.
   3.2.2 Set-off:
-    code: [cashflow.set_off.set_off_exposure]
+    code: [cashflow.pool.set_off.set_off_exposure]
     judgement: Whether the originator's default is to be assumed.
   3.2.3 Commingling:
-    code: [cashflow.events.with_events]
+    code: [cashflow.pool.events.with_events]
     judgement: Whether the servicer's default is to be assumed.
   3.2.4 Other counterparties:
-    code: [deal.sections.pool.Counterparty]
+    code: [schema.pool.Counterparty]
     judgement: Their credit quality.
   3.3.1 Portfolio performance:
     code:
@@ -237,7 +237,7 @@ Creditreform Rating, Rating Methodology RMBS (January 2024):
       - history.extrapolate.extrapolate
       - history.prepayments.derive_prepayment_rate
   3.3.2 Interest rate and currency risk:
-    code: [cashflow.stress.rate_stresses, creditreform.currency.currency_stress]
+    code: [cashflow.market.stress.rate_stresses, creditreform.currency.currency_stress]
   3.3.3 Borrowers' legal rights and insurance:
     judgement: The text does not model them.
   3.4.1 Rating default rates:
@@ -249,20 +249,20 @@ Creditreform Rating, Rating Methodology RMBS (January 2024):
       - creditreform.collateral.analyse
     note: The model's order, the quick-sale discount and the costs are assumed.
   3.4.2 Cash flow model and worst pool:
-    code: [cashflow.engine.run, cashflow.revolving.worst_weights]
+    code: [cashflow.engine.run, cashflow.pool.revolving.worst_weights]
   3.4.3 Scenarios and sensitivities:
-    code: [creditreform.scenarios.cases, cashflow.ladder.climb, creditreform.scenarios.sensitivities]
+    code: [creditreform.scenarios.cases, methodology.ladder.climb, creditreform.scenarios.sensitivities]
     note: The curves and the sizes of the stresses are assumed.
   4. ESG factors:
     judgement: Recorded under the deal's assessments.
   5. Monitoring:
-    code: [deal.sections.state.State, analysis.monitoring.review, analysis.comparison.compare]
+    code: [schema.state.State, analysis.monitoring.review, analysis.comparison.compare]
     judgement: When to review.
   Appendix. Adjustment of assumptions:
     code: [creditreform.defaults.pool_annual_rate, creditreform.collateral.analyse]
     judgement: The sub-pools, and the size of each adjustment.
   Appendix II. Interest rates:
-    code: [cashflow.rate_model.fit_rate_model]
+    code: [cashflow.market.rate_model.fit_rate_model]
     note: The model's form is assumed.
   Appendix II. Foreign currency:
     code: [creditreform.currency.currency_stress]

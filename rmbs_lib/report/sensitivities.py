@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.deal.notches import notch
 from rmbs_lib.errors import listed
+from rmbs_lib.notches import notch
 from rmbs_lib.scope import ScopeResult
 
 from .distributions import mark_cases

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from rmbs_lib import Deal, Results
-from rmbs_lib.cashflow.calendar import Calendar
 from rmbs_lib.cashflow.case import Case, recovery_after
-from rmbs_lib.cashflow.collections import Collections, collect
 from rmbs_lib.cashflow.engine import record
-from rmbs_lib.cashflow.record import CashFlows
+from rmbs_lib.cashflow.waterfall.calendar import Calendar
+from rmbs_lib.cashflow.waterfall.collections import Collections, collect
+from rmbs_lib.cashflow.waterfall.record import CashFlows
 from rmbs_lib.scope import ScopeResult
 
 from .formats import date, percent

@@ -7,9 +7,9 @@ import pandas as pd
 
 from rmbs_lib import Deal, Results
 from rmbs_lib.analysis.capital import balances, credit_enhancement, ranks
-from rmbs_lib.deal.notches import notch
-from rmbs_lib.deal.sections.notes import Note
 from rmbs_lib.errors import listed
+from rmbs_lib.notches import notch
+from rmbs_lib.schema.notes import Note
 from rmbs_lib.scope import ScopeResult
 
 from .formats import count, date, money, number, percent, share, small_percent

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from rmbs_lib.deal.parameters import Parameter
+from rmbs_lib.schema.parameters import Parameter
 
 from .formats import MISSING, is_missing, plain, words
 from .text import Html, badge, element

@@ -4,14 +4,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from rmbs_lib.deal.parameters import Overridable, Parameters, V, Values, load_parameters
-from rmbs_lib.deal.sections.creditreform import CreditreformParameters
-from rmbs_lib.deal.sections.dbrs import DbrsParameters
-from rmbs_lib.deal.sections.history import HistoryParameters
-from rmbs_lib.deal.sections.rate_stresses import RateStressParameters
-from rmbs_lib.deal.sections.scope import ScopeParameters
 from rmbs_lib.files.document import Document, read_document
 from rmbs_lib.resources import PARAMETERS
+from rmbs_lib.schema.creditreform import CreditreformParameters
+from rmbs_lib.schema.dbrs import DbrsParameters
+from rmbs_lib.schema.history import HistoryParameters
+from rmbs_lib.schema.parameters import Overridable, Parameters, V, Values, load_parameters
+from rmbs_lib.schema.rate_stresses import RateStressParameters
+from rmbs_lib.schema.scope import ScopeParameters
 
 from .tables import parameter_table, table
 from .text import Html, badge, code, element, heading, stack

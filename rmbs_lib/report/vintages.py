@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from rmbs_lib.deal.sections.history import METHODS
 from rmbs_lib.errors import listed
 from rmbs_lib.history.vintages import VintageAnalysis
+from rmbs_lib.schema.history import METHODS
 
 from .formats import number, percent, share, years
 from .style import BLUE, GREY, INK, PALETTE, Chart, figure, legend, percent_axis, short

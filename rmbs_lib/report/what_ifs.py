@@ -14,7 +14,7 @@ from rmbs_lib.analysis.controls import controls
 from rmbs_lib.analysis.grid import RatingGrid
 from rmbs_lib.analysis.sizing import Sizing
 from rmbs_lib.analysis.trials import TITLES, shown_ratings
-from rmbs_lib.deal.notches import NOTCHES, notch
+from rmbs_lib.notches import NOTCHES, notch
 
 from .formats import MISSING, number, percent
 from .style import INK, ORANGE, SKY, Chart, figure, legend, note_colours, percent_axis, short

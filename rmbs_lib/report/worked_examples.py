@@ -15,9 +15,9 @@ from rmbs_lib.cashflow.engine import project
 from rmbs_lib.dbrs.benchmark import weighted_benchmark
 from rmbs_lib.dbrs.defaults import curve_share, lifetime_pd
 from rmbs_lib.deal.load import Deal, load_deal
-from rmbs_lib.deal.sections.dbrs import DbrsParameters
 from rmbs_lib.history.extrapolate import extrapolate
 from rmbs_lib.history.triangle import Triangle
+from rmbs_lib.schema.dbrs import DbrsParameters
 
 from .formats import number, percent
 from .tables import table

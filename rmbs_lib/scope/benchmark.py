@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.deal.notches import NOTCHES, rating_at
+from rmbs_lib.notches import NOTCHES, rating_at
 
 from .integration import Expectation
 from .model import ScopeModel

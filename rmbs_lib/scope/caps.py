@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.cashflow.accruals import Accruals
-from rmbs_lib.cashflow.collections import collect
-from rmbs_lib.cashflow.ledger import Ledger
-from rmbs_lib.deal.notches import notch
+from rmbs_lib.cashflow.waterfall.accruals import Accruals
+from rmbs_lib.cashflow.waterfall.collections import collect
+from rmbs_lib.cashflow.waterfall.ledger import Ledger
+from rmbs_lib.notches import notch
 
 from .model import ScopeModel
 

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.deal.sections.scope import ScopeParameters, ScopeSection
 from rmbs_lib.errors import Finding, InputError, Problems
 from rmbs_lib.files.document import Keys
 from rmbs_lib.history.base_cases import BaseCase, base_default_rate, base_recovery_rate
+from rmbs_lib.schema.scope import ScopeParameters, ScopeSection
 from rmbs_lib.tape.select import select
 
 from .distressed import modifiers, pool_findings, regions, stages

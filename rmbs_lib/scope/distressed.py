@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.deal.sections.scope import ScopeParameters
 from rmbs_lib.errors import Finding, listed
+from rmbs_lib.schema.scope import ScopeParameters
 from rmbs_lib.tape.pool import Pool
 
 

@@ -6,14 +6,14 @@ import numpy as np
 
 from rmbs_lib.cashflow import engine
 from rmbs_lib.cashflow.case import Case, Outcome, recovery_by_year
-from rmbs_lib.cashflow.currency import foreign_shares
+from rmbs_lib.cashflow.pool.currency import foreign_shares
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.deal.parameters import Parameters
 from rmbs_lib.deal.scale import Scale, load_scale
-from rmbs_lib.deal.sections.scope import ScopeParameters, ScopeSection
 from rmbs_lib.errors import Finding, InputError
 from rmbs_lib.history.base_cases import BaseCase, base_prepayment_rate
 from rmbs_lib.history.judgement import unjustified
+from rmbs_lib.schema.parameters import Parameters
+from rmbs_lib.schema.scope import ScopeParameters, ScopeSection
 
 from .collateral import LoanAnalysis, Segment, analyse_loans, fit_segments, scenario_rates
 from .revolving import AmortisationStart, amortisation_start

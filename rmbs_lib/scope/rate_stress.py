@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.cashflow.stress import DIRECTIONS, RateStresses
-from rmbs_lib.deal.notches import NOTCHES, notch, rating_at
+from rmbs_lib.cashflow.market.stress import DIRECTIONS, RateStresses
+from rmbs_lib.notches import NOTCHES, notch, rating_at
 
 from .benchmark import idealised_losses, note_table, risk_horizons
 from .integration import Expectation, expectation, together

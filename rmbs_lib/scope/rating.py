@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from rmbs_lib.cashflow.calendar import calendar
 from rmbs_lib.cashflow.case import Case, MarginalTiming, Outcome
-from rmbs_lib.cashflow.rates import rate_exposure
-from rmbs_lib.cashflow.schedule import schedule
-from rmbs_lib.cashflow.stress import rate_stresses
+from rmbs_lib.cashflow.market.rates import rate_exposure
+from rmbs_lib.cashflow.market.stress import rate_stresses
+from rmbs_lib.cashflow.pool.schedule import schedule
+from rmbs_lib.cashflow.waterfall.calendar import calendar
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import Finding, listed
 

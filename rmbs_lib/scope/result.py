@@ -9,13 +9,13 @@ import pandas as pd
 from scipy.special import ndtri
 
 from rmbs_lib.cashflow.engine import project
-from rmbs_lib.cashflow.record import CashFlows
-from rmbs_lib.cashflow.stress import RateStresses
-from rmbs_lib.deal.notches import NOTCHES
-from rmbs_lib.deal.parameters import Parameter
+from rmbs_lib.cashflow.market.stress import RateStresses
+from rmbs_lib.cashflow.waterfall.record import CashFlows
 from rmbs_lib.deal.scale import Scale, load_scale
 from rmbs_lib.errors import Finding
 from rmbs_lib.history.base_cases import BaseCase
+from rmbs_lib.notches import NOTCHES
+from rmbs_lib.schema.parameters import Parameter
 
 from .integration import Expectation
 from .model import ScopeModel, base_rates

@@ -4,16 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rmbs_lib.cashflow.calendar import calendar
 from rmbs_lib.cashflow.case import Case
-from rmbs_lib.cashflow.collections import prefunding_date
 from rmbs_lib.cashflow.engine import project
-from rmbs_lib.cashflow.pool import project_pool
-from rmbs_lib.cashflow.revolving import worst_weights, worst_yield_cut
+from rmbs_lib.cashflow.pool.projection import project_pool
+from rmbs_lib.cashflow.pool.revolving import worst_weights, worst_yield_cut
+from rmbs_lib.cashflow.waterfall.calendar import calendar
+from rmbs_lib.cashflow.waterfall.collections import prefunding_date
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.deal.months import add_months, months_between
-from rmbs_lib.deal.sections.scope import ScopeParameters, ScopeSection
 from rmbs_lib.errors import Finding, InputError
+from rmbs_lib.months import add_months, months_between
+from rmbs_lib.schema.scope import ScopeParameters, ScopeSection
 
 
 @dataclass(frozen=True, eq=False)

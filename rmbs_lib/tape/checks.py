@@ -5,8 +5,8 @@ import datetime as dt
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.deal.sections.tape import Expected
 from rmbs_lib.errors import Finding, listed
+from rmbs_lib.schema.tape import Expected
 
 from . import codes
 from .collateral import Collateral

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.deal.fields import parse_date, parse_number, parse_rate
-from rmbs_lib.deal.sections.criteria import Range, Where
 from rmbs_lib.errors import InputError, Problems, suggest
+from rmbs_lib.schema.criteria import Range, Where
+from rmbs_lib.schema.fields import parse_date, parse_number, parse_rate
 
 _RATES = ("ltv", "rate", "rate_cap", "rate_floor", "margin_1", "margin_2", "margin_3", "debt_to_income")
 _FLAGS = {"true": True, "yes": True, "y": True, "false": False, "no": False, "n": False}

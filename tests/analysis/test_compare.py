@@ -4,7 +4,7 @@ import pytest
 
 from rmbs_lib import InputError, compare, load_deal, rate
 from rmbs_lib.analysis.differences import GROUPS
-from rmbs_lib.deal.notches import notch
+from rmbs_lib.notches import notch
 from tests.analysis.deals import CREDITREFORM, SCOPE, loans, paying
 from tests.helpers import make_deal, rmbs
 

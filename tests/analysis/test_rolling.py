@@ -6,9 +6,9 @@ import pytest
 
 from rmbs_lib import InputError, load_deal
 from rmbs_lib.analysis.rolling import roll_forward
-from rmbs_lib.cashflow.calendar import calendar
 from rmbs_lib.cashflow.case import Case, CdrTiming, recovery_after
 from rmbs_lib.cashflow.engine import project
+from rmbs_lib.cashflow.waterfall.calendar import calendar
 from rmbs_lib.resources import EXAMPLES
 from tests.helpers import CASES, loan, month, waterfall
 

@@ -7,7 +7,7 @@ from rmbs_lib import InputError, load_deal, rate, size_notes
 from rmbs_lib.analysis.capital import pool_backed
 from rmbs_lib.analysis.search import largest
 from rmbs_lib.analysis.sizing import reaches
-from rmbs_lib.deal.notches import notch
+from rmbs_lib.notches import notch
 from rmbs_lib.resources import EXAMPLES
 from tests.analysis.deals import CREDITREFORM, DBRS, SCOPE, bare, loans, notes, paying
 from tests.helpers import rmbs, steps, waterfall, write_deal

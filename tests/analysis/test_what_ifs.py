@@ -9,11 +9,11 @@ from rmbs_lib import InputError, rate, rating_grid
 from rmbs_lib.analysis.assumptions import SCALES, which_assumptions_matter
 from rmbs_lib.analysis.controls import STRESSES, stressed_flows
 from rmbs_lib.analysis.trials import rate_by
-from rmbs_lib.deal.fields import TableFile
 from rmbs_lib.deal.scale import load_scale
 from rmbs_lib.report import assumptions, what_ifs
 from rmbs_lib.report.explorer import Explorer
 from rmbs_lib.resources import PARAMETERS
+from rmbs_lib.schema.fields import TableFile
 from tests.analysis.deals import CREDITREFORM, DBRS, SCOPE, loans, paying
 
 TERMS = paying(A="88%", B="7%", Z="5%")

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from rmbs_lib import rate
+from rmbs_lib.audit.workbook import workbook
 from rmbs_lib.cashflow.case import MarginalTiming
-from rmbs_lib.report.audit.workbook import workbook
 from rmbs_lib.report.stressed import Stressed
 from tests.cashflow.test_properties import generated
 from tests.helpers import loan, make_deal, month, steps

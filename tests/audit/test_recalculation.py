@@ -6,10 +6,10 @@ from dataclasses import replace
 import pytest
 
 from rmbs_lib import load_deal, rate
+from rmbs_lib.audit.check import AGREES, CHANGED
+from rmbs_lib.audit.sheets import serial
+from rmbs_lib.audit.workbook import workbook
 from rmbs_lib.cashflow.case import MarginalTiming
-from rmbs_lib.report.audit.check import AGREES, CHANGED
-from rmbs_lib.report.audit.sheets import serial
-from rmbs_lib.report.audit.workbook import workbook
 from rmbs_lib.report.stressed import stressed_scenario
 from rmbs_lib.resources import EXAMPLES
 from tests.audit.deals import scenario_from, written

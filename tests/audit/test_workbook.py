@@ -10,13 +10,13 @@ import pytest
 from pytest import approx
 
 from rmbs_lib import load_deal, rate
+from rmbs_lib.audit import records, write_audit
+from rmbs_lib.audit.check import AGREES, DIFFERS, Check
+from rmbs_lib.audit.formula import ONE, ZERO, choose, greatest, term
+from rmbs_lib.audit.model import Model
+from rmbs_lib.audit.sheets import Sheet
+from rmbs_lib.audit.workbook import workbook
 from rmbs_lib.errors import InputError
-from rmbs_lib.report.audit import records, write_audit
-from rmbs_lib.report.audit.check import AGREES, DIFFERS, Check
-from rmbs_lib.report.audit.formula import ONE, ZERO, choose, greatest, term
-from rmbs_lib.report.audit.model import Model
-from rmbs_lib.report.audit.sheets import Sheet
-from rmbs_lib.report.audit.workbook import workbook
 from rmbs_lib.report.stressed import stressed_scenario
 from rmbs_lib.resources import EXAMPLES
 from tests.audit.deals import crowded, scenario_from, written

@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 from rmbs_lib import InputError
-from rmbs_lib.cashflow.calendar import calendar
+from rmbs_lib.cashflow.waterfall.calendar import calendar
 from tests.helpers import flows
 
 QUARTERLY = {"payment_frequency": "quarterly", "day_count": "ACT/360"}

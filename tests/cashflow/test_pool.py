@@ -6,7 +6,7 @@ from pytest import approx
 
 from rmbs_lib import InputError
 from rmbs_lib.cashflow.case import Case, MarginalTiming, ShareTiming, recovery_after, recovery_by_year
-from rmbs_lib.cashflow.pool import project_pool
+from rmbs_lib.cashflow.pool.projection import project_pool
 from tests.helpers import flows, loan, waterfall
 
 NOW = recovery_after(0)

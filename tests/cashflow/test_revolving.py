@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 from rmbs_lib import InputError
-from rmbs_lib.cashflow.revolving import criteria_findings, criteria_tests, worst_weights, worst_yield_cut
+from rmbs_lib.cashflow.pool.revolving import criteria_findings, criteria_tests, worst_weights, worst_yield_cut
 from tests.helpers import flows, loan, month, waterfall
 
 LINEAR = [loan(kind="FIXE")]  # repays a twelfth of its first balance each month

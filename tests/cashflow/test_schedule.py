@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from rmbs_lib import InputError
-from rmbs_lib.cashflow import schedule as module
-from rmbs_lib.cashflow.pool import pool_wal
-from rmbs_lib.cashflow.rates import base_index, rate_exposure
-from rmbs_lib.cashflow.schedule import schedule
+from rmbs_lib.cashflow.market.rates import base_index, rate_exposure
+from rmbs_lib.cashflow.pool import schedule as module
+from rmbs_lib.cashflow.pool.projection import pool_wal
+from rmbs_lib.cashflow.pool.schedule import schedule
 from tests.helpers import loan, month, waterfall
 
 RATES = {"index": "SONIA", "level": "3%"}

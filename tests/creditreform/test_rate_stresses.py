@@ -7,7 +7,7 @@ import pytest
 
 from rmbs_lib.cashflow.case import Case, recovery_after
 from rmbs_lib.cashflow.engine import project
-from rmbs_lib.cashflow.stress import rate_stresses
+from rmbs_lib.cashflow.market.stress import rate_stresses
 from rmbs_lib.errors import InputError
 from tests.creditreform.series import autoregression, dated
 

@@ -6,7 +6,7 @@ from rmbs_lib import load_deal
 from rmbs_lib.dbrs import check
 from rmbs_lib.dbrs.collateral import analyse
 from rmbs_lib.deal.scale import load_scale
-from rmbs_lib.deal.sections.dbrs import DbrsParameters
+from rmbs_lib.schema.dbrs import DbrsParameters
 
 # New, at 60% LTV, on two verified incomes: every multiple is 1.
 PLAIN_LOAN = {

@@ -3,8 +3,8 @@ from statistics import NormalDist
 import pytest
 
 from rmbs_lib import InputError
-from rmbs_lib.cashflow import vasicek
 from rmbs_lib.dbrs.benchmark import weighted_benchmark
+from rmbs_lib.methodology import vasicek
 
 RICH = {"RREL16": 100_000}  # so that a larger loan keeps a low LTI
 

@@ -3,7 +3,7 @@
 import pytest
 
 from rmbs_lib import InputError
-from rmbs_lib.deal.sections.dbrs import RATINGS, DbrsParameters
+from rmbs_lib.schema.dbrs import RATINGS, DbrsParameters
 
 MASTER = {
     "default_rate_floor": 0.01,

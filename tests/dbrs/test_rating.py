@@ -7,7 +7,7 @@ import pytest
 from rmbs_lib import dbrs, load_deal
 from rmbs_lib.cashflow import engine
 from rmbs_lib.cashflow.case import Case, ShareTiming, recovery_after
-from rmbs_lib.cashflow.ladder import climb, run_merged
+from rmbs_lib.methodology.ladder import climb, run_merged
 
 CASE = Path(__file__).parents[1] / "cases" / "pt-loan-parts"
 EURIBOR = {"index": "Euribor", "level": "2%"}

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from rmbs_lib import InputError, load_deal, rate
-from rmbs_lib.deal.sections.scope import ScopeParameters
+from rmbs_lib.schema.scope import ScopeParameters
 from tests.helpers import CASES, loan, month, rmbs, steps, waterfall, write_deal
 
 SEQUENTIAL = CASES / "uk-sequential" / "deal.yaml"

@@ -5,13 +5,13 @@ import pytest
 from pytest import approx
 
 from rmbs_lib import InputError, rate
-from rmbs_lib.deal.fields import TableFile
 from rmbs_lib.deal.load import PARAMETER_SETS
-from rmbs_lib.deal.notches import notch
 from rmbs_lib.deal.scale import load_scale
-from rmbs_lib.deal.sections.scope import ScopeParameters
 from rmbs_lib.files.document import read_document
+from rmbs_lib.notches import notch
 from rmbs_lib.resources import PARAMETERS
+from rmbs_lib.schema.fields import TableFile
+from rmbs_lib.schema.scope import ScopeParameters
 
 SCOPE = {"base_default_rate": "2%", "base_recovery_rate": "70%", "overrides": {"borrower_limit": "100%"}}
 SHIPPED = [path for kind in PARAMETER_SETS for path in sorted((PARAMETERS / kind.folder).glob("*.yaml"))]

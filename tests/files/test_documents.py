@@ -4,9 +4,9 @@ import datetime as dt
 
 import pytest
 
-from rmbs_lib.deal.fields import AmountValue, parse_amount, parse_date, parse_number, parse_rate
 from rmbs_lib.errors import InputError
 from rmbs_lib.files.document import read_document
+from rmbs_lib.schema.fields import AmountValue, parse_amount, parse_date, parse_number, parse_rate
 
 TEXT = """\
 name: "Prêts: 1"

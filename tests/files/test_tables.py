@@ -7,11 +7,11 @@ import zipfile
 import openpyxl
 import pytest
 
-from rmbs_lib.deal.fields import SeriesFile, TableFile
 from rmbs_lib.errors import InputError
 from rmbs_lib.files import delimited, limits, values
 from rmbs_lib.files.series import read_series
 from rmbs_lib.files.table import read_table
+from rmbs_lib.schema.fields import SeriesFile, TableFile
 
 TRIANGLE = ",12,24,36\n2021,1.5,2.5,3\n2022,1,2,\n2023,0.5,,\n"
 SERIES = "date,rate\n2026-01-31,3.5%\n2026-02-28,3.25%\n2026-03-31,-0.1%\n"

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from rmbs_lib.deal.fields import TableFile
 from rmbs_lib.errors import InputError
 from rmbs_lib.files import values
 from rmbs_lib.files.table import read_table
+from rmbs_lib.schema.fields import TableFile
 
 
 @pytest.fixture

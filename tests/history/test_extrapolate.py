@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rmbs_lib.deal.sections.history import METHODS, Amortisation
 from rmbs_lib.errors import InputError
 from rmbs_lib.history.extrapolate import extrapolate
 from rmbs_lib.history.triangle import Triangle, scheduled_share
 from rmbs_lib.history.vintages import back_test
+from rmbs_lib.schema.history import METHODS, Amortisation
 
 NAN = np.nan
 AGE = np.array([2, 6, 10, 12, 10, 8, 6, 5, 4, 3]) / 1000

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rmbs_lib.deal.sections.history import VintageFile
 from rmbs_lib.errors import InputError
 from rmbs_lib.history.cohorts import read_calendar
 from rmbs_lib.history.read import read_triangle
+from rmbs_lib.schema.history import VintageFile
 
 NAN = np.nan
 EXPECTED = pd.DataFrame(

@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 from lxml import html
 
+from rmbs_lib.batch import folders, run
+from rmbs_lib.batch.inputs import find_deals, named_files
 from rmbs_lib.errors import InputError
-from rmbs_lib.report.batch import folders, run
-from rmbs_lib.report.batch.inputs import find_deals, named_files
 from rmbs_lib.report.chapters import read_chapters
 from tests.report.small import contents, copy_deal, index_rows, write_notebook
 

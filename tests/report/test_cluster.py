@@ -8,9 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from rmbs_lib import load_deal, rate
+from rmbs_lib.batch import cluster
+from rmbs_lib.batch.run import run_batch
 from rmbs_lib.errors import InputError
-from rmbs_lib.report.batch import cluster
-from rmbs_lib.report.batch.run import run_batch
 from rmbs_lib.report.chapters import read_chapters
 from tests.report.small import copy_deal, wait_for, write_notebook
 

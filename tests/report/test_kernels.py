@@ -43,7 +43,7 @@ def test_a_dead_kernel_and_bad_input_stop_no_other_deal(tmp_path):
 
 @pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
 def test_ctrl_c_ends_the_kernel_and_leaves_the_previous_report(tmp_path):
-    from rmbs_lib.report.batch.folders import publish
+    from rmbs_lib.batch.folders import publish
 
     deal, marker, out = copy_deal(tmp_path / "a", "Deal"), tmp_path / "pid", tmp_path / "out"
     out.mkdir()

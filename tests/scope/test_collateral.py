@@ -8,7 +8,7 @@ from pytest import approx
 from scipy import stats
 
 from rmbs_lib import InputError, load_deal
-from rmbs_lib.deal.sections.scope import ScopeParameters
+from rmbs_lib.schema.scope import ScopeParameters
 from rmbs_lib.scope.model import build_model
 from tests.helpers import CASES, loan, month
 

@@ -6,8 +6,8 @@ from pytest import approx
 from scipy import stats
 
 from rmbs_lib import load_deal, rate
-from rmbs_lib.cashflow.stress import rate_stresses
-from rmbs_lib.deal.notches import notch
+from rmbs_lib.cashflow.market.stress import rate_stresses
+from rmbs_lib.notches import notch
 from rmbs_lib.scope.benchmark import note_table
 from rmbs_lib.scope.integration import expectation, together
 from tests.helpers import CASES, loan, month, waterfall

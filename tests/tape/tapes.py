@@ -6,8 +6,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from rmbs_lib.deal.sections.tape import TapeSection
 from rmbs_lib.errors import InputError
+from rmbs_lib.schema.tape import TapeSection
 from rmbs_lib.tape.read import read_pool
 
 CUT_OFF = dt.date(2026, 9, 30)

@@ -10,10 +10,10 @@ from matplotlib.patches import Rectangle
 
 from rmbs_lib import Deal
 from rmbs_lib.analysis.capital import backing, credit_enhancement
-from rmbs_lib.deal.sections.waterfall import ACTIONS, Step
 from rmbs_lib.report.formats import share
 from rmbs_lib.report.phrases import LISTS, condition_words, step_words
 from rmbs_lib.report.style import GREY, INK, PALE, WIDTH, Chart, figure, note_colours, percent_axis, short
+from rmbs_lib.schema.waterfall import ACTIONS, Step
 
 _LINE, _PADDING, _GAP, _GUTTER = 0.139, 0.05, 0.045, 0.3  # inches
 _LETTERS_PER_INCH = 15.5

@@ -5,11 +5,11 @@ import datetime as dt
 import pandas as pd
 
 from rmbs_lib import Results
-from rmbs_lib.deal.fields import parse_date
 from rmbs_lib.report.formats import date, number
 from rmbs_lib.report.phrases import LISTS, action_words
 from rmbs_lib.report.stressed import stressed_scenario
 from rmbs_lib.report.text import Html, say, stack
+from rmbs_lib.schema.fields import parse_date
 
 from .layout import rows_table
 

@@ -1,14 +1,14 @@
 """What the deal is exposed to besides its first loans: those that it may buy, and its counterparties."""
 
 from rmbs_lib import Deal, Results
-from rmbs_lib.cashflow.revolving import criteria_tests
-from rmbs_lib.cashflow.set_off import set_off_exposure
-from rmbs_lib.deal.sections.criteria import Criterion, Limit, Where
+from rmbs_lib.cashflow.pool.revolving import criteria_tests
+from rmbs_lib.cashflow.pool.set_off import set_off_exposure
 from rmbs_lib.errors import listed
 from rmbs_lib.report.formats import count, date, money, number, percent, share, words
 from rmbs_lib.report.phrases import condition_words
 from rmbs_lib.report.stressed import stressed_scenario
 from rmbs_lib.report.text import Html, Tone, badge, bullets, say, stack, strong
+from rmbs_lib.schema.criteria import Criterion, Limit, Where
 from rmbs_lib.tape.fields import COLLATERAL_FIELDS, LOAN_FIELDS
 
 from .layout import rows_table, section

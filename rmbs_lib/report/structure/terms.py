@@ -4,16 +4,16 @@ import datetime as dt
 from collections.abc import Mapping
 
 from rmbs_lib import Deal
-from rmbs_lib.cashflow.calendar import calendar
-from rmbs_lib.deal.fields import AmountValue
-from rmbs_lib.deal.sections.hedges import Swap
-from rmbs_lib.deal.sections.notes import Deferral, Interest, Note, ShareOfNotes
-from rmbs_lib.deal.sections.waterfall import Trigger
+from rmbs_lib.cashflow.waterfall.calendar import calendar
 from rmbs_lib.errors import listed
 from rmbs_lib.report.formats import count, date, number, percent
 from rmbs_lib.report.phrases import LISTS, action_words, condition_words, measure_words
 from rmbs_lib.report.tables import Column
 from rmbs_lib.report.text import Html, badge, say, stack
+from rmbs_lib.schema.fields import AmountValue
+from rmbs_lib.schema.hedges import Swap
+from rmbs_lib.schema.notes import Deferral, Interest, Note, ShareOfNotes
+from rmbs_lib.schema.waterfall import Trigger
 
 from .layout import rows_table, section
 

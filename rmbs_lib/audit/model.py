@@ -1,0 +1,111 @@
+"""One scenario as live sheets, worked out, with the rows and figures that are set against the engine's."""
+
+from dataclasses import dataclass
+
+from rmbs_lib.report.stressed import Stressed
+from rmbs_lib.schema.notes import Deferral, Note
+
+from .books import CENT
+from .collections import Collections
+from .formula import ONE, ZERO, Formula, choose, flag, greatest, total
+from .sheets import Inputs, Line
+from .waterfall import Waterfall
+
+_LEAVES_THE_DEAL = {
+    "Out: to the notes": ("interest", "step_up_interest", "redeem"),
+    "Out: to others": ("fees", "swap", "repay", "reinvest", "residual"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class NoteOutcome:
+    loss: Formula
+    wal: Formula  # years
+    owed: Formula
+    late_dates: Formula
+
+
+class Model:
+    def __init__(self, scenario: Stressed) -> None:
+        deal, case, calendar = scenario.deal, scenario.case, scenario.calendar
+        self.scenario, self.inputs = scenario, Inputs()
+        collections = Collections(deal, case, calendar, self.inputs)
+        self.waterfall = waterfall = Waterfall(deal, case, calendar, collections, self.inputs)
+        self.books, self.sheet = waterfall.books, waterfall.sheet
+        self.pool_sheets = collections.sheets
+        self.columns: dict[str, Line] = {}  # by the names of `rmbs cashflow --csv`
+        self._totals()
+        self.cash_lost = self._cash_in_less_cash_out()
+        self.sheet.heading("How the notes fare")
+        self.outcomes = {note.name: self._outcome(note) for note in deal.terms.notes}
+        self.sheet.work_out()
+
+    def _moved(self, action: str, name: str | None = None) -> Formula:
+        moved = self.books.moved.items()
+        return total(line for key, lines in moved if key[0] == action and name in (None, key[1]) for line in lines)
+
+    def _totals(self) -> None:
+        waterfall, books, columns = self.waterfall, self.books, self.columns
+        self.sheet.heading("Paid on the date, by all steps")
+        paid = {"fees_paid": ("Fees paid", self._moved("fees"))}
+        for name in books.names:
+            interest = self._moved("interest", name) + self._moved("step_up_interest", name)
+            paid[f"{name}_interest"] = f"Note {name}: interest paid", interest
+            paid[f"{name}_principal"] = f"Note {name}: principal paid", self._moved("redeem", name)
+        for name, received in waterfall.swaps.items():
+            paid[f"{name}_net"] = f"Swap {name}: net received", received - self._moved("swap", name)
+        for name in books.drawn:
+            paid[f"{name}_drawn"] = f"Facility {name}: drawings", self._moved("drawn", name)
+            paid[f"{name}_repaid"] = f"Facility {name}: repaid", self._moved("repay", name)
+        paid["residual"] = "Residual paid", self._moved("residual")
+        columns |= waterfall.period | {key: self.sheet.line(*row) for key, row in paid.items()}
+        balances = books.owed["redeem"] | books.reserves | books.drawn | {"performing": books.performing}
+        balances |= {"prefunding": books.prefunding} if books.prefunding else {}
+        columns |= {f"{name}_balance": balance.closing for name, balance in balances.items()}
+        others = {"cash_interest": waterfall.cash_interest, "sale_proceeds": waterfall.proceeds}
+        others |= {"pdl": books.pdl.closing, "purchases": waterfall.purchases}
+        columns |= {name: line for name, line in others.items() if isinstance(line, Line) and line.row}
+
+    def _cash_in_less_cash_out(self) -> Line:
+        sheet, waterfall = self.sheet, self.waterfall
+        sheet.heading("Cash in equals cash out")
+        accounts = [*self.books.reserves.values(), *filter(None, [self.books.prefunding])]
+        received = waterfall.collected + total(waterfall.swaps.values()) + waterfall.cash_interest + waterfall.proceeds
+        cash_in = sheet.line("Cash in", received + self._moved("drawn"), note="Collections, receipts and drawings")
+        out = [sheet.line(label, total(map(self._moved, actions))) for label, actions in _LEAVES_THE_DEAL.items()]
+        kept = sheet.line("Rise in the accounts", total(account.closing - account.before for account in accounts))
+        return sheet.line("Unaccounted for", cash_in - total(out) - kept, key=True)
+
+    def _outcome(self, note: Note) -> NoteOutcome:
+        sheet, books, dates, label = self.sheet, self.books, self.books.dates, f"Note {note.name}"
+        balance, unpaid = books.owed["redeem"][note.name].closing, books.owed["interest"][note.name].closing
+        principal = self.columns[f"{note.name}_principal"]
+        factor = Line(sheet, f"{label}: discount factor", "factor", ONE)
+        sheet.place(
+            factor, factor.previous / (self.waterfall.note_rates[note.name] * dates.fraction + 1), "At its own rate"
+        )
+        present = sheet.line(f"{label}: present value", (self._moved("interest", note.name) + principal) * factor)
+        late = ZERO
+        if note.deferrable is not True:
+            how = "1 if interest that may not be deferred is unpaid"
+            late = sheet.line(f"{label}: late", self._late(note, unpaid), "whole", how).total
+        claim = balance.at(0) + unpaid.at(0)
+        return NoteOutcome(
+            loss=choose(claim > 0, greatest(1 - present.total / claim, 0), 0),
+            wal=choose(
+                balance.at(0) > 0,
+                (principal.weighted(dates.years) + balance.last * dates.years.last) / balance.at(0),
+                0,
+            ),
+            owed=balance.last + unpaid.last,
+            late_dates=late,
+        )
+
+    def _late(self, note: Note, unpaid: Line) -> Formula:
+        if not isinstance(terms := note.deferrable, Deferral):
+            return flag(unpaid >= CENT)
+        may_defer = self.books.condition(terms.when, terms.unless)
+        if terms.until_most_senior:
+            may_defer *= 1 - self.books.most_senior(note.name)
+        may_defer = self.sheet.line(f"Note {note.name}: may defer", may_defer, "whole", "1 for yes")
+        return (1 - may_defer) * flag(unpaid >= unpaid.previous + CENT)  # what it rightly deferred stays deferred

@@ -1,0 +1,1 @@
+"""Interest rate indices over time, and their stresses."""

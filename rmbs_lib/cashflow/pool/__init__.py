@@ -1,0 +1,1 @@
+"""What the loans pay, month by month: their schedule, then defaults, prepayments and recoveries."""

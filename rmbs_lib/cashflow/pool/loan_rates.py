@@ -1,0 +1,79 @@
+"""What each loan pays once it follows an index: spreads, revisions, resets, caps and floors."""
+
+import numpy as np
+import pandas as pd
+
+from rmbs_lib.cashflow.market.rates import levels_on
+from rmbs_lib.deal.load import Deal
+from rmbs_lib.errors import InputError
+
+_NEVER = 10**6
+_REVISIONS = (1, 2, 3)
+
+
+def floating_terms(deal: Deal, fixed_for: np.ndarray) -> pd.DataFrame:
+    """A row for each loan. It pays `index` + `spread`, and from month `from_n` its `revised_index` + `margin_n`."""
+    loans, rates = deal.pool.loans, deal.terms.rates
+    remaining = loans["remaining_months"].to_numpy()
+    index = _index_numbers(deal, loans["rate_index"], 0)
+    revised_index = _index_numbers(deal, loans["revised_index"], index)
+    spread = loans["rate"].to_numpy() - levels_on(deal, [deal.pool.cut_off_date])[index, 0]
+    fixed_first = loans["rate_type"].isin(["FLCF", "FXPR"]).to_numpy()
+    revisable = loans["rate_type"].isin(["DISC", "FINX"]).to_numpy()
+    terms, reverts = {}, np.zeros(len(loans), dtype=bool)
+    for n in _REVISIONS:
+        month, margin = (loans[f"revision_{key}_{n}"].to_numpy(float, na_value=np.nan) for key in ("months", "margin"))
+        # A floating loan's current rate already holds its past revisions.
+        revised = (fixed_first | (revisable & (month >= 0))) & (month < remaining) & ~np.isnan(margin)
+        at_once = revised & (month <= fixed_for)
+        spread, index = np.where(at_once, margin, spread), np.where(at_once, revised_index, index)
+        terms[f"from_{n}"] = np.where(revised & ~at_once, month, _NEVER)
+        terms[f"margin_{n}"] = np.where(revised & ~at_once, margin, 0.0)
+        reverts |= revised
+    if rates is None and reverts.any():
+        raise InputError(
+            f"{deal.where('rates')} is missing, but {reverts.sum():,} loans ({deal.pool.share(reverts):.1%} of the "
+            "pool) revert to a margin over an index. Add `rates: {index: NAME, level: 3%}`."
+        )
+    interval = np.ones(len(loans), dtype=np.int64)
+    if rates and rates.loan_resets:
+        interval = np.maximum(loans["reset_months"].to_numpy(float, na_value=1), 1).astype(np.int64)
+    since = np.where(fixed_for > 0, fixed_for, -loans["age_months"].to_numpy(float, na_value=0)).astype(np.int64)
+    cap = loans["rate_cap"].to_numpy(float, na_value=np.nan)
+    return pd.DataFrame(
+        {
+            "index": index,
+            "spread": spread,
+            "revised_index": revised_index,
+            **terms,
+            "reset_every": interval,
+            "reset_in": since % interval,
+            "floor": loans["rate_floor"].to_numpy(float, na_value=0),
+            "cap": np.where(cap > 0, cap, np.inf),  # tapes write 0 for no cap
+        }
+    )
+
+
+def _index_numbers(deal: Deal, codes: pd.Series, otherwise: np.ndarray | int) -> np.ndarray:
+    numbers = np.where(codes.isna(), otherwise, 0)
+    for number, other in enumerate(deal.terms.rates.others if deal.terms.rates else (), start=1):
+        numbers[codes.isin([code.upper() for code in other.loans])] = number
+    return numbers
+
+
+def rule_rates(rules: dict[str, np.ndarray], indices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The months in which any rule's rate may change, and every rule's monthly rate from each of them."""
+    months = indices.shape[1]
+    moves = np.flatnonzero(np.diff(indices).any(axis=0)) + 1
+    waits = np.arange(rules["reset_every"].max())
+    revisions = [rules[f"from_{n}"] for n in _REVISIONS]
+    changes = np.unique(np.concatenate([[0], (moves[:, None] + waits).ravel(), *revisions])).astype(np.int64)
+    changes = changes[changes < months]
+    month, spread, index = changes[:, None], rules["spread"], rules["index"]
+    for n, start in zip(_REVISIONS, revisions, strict=True):
+        if start.min() < months:
+            spread = np.where(month >= start, rules[f"margin_{n}"], spread)
+            index = np.where(month >= start, rules["revised_index"], index)
+    last_reset = np.maximum(month - (month - rules["reset_in"]) % rules["reset_every"], 0)
+    yearly = np.clip(indices[index, last_reset] + spread, rules["floor"], rules["cap"])
+    return np.maximum(yearly, 0) / 12, changes

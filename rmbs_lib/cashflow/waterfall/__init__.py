@@ -1,0 +1,1 @@
+"""What the issuer does with its collections on each payment date."""

@@ -1,0 +1,126 @@
+"""What reaches the issuer on each payment date, for many scenarios at once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from rmbs_lib.cashflow.case import Case
+from rmbs_lib.cashflow.market.rates import monthly_indices, period_indices
+from rmbs_lib.cashflow.pool.events import with_events
+from rmbs_lib.cashflow.pool.projection import BALANCES, Flows, project_pool
+from rmbs_lib.cashflow.pool.schedule import schedule
+from rmbs_lib.deal.load import Deal
+from rmbs_lib.errors import InputError
+
+from .calendar import Calendar, calendar
+
+
+@dataclass(frozen=True, eq=False)
+class Collections:
+    """The waterfall's input. Tables are payment dates × scenarios."""
+
+    calendar: Calendar
+    flows: Flows
+    indices: np.ndarray  # dates × indices × scenarios, or × 1 if all share a path
+    recovery_rate: np.ndarray
+    fee_minimums: np.ndarray | float = 1.0  # 0 where they are waived
+    fixed_balance: np.ndarray | float = 0.0  # at cut-off
+    ends: bool = True  # the last date is the deal's final one
+    bought: Flows = field(default_factory=dict)  # the flows of one unit of later purchases, by periods since
+
+
+def last_purchase(deal: Deal) -> int:
+    """The number of the last payment date, from 0, on which loans can be bought; -1 if there is none."""
+    terms, dates = deal.terms, calendar(deal).scheduled
+    revolving = sum(date <= terms.revolving.until for date in dates) - 1 if terms.revolving else -1
+    return max(revolving, prefunding_date(deal))
+
+
+def prefunding_date(deal: Deal) -> int:
+    """The number of the payment date on which the prefunding is spent; -1 if there is none."""
+    prefunding, dates = deal.terms.prefunding, calendar(deal).scheduled
+    if prefunding is None or prefunding.until <= deal.terms.cut_off_date:
+        return -1
+    return min(sum(date < prefunding.until for date in dates), len(dates) - 1)
+
+
+def collect(deal: Deal, case: Case) -> Collections:
+    """One case's collections, up to its final date."""
+    own = project_pool(deal, case)
+    monthly = with_events(deal, own, case.rates[1])
+    dates, last_month = calendar(deal), max(map(len, monthly.values()))
+    bought: Flows = {}
+    if (last := last_purchase(deal)) >= 0:
+        _check_events_come_first(deal, int(dates.collected[0]))
+        copy = project_pool(deal, case, bought_later=True) if deal.terms.set_off else own
+        last_month = max(last_month, int(dates.collected[last]) + max(map(len, copy.values())))
+    dates = dates.until_collected(last_month)
+    plan = schedule(deal, case.index_shift)
+    opening = {"performing_balance": plan.balance[0], "fixed_balance": plan.fixed[0]}
+    flows = {name: _by_period(name, flow, dates.collected, opening.get(name, 0)) for name, flow in monthly.items()}
+    if last >= 0:
+        bought, flows["loan_index"] = _unit_purchase(deal, case, copy, dates)
+    indices = period_indices(deal, dates.starts, case.index_shift).T[:, :, None]
+    fee_minimums = 0.0 if case.waive_fee_minimums else 1.0
+    return Collections(dates, flows, indices, case.rates[1], fee_minimums, plan.fixed[0], bought=bought)
+
+
+def _by_period(name: str, monthly: np.ndarray, ends: np.ndarray, opening: float = 0.0) -> np.ndarray:
+    """A monthly table by periods that end after `ends` months."""
+    result = np.zeros((len(ends), monthly.shape[1]))
+    if name in BALANCES:
+        within = (ends > 0) & (ends <= len(monthly))
+        result[within], result[ends == 0] = monthly[ends[within] - 1], opening
+        return result
+    result[0] = monthly[: ends[0]].sum(axis=0)
+    step = int(ends[-1] - ends[-2]) if len(ends) > 1 else 0  # only the first period can have another length
+    for offset in range(step):
+        rows = monthly[ends[0] + offset : ends[-1] : step]
+        result[1 : 1 + len(rows)] += rows
+    return result
+
+
+def _unit_purchase(deal: Deal, case: Case, flows: Flows, dates: Calendar) -> tuple[Flows, np.ndarray]:
+    """The flows of one unit of the cut-off pool by periods since its purchase, and the index that loans see by date.
+
+    The unit's interest leaves out the index on its floating loans, which depends on the date and not on their age.
+    """
+    ages = np.arange(1, len(dates) + 1) * deal.terms.period_months
+    index = monthly_indices(deal, max(ages[-1], dates.collected[-1]), case.index_shift)[0][:, None]
+    unit = {name: _by_period(name, flow, ages) / deal.pool.balance for name, flow in flows.items()}
+    unit["interest"] -= unit["floating_years"] * _by_period("index", index, ages) / deal.terms.period_months
+    by_date = _by_period("index", index, dates.collected) / deal.terms.period_months
+    return unit, np.broadcast_to(by_date, unit["interest"].shape)
+
+
+def _check_events_come_first(deal: Deal, first_purchase: int) -> None:
+    for key, month in (("commingling", "from_month"), ("servicer_interruption", "from_month"), ("set_off", "month")):
+        if (event := getattr(deal.terms, key)) and getattr(event, month) > max(first_purchase, 1):
+            raise InputError(
+                f"{deal.where(key, month)} is after the first purchase of loans, and the event would miss those "
+                f"bought. Use a month from 1 to {max(first_purchase, 1)}."
+            )
+
+
+def joined(parts: Sequence[Collections]) -> Collections:
+    """Collections with the same dates, side by side."""
+    if len(parts) == 1:
+        return parts[0]
+    widths, dates = [len(part.recovery_rate) for part in parts], parts[0].calendar
+
+    def side_by_side(tables: list[Flows]) -> Flows:
+        names = dict.fromkeys(name for table in tables for name in table)
+        blanks = [np.broadcast_to(0.0, (len(dates), width)) for width in widths]
+        return {n: np.hstack([t.get(n, blank) for t, blank in zip(tables, blanks, strict=True)]) for n in names}
+
+    indices = np.concatenate([part.indices for part in parts], axis=2)
+    return Collections(
+        dates,
+        side_by_side([part.flows for part in parts]),
+        parts[0].indices if (indices == parts[0].indices).all() else np.repeat(indices, widths, axis=2),
+        np.concatenate([part.recovery_rate for part in parts]),
+        np.repeat([part.fee_minimums for part in parts], widths),
+        np.repeat([part.fixed_balance for part in parts], widths),
+        bought=side_by_side([part.bought for part in parts]),
+    )

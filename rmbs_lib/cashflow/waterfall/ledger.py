@@ -1,0 +1,114 @@
+"""The issuer's books: what it holds and what it owes, with a value for each scenario."""
+
+import numpy as np
+
+from rmbs_lib.cashflow.case import Outcome
+from rmbs_lib.deal.load import Deal
+from rmbs_lib.schema.fields import AmountValue
+from rmbs_lib.schema.notes import Deferral, Note, ShareOfNotes
+from rmbs_lib.schema.state import FacilityState
+
+from .collections import Collections, prefunding_date
+
+Accounts = dict[str, np.ndarray]
+
+
+class Ledger:
+    """Arrays change in place, so that a row of a table and its entry in a dict stay the same thing."""
+
+    def __init__(self, deal: Deal, collections: Collections) -> None:
+        terms, self.deal = deal.terms, deal
+        self.scenarios = len(collections.recovery_rate)
+        state = deal.opening_state
+        self.names = [note.name for note in terms.notes]
+        seasoned = [state.notes[name] for name in self.names]
+
+        # Notes × scenarios.
+        self.balance = self._table(deal.note_balances.tolist())
+        self.unpaid_interest = self._table([note.unpaid_interest for note in seasoned])
+        self.unpaid_step_up = self._table([note.unpaid_step_up for note in seasoned])
+
+        lines = {line.name: state.facilities.get(line.name, FacilityState()) for line in terms.liquidity_facilities}
+        self.drawn = {name: self.each(line.drawn) for name, line in lines.items()}
+        self.undrawn = {name: self.each(0) for name in lines}
+        self.limits = {name: self.each(0) for name in lines}
+        self.owed: dict[str, Accounts] = {  # by the step that pays it
+            "fees": {fee.name: self.each(state.unpaid_fees.get(fee.name, 0)) for fee in terms.fees},
+            "swap": {swap.name: self.each(state.unpaid_swaps.get(swap.name, 0)) for swap in terms.swaps},
+            "repay": {name: self.each(line.drawn + line.unpaid_costs) for name, line in lines.items()},
+            "interest": dict(zip(self.names, self.unpaid_interest, strict=True)),
+            "step_up_interest": dict(zip(self.names, self.unpaid_step_up, strict=True)),
+            "redeem": dict(zip(self.names, self.balance, strict=True)),
+        }
+
+        self.cash: Accounts = {}  # by list of steps
+        self.reserves = {r.name: self.each(x) for r, x in zip(terms.reserves, deal.reserve_balances, strict=True)}
+        self.targets: Accounts = {}
+        prefunded = terms.prefunding is not None and prefunding_date(deal) >= 0
+        self.prefunding = self.each(deal.amount(terms.prefunding.amount) if prefunded and terms.prefunding else 0)
+        self.pdl = self.each(state.pdl)
+
+        self.performing = self.each(deal.pool.balance)
+        self.fixed = self.each(0) + collections.fixed_balance
+        self.arrears = self.each(0)
+        self.in_workout = self.each(sum(pending.recovery + pending.loss for pending in state.pending_recoveries))
+        self.defaults, self.losses = self.each(state.defaults_to_date), self.each(state.losses_to_date)
+        self.purchases = self.each(0)  # on this date
+
+        self.breached = {t.name: np.full(self.scenarios, t.name in state.breached) for t in terms.triggers}
+        self.live: np.ndarray | float = 1.0  # 0 once the deal has been called
+
+        # By note: those that share its part of the PDL, and those whose parts fill first.
+        layers = list({frozenset(s.clear_pdl): s.clear_pdl for s in terms.waterfall.revenue if s.clear_pdl}.values())
+        self.layers = {name: (one, sum(layers[n + 1 :], ())) for n, one in enumerate(layers) for name in one}
+        steps = [step for steps in terms.waterfall.lists.values() for step in steps]
+        backed = {name for step in steps if step.down_to == "pool" for name in step.redeem}
+        self.pool_backed = tuple(name for name in self.names if name in backed or not backed)
+
+    def each(self, value: float) -> np.ndarray:
+        return np.full(self.scenarios, float(value))
+
+    def _table(self, values: list[float]) -> np.ndarray:
+        return np.array([self.each(value) for value in values])
+
+    def notes_total(self, names: tuple[str, ...] | list[str]) -> np.ndarray:
+        balances = [self.owed["redeem"][name] for name in names]
+        return sum(balances[1:], balances[0]) if balances else self.each(0)
+
+    def size(self, target: AmountValue | ShareOfNotes) -> np.ndarray:
+        """A reserve's target or a facility's limit."""
+        if isinstance(target, ShareOfNotes):
+            return np.maximum(target.share * self.notes_total(target.of), self.deal.amount(target.floor)) * self.live
+        return self.each(self.deal.amount(target)) * self.live
+
+    def assets(self) -> np.ndarray:
+        """The principal that backs the notes. Defaulted loans count until resolved if the PDL waits for their loss."""
+        waits = self.deal.terms.waterfall.pdl_records == "losses"
+        return self.performing + self.prefunding + (np.maximum(self.in_workout, 0) if waits else 0)
+
+    def pdl_part(self, note: str) -> tuple[np.ndarray, np.ndarray]:
+        """The part of the PDL that lies on a note and those that share its step, and their balance."""
+        sharing, junior = self.layers[note]
+        balance, reaching = self.notes_total(sharing), self.pdl
+        if junior:
+            reaching = np.maximum(reaching - self.notes_total(junior), 0)
+        return np.minimum(reaching, balance), balance
+
+    def most_senior(self, note: str) -> np.ndarray:
+        return self.notes_total(self.names[: self.names.index(note)]) < Outcome.TOLERANCE
+
+    def may_defer(self, note: Note) -> np.ndarray:
+        """True where the note's terms let it defer this date's interest."""
+        if not isinstance(deferral := note.deferrable, Deferral):
+            return np.full(self.scenarios, deferral)
+        allowed = self.condition(deferral.when, deferral.unless)
+        return allowed & ~self.most_senior(note.name) if deferral.until_most_senior else allowed
+
+    def condition(self, when: tuple[str, ...], unless: tuple[str, ...]) -> np.ndarray:
+        """True where one of `when` is breached, if any are named, and none of `unless` is."""
+        holds = np.full(self.scenarios, not when)
+        for name in when:
+            holds |= self.breached[name]
+        for name in unless:
+            holds &= ~self.breached[name]
+        return holds

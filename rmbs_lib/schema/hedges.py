@@ -1,0 +1,91 @@
+"""Interest rate indices, swaps and foreign currencies."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from rmbs_lib.schema.fields import (
+    Amount,
+    Cost,
+    Currency,
+    Date,
+    InterestRate,
+    Many,
+    Model,
+    Months,
+    Name,
+    Number,
+    SeriesFile,
+    Share,
+    exactly_one,
+    plain_or,
+)
+
+
+class Level(Model):
+    level: InterestRate | None = None
+    curve: SeriesFile | None = None
+
+    @model_validator(mode="after")
+    def _flat_or_curve(self) -> Self:
+        exactly_one(self, "level", "curve")
+        return self
+
+
+class OtherIndex(Level):
+    name: Name
+    loans: Many[Name] = ()  # the tape's index codes (RREL44, RREL56) that follow it
+    pass_through: Share = 1.0  # of a stress to the main index
+    basis_stress: InterestRate = 0.0  # a fall against its own level or curve, from the second month
+
+
+class Rates(Level):
+    index: Name
+    others: tuple[OtherIndex, ...] = ()
+    loan_resets: bool = False  # floating loans reset at the tape's interval (RREL47), not monthly
+
+
+class MarginCompression(Model):
+    by: Cost
+    over_months: Months = 0
+
+
+class Notional(Model):
+    notes: Many[Name] = ()
+    schedule: dict[Date, Amount] | None = Field(None, min_length=1)  # for periods that start on or after each date
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        exactly_one(self, "notes", "schedule")
+        return self
+
+
+def _notional(value: Any) -> str:
+    if (word := str(value).strip().lower()) not in ("pool", "fixed_rate_loans", "notes"):
+        raise ValueError(f'is "{value}". Use pool, fixed_rate_loans, notes, {{notes: [A]}} or {{schedule: ...}}.')
+    return word
+
+
+class Swap(Model):
+    name: Name
+    notional: Annotated[str | Notional, plain_or(Notional, _notional)]
+    pay_fixed: InterestRate | None = None
+    pay_index: Name | None = None  # a basis swap
+    guaranteed_spread: InterestRate | None = None  # pays the pool's yield; receives the notes' rate plus this
+    cap_strike: InterestRate | None = None  # a cap, paid for at closing
+    index: Name | None = None  # the one received; the main index by default
+    margin: InterestRate = 0.0  # received over that index
+    until: Date | None = None
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        exactly_one(self, "pay_fixed", "pay_index", "guaranteed_spread", "cap_strike")
+        if self.guaranteed_spread is not None and (self.index or self.margin):
+            raise ValueError("receives the notes' rate plus its guaranteed_spread. Remove index and margin.")
+        return self
+
+
+class ForeignCurrency(Model):
+    spot: dict[Currency, Annotated[Number, Field(gt=0)]]  # foreign units for one unit of the deal's currency
+    history: SeriesFile | None = None  # quoted the same way, with a column for each currency
+    hedged: Share = 0.0

@@ -1,0 +1,142 @@
+"""The `scope` section, and Scope's parameters."""
+
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, Field, PlainValidator, model_validator
+
+from rmbs_lib.notches import Rating
+from rmbs_lib.schema.fields import (
+    Adjustment,
+    Cost,
+    Model,
+    Money,
+    Months,
+    Name,
+    Number,
+    Rate,
+    Share,
+    adds_up,
+    one_of,
+    parse_rate,
+)
+from rmbs_lib.schema.parameters import MethodologySection, Values
+
+from .base_cases import DefaultRateInput, PrepaymentInput, RecoveryRateInput
+from .criteria import Where
+
+
+class Guarantee(Model):
+    """Scope's four factors (3.3.2). Their product is the share of the recovery haircut that falls away."""
+
+    share: Share
+    strength: Share
+    guarantor_efficiency: Share
+    stability: Share
+
+    @property
+    def dampening(self) -> float:
+        return self.share * self.strength * self.guarantor_efficiency * self.stability
+
+
+class Segment(Model):
+    """A sub-pool. What it leaves out comes from the section."""
+
+    name: Name
+    where: Where = Field(min_length=1)
+    base_default_rate: DefaultRateInput | None = None
+    base_recovery_rate: RecoveryRateInput | None = None
+    origination_adjustment: Adjustment | None = None
+    servicer_adjustment: Adjustment | None = None
+    guarantee: Guarantee | None = None
+
+
+class GovernanceCap(Model):
+    rating: Rating
+    reason: Name
+
+
+def _erosion(value: object) -> str | float:
+    if (word := str(value).strip().lower()) in ("expected", "triggers"):
+        return word
+    if not 0 <= (share := parse_rate(value)) < 1:
+        raise ValueError(f"is {value}. Use expected, triggers, or a share of the pool below 100%.")
+    return share
+
+
+class RevolvingView(Model):
+    """Where a revolving deal is taken to stand when it starts to amortise (Scope 3.5)."""
+
+    migration: Share | None = None  # of the way to the worst pool that the limits allow
+    erosion: Annotated[str | float, PlainValidator(_erosion)] = "expected"
+
+
+class ScopeSection(MethodologySection):
+    base_default_rate: DefaultRateInput | None = None
+    base_recovery_rate: RecoveryRateInput | None = None
+    origination_adjustment: Adjustment = 0.0
+    prepayment_rate: PrepaymentInput | None = None
+    servicer_adjustment: Adjustment = 0.0  # relative change to the recovery haircut
+    guarantee: Guarantee | None = None
+    distressed_default_rate: Share | None = None  # in place of the loan-by-loan figure, as when monitoring
+    segments: tuple[Segment, ...] = ()
+    governance_cap: GovernanceCap | None = None
+    revolving: RevolvingView = RevolvingView()
+
+    @model_validator(mode="after")
+    def _has_base_cases(self) -> Self:
+        for key in ("base_default_rate", "base_recovery_rate"):
+            if getattr(self, key) is None and any(getattr(part, key) is None for part in self.segments or [self]):
+                raise ValueError(f"has no {key}. Add one{', here or in every segment' if self.segments else ''}.")
+        return self
+
+
+Positive = Annotated[Number, Field(gt=0, le=100)]
+Increase = Annotated[Rate, Field(ge=0, le=100)]
+
+
+class ScopeParameters(Values):
+    """Each is explained in parameters/scope/."""
+
+    folder = "scope"
+    title = "Scope"
+
+    country_distressed_default_rate: Share
+    benchmark_ltv: Annotated[Rate, Field(gt=0, le=2)]
+    benchmark_floating_share: Share
+    ltv_sensitivity: Annotated[Number, Field(ge=0, le=20)]
+    seasoning_haircut: Share
+    seasoning_years: Positive
+    usage_modifier: Increase
+    floating_modifier: Increase
+    region_penalty: Increase
+    region_benchmarks: dict[str, Share]
+    recovery_haircut: Share
+    recovery_timing: Annotated[tuple[Share, ...], Field(max_length=30), AfterValidator(adds_up)]
+    front_loaded_years: tuple[Number, Number]
+    back_loaded_years: tuple[Number, Number]
+    low_cpr: Share
+    mid_cpr: Share
+    high_cpr: Share
+    senior_fee_rate: Cost
+    senior_fee_minimum: Money
+
+    distress_probability: Annotated[Rate, Field(gt=0, le=0.1)]
+    distress_years: Positive
+    borrower_limit: Annotated[Share, Field(gt=0)]
+    borrower_excess_weight: Share
+    region_limit_multiple: Positive
+    regions_tested: Annotated[int, Field(ge=0)]
+    region_excess_weight: Increase
+    days_to_default: Annotated[int, Field(gt=0)]
+    arrears_exponent: Positive
+    restructured_weight: Share
+    restructured_months: Annotated[Months, Field(gt=0)]
+    timing_multiple: Positive
+    default_rate_shift: Increase
+    recovery_rate_shift: Share
+    rating_horizon: Annotated[str, one_of("cash_flows", "principal")]
+    scale_loss_share: Annotated[Share, Field(gt=0)]
+    liquidity_months_aaa: Number
+    liquidity_months_aa: Number
+    currency_haircut: Share
+    revolving_migration: Share

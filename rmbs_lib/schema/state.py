@@ -1,0 +1,41 @@
+"""Where a seasoned deal stands at its cut-off date, just after a payment date."""
+
+from pydantic import Field
+
+from rmbs_lib.schema.fields import Date, Many, Model, Money, Name
+
+
+class NoteState(Model):
+    balance: Money
+    unpaid_interest: Money = 0.0
+    unpaid_step_up: Money = 0.0
+
+
+class FacilityState(Model):
+    drawn: Money = 0.0
+    unpaid_costs: Money = 0.0
+
+
+class PendingRecovery(Model):
+    """What is still to come from earlier defaults."""
+
+    date: Date
+    recovery: Money
+    loss: Money = 0.0
+
+
+class State(Model):
+    """All in money. The rest of the deal file stays as at closing: its percentages are of the original pool."""
+
+    original_pool_balance: Money = Field(gt=0)
+    original_cut_off_date: Date | None = None
+    defaults_to_date: Money
+    losses_to_date: Money = 0.0
+    notes: dict[Name, NoteState]
+    reserves: dict[Name, Money] = Field(default_factory=dict)
+    facilities: dict[Name, FacilityState] = Field(default_factory=dict)
+    unpaid_fees: dict[Name, Money] = Field(default_factory=dict)
+    unpaid_swaps: dict[Name, Money] = Field(default_factory=dict)
+    pdl: Money = 0.0
+    pending_recoveries: tuple[PendingRecovery, ...] = ()
+    breached: Many[Name] = ()
