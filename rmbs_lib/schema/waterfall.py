@@ -1,5 +1,6 @@
 """Triggers, calls and the priorities of payment."""
 
+from collections.abc import Iterable, Iterator
 from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -107,6 +108,18 @@ class Step(Model):
         names = getattr(self, self.action)
         return (names,) if isinstance(names, str) else names
 
+    @property
+    def parts(self) -> tuple["Step", ...]:
+        """The steps that are paid at this rank, each with one action."""
+        return (self,)
+
+
+def ranked(steps: Iterable[Step]) -> Iterator[tuple[int, Step]]:
+    """Each step of a list with its rank, from 0. A `pari_passu` group gives its members, which share one rank."""
+    for rank, step in enumerate(steps):
+        for part in step.parts:
+            yield rank, part
+
 
 class PostEnforcement(Model):
     """Takes the place of the other lists, with all cash and reserves, while one of its triggers is breached."""
@@ -140,6 +153,13 @@ class Waterfall(Model):
         enforced = self.post_enforcement.steps if self.post_enforcement else ()
         lists = {"revenue": self.revenue, "principal": self.principal, "combined": self.combined}
         return {name: steps for name, steps in (lists | {"post_enforcement": enforced}).items() if steps}
+
+    @property
+    def senior_fees(self) -> tuple[str, ...]:
+        """The names of the fees with a step before the first note's interest. One that ranks with it is not senior."""
+        steps = self.combined or self.revenue
+        first_interest = min((rank for rank, step in ranked(steps) if step.interest), default=len(steps))
+        return tuple(dict.fromkeys(name for _, step in ranked(steps[:first_interest]) for name in step.fees))
 
 
 class Call(Model):
