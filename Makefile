@@ -17,7 +17,7 @@ reports: install
 # nbval starts the first python3 kernel that it finds, so this environment goes first.
 test: install
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python -m pytest -n auto --dist loadscope \
-		--nbval --nbval-current-env tests notebooks
+		--doctest-modules --nbval --nbval-current-env rmbs_lib tests notebooks
 
 lint: install
 	$(BIN)/ruff check .
