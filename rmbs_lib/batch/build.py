@@ -10,7 +10,7 @@ from nbformat.v4 import new_code_cell
 from papermill import PapermillExecutionError
 
 from rmbs_lib.errors import InputError
-from rmbs_lib.report.chapters import Notebook, numbered, tagged
+from rmbs_lib.report.chapters import Notebook, addressed, numbered, tagged
 from rmbs_lib.report.kernel import execute
 from rmbs_lib.report.page import report_page
 
@@ -31,12 +31,14 @@ class Job:
 
 def build(job: Job, env: dict[str, str] | None = None) -> Files:
     """The report's files, by name. The deal is rated once, in the kernel, whose last cell saves the results."""
-    source = f"from rmbs_lib.batch.save import save\nsave(deal_file, loan_level={job.loan_level})"
+    deal_file = str(job.deal.absolute())
+    source = f"from rmbs_lib.batch.save import save\nsave({deal_file!r}, loan_level={job.loan_level})"
     last = new_code_cell(source)
-    notebook = job.notebook | {"cells": numbered([*job.notebook["cells"], last])}
+    notebook = addressed(job.notebook, deal_file, {}, ".")
+    notebook |= {"cells": numbered([*notebook["cells"], last])}
     with tempfile.TemporaryDirectory(prefix="rmbs-", ignore_cleanup_errors=True) as scratch:
         try:
-            ran = execute(notebook, Path(scratch), {"deal_file": str(job.deal.absolute())}, env)
+            ran = execute(notebook, Path(scratch), env=env)
         except PapermillExecutionError as error:
             if error.ename == "InputError":
                 raise InputError(error.evalue) from None

@@ -1,11 +1,59 @@
 """Changes to a deal file's data, addressed as `notes.A.balance`."""
 
 import copy
-from collections.abc import Mapping
+import json
+from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
-from rmbs_lib.errors import InputError, suggest
-from rmbs_lib.files.document import Keys
+from rmbs_lib.errors import InputError, Problems, suggest
+from rmbs_lib.files.document import Keys, parse_document
+
+
+def read_changes(changes: Any) -> dict[str, Any]:
+    """A notebook's `changes`: None, a mapping, or the text of one, as `papermill -p` passes it."""
+    if isinstance(changes, str) and changes.strip().startswith("{"):
+        return _parsed("changes", changes)
+    if changes is None or (isinstance(changes, Mapping) and all(isinstance(key, str) for key in changes)):
+        return copy.deepcopy(dict(changes or {}))
+    raise InputError(f'changes is {changes!r}. Give keys with their values, as in {{"notes.A.balance": "85%"}}.')
+
+
+def read_settings(settings: Iterable[str]) -> dict[str, Any]:
+    """The changes that `--set KEY=VALUE` asks for. A value is read as in a deal file, and `null` removes the key."""
+    problems = Problems()
+    changes: dict[str, Any] = {}
+    for setting in settings:
+        key, _, value = (part.strip() for part in setting.partition("="))
+        if not key or not value:
+            problems.append(f'--set is "{setting}". Write KEY=VALUE, as in notes.A.balance=85%. KEY=null removes one.')
+        elif key in changes:
+            problems.append(f"--set names {key} twice. Keep one.")
+        elif value.startswith(("[", "{", '"', "'")) or value.lower() in ("null", "~"):
+            with problems.gather():
+                changes[key] = _parsed(f"--set {key}", f"value: {value}")["value"]
+        else:
+            changes[key] = value  # as it is, since YAML would cut it at a # or a colon
+    problems.raise_any()
+    return changes
+
+
+def describe(changes: Iterable[tuple[str, Any]]) -> str:
+    """A sentence that lists keys with their new values, or nothing if there are none."""
+    settings = "; ".join(f"{key} removed" if value is None else f"{key} = {_typed(value)}" for key, value in changes)
+    return f"Changed from the deal file: {settings}." if settings else ""
+
+
+def _typed(value: Any) -> str:
+    if isinstance(value, dict | list | tuple | bool):
+        return json.dumps(value, default=str, ensure_ascii=False).replace('"', "")
+    return str(value)
+
+
+def _parsed(name: str, text: str) -> dict[str, Any]:
+    document = parse_document(Path(name), text)
+    Problems(document.problems).raise_any()
+    return document.data
 
 
 def locate(data: Any, address: str) -> Keys:

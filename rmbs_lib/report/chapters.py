@@ -20,6 +20,12 @@ METADATA = {
     "language_info": {"name": "python"},
 }
 
+_LEFT_OUT = ("lab-only", "injected-parameters", "papermill-error-cell-tag")  # papermill leaves the last two behind
+_IMPORT = "import rmbs_lib.report.notebook as _report\n\n"  # each time, since a chapter may clear the variables
+_BEGIN_REPORT = _IMPORT + "_report.begin_report(deal_file, changes, notebook_folder)"
+_BEGIN_CHAPTER = _IMPORT + "_report.begin_chapter()\ndeal_file, changes = _report.reported()"
+_REPORTS_DEAL = _IMPORT + "deal_file, changes = _report.reported()"
+
 
 def read_chapters(folder: Path, extras: Collection[str] = ()) -> list[Notebook]:
     """The notebooks of a folder that belong in reports, in the order of their names: those that start with a digit."""
@@ -39,12 +45,38 @@ def read_chapters(folder: Path, extras: Collection[str] = ()) -> list[Notebook]:
 
 
 def join(chapters: list[Notebook], deal: Mapping[str, Any]) -> Notebook:
-    """One notebook, not yet run, for a deal file's data. It has the first `parameters` cell and no other."""
-    cells = [cell for chapter in chapters if _applies(chapter, deal) for cell in chapter["cells"]]
-    cells = [cell for cell in cells if _applies(cell, deal) and not tagged(cell, "lab-only")]
-    first = next((cell for cell in cells if tagged(cell, "parameters")), None)
-    cells = [cell for cell in cells if cell is first or not tagged(cell, "parameters")]
+    """One notebook, not yet run, for a deal file's data. `addressed` tells it which file that is.
+
+    Each chapter keeps its own parameters at their defaults, but for `deal_file` and `changes`, which are the report's.
+    """
+    cells = [_code("", "parameters"), _code(_BEGIN_REPORT)]
+    for chapter in chapters:
+        if _applies(chapter, deal):
+            cells += _chapters_cells(chapter, deal)
     return {"nbformat": 4, "nbformat_minor": 5, "metadata": METADATA, "cells": numbered(cells)}
+
+
+def addressed(report: Notebook, deal_file: str, changes: Mapping[str, Any], notebook_folder: str) -> Notebook:
+    """A joined notebook, with its parameters filled in."""
+    first, *others = report["cells"]
+    source = f"deal_file = {deal_file!r}\nchanges = {dict(changes)!r}\nnotebook_folder = {notebook_folder!r}"
+    return report | {"cells": [first | {"source": source}, *others]}
+
+
+def _chapters_cells(chapter: Notebook, deal: Mapping[str, Any]) -> list[dict[str, Any]]:
+    cells = [_code(_BEGIN_CHAPTER)]
+    for cell in chapter["cells"]:
+        if not _applies(cell, deal) or any(tagged(cell, tag) for tag in _LEFT_OUT):
+            continue
+        if tagged(cell, "parameters"):  # papermill must find only the report's
+            cells += [cell | {"metadata": cell["metadata"] | {"tags": ["defaults"]}}, _code(_REPORTS_DEAL)]
+        else:
+            cells.append(cell)
+    return cells
+
+
+def _code(source: str, *tags: str) -> dict[str, Any]:
+    return _unrun({"cell_type": "code", "source": source, "metadata": {"tags": list(tags)}})
 
 
 def numbered(cells: list[dict[str, Any]]) -> list[dict[str, Any]]:

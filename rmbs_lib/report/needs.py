@@ -13,8 +13,13 @@ def unmet(needs: str, deal: Mapping[str, Any]) -> str:
     """What a deal file's data lacks, in words; empty if it lacks nothing.
 
     `needs` is a key ("dbrs", "scope.segments"), several of which one is enough ("scope or dbrs"), "a methodology" or
-    "two methodologies".
+    "two methodologies". "no scope.default_cov" asks for the opposite, and "and" joins needs that must all be met.
     """
+    if " and " in needs:
+        return listed(filter(None, (unmet(part, deal) for part in needs.split(" and "))))
+    if needs.startswith("no "):
+        present = [key for key in needs.removeprefix("no ").split(" or ") if _has(deal, key)]
+        return listed(f"no `{key}`" for key in present)
     if least := {"a methodology": 1, "two methodologies": 2}.get(needs):
         named = sum(_has(deal, key) for key in METHODOLOGIES)
         return "" if named >= least else f"{needs} (the sections are {listed(METHODOLOGIES)})"

@@ -1,50 +1,107 @@
-"""The first line of every notebook: `results = start(deal_file)`."""
+"""The first line of every deal notebook: `results = start(deal_file, changes=changes)`."""
 
-import ast
+import builtins
+import copy
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, Literal, overload
 
 from IPython import get_ipython
 from IPython.display import display
 
 from rmbs_lib import Results, load_deal, rate
-from rmbs_lib.errors import InputError, suggest
+from rmbs_lib.deal.changes import changed, describe, read_changes
+from rmbs_lib.errors import InputError
 from rmbs_lib.files.document import read_document
+from rmbs_lib.files.hashes import digest
 from rmbs_lib.resources import EXAMPLES
 
 from .formats import date
 from .needs import unmet
-from .text import callout, strong
+from .parameters import check_parameters
+from .text import Html, callout, strong
 
-_Stamps = list[tuple[int, int] | None]
+__all__ = ["begin_chapter", "begin_report", "check_parameters", "find_deal", "reported", "results_of", "start"]
 
-_latest: dict[Path, tuple[_Stamps, Results]] = {}
+Changes = Mapping[str, Any] | str | None
 
 
-def start(deal_file: str | Path, needs: str = "") -> Results:
-    """The deal's results, worked out once for all the notebooks of a kernel, and again when an input file changes.
+@dataclass
+class _Report:
+    """What a report is about. It is kept here, out of the reach of a chapter's variables."""
 
-    If the deal lacks what the notebook `needs` (see `needs.unmet`), it says so and stops the notebook.
+    deal_file: Path
+    changes: dict[str, Any]
+    folder: Path  # where its chapters run
+    chapter_started: bool = False
+
+
+@dataclass(frozen=True)
+class _Rated:
+    deal_file: Path
+    changes: str
+    digests: dict[Path, str | None]
+    results: Results
+
+    def stands_for(self, deal_file: Path, changes: dict[str, Any]) -> bool:
+        if (self.deal_file, self.changes) != (deal_file, repr(changes)):
+            return False
+        # The batch watches a report's inputs, which spares each chapter the reading of the tape.
+        return (_report is not None and _report.deal_file == deal_file) or self.digests == _digests(*self.digests)
+
+
+_report: _Report | None = None
+_latest: _Rated | None = None  # one alone, since a pool may fill much of the memory
+
+
+@overload
+def start(deal_file: str | Path, needs: str = "", *, changes: Changes = None) -> Results: ...
+@overload
+def start(
+    deal_file: str | Path | None, needs: str = "", *, changes: Changes = None, optional: Literal[True]
+) -> Results | None: ...
+def start(
+    deal_file: str | Path | None, needs: str = "", *, changes: Changes = None, optional: bool = False
+) -> Results | None:
+    """The results of the deal with `changes` made to it, keyed as in `Deal.change`.
+
+    The deal is rated once for all the notebooks of a kernel, and again when the content of an input changes. If it
+    lacks what the notebook `needs` (see `needs.unmet`), the notebook says so and stops. A notebook that can also run
+    with no deal passes `optional=True`, and gets None if `deal_file` is None.
     """
-    _refuse_unknown_parameters()
-    path = find_deal(deal_file)
-    if lacking := unmet(needs, read_document(path).data):
+    if _report is None:
+        check_parameters()
+    if deal_file in (None, ""):
+        if not optional:
+            raise InputError("deal_file is empty, but this notebook is about a deal. Give the path of a deal file.")
+        if changes:
+            raise InputError("changes were given, but there is no deal to change. Give a deal_file too.")
+        return None
+    path = find_deal(str(deal_file))
+    wanted = _chapters_changes(_report, path, changes) if _report else read_changes(changes)
+    if lacking := unmet(needs, changed(read_document(path).data, wanted)):
         raise _stop(f"This notebook is for a deal with {lacking}, so it has nothing to show for {path.name}.")
-    results = results_of(path)
-    terms = results.deal.terms
-    display(callout(strong(terms.name), f", at {date(terms.cut_off_date)}."))
+    results = results_of(path, wanted)
+    packaged = not Path(str(deal_file)).expanduser().exists() and path.is_relative_to(EXAMPLES)
+    display(_which_deal(results, wanted, packaged))
     return results
 
 
-def results_of(path: Path) -> Results:
-    stamps, results = _latest.get(path, ([], None))
-    if results is None or stamps != _stamps(path, *results.deal.files):
-        before = _stamps(path)
-        deal = load_deal(path)
-        stamps = before + _stamps(*deal.files)
-        results = rate(deal)
-        results.to_dict()  # settles which parameters the ratings used, before a notebook reads others to show them
-        _latest.clear()  # a pool may fill much of the memory
-        _latest[path] = stamps, results
+def results_of(path: Path, changes: Mapping[str, Any] | None = None) -> Results:
+    """The results of a deal file with `changes`: the latest ones, if they were of the same and no input has changed."""
+    global _latest
+    changes = dict(changes or {})
+    if _latest and _latest.stands_for(path, changes):
+        return _latest.results
+    _latest = None
+    before = _digests(path)
+    deal = load_deal(path).change(changes) if changes else load_deal(path)
+    digests = _digests(*deal.files) | before
+    results = rate(deal)
+    results.to_dict()  # settles which parameters the ratings used, before a notebook reads others to show them
+    _latest = _Rated(path, repr(changes), digests, results)
     return results
 
 
@@ -59,22 +116,63 @@ def find_deal(deal_file: str | Path) -> Path:
     return path.absolute()
 
 
-def _stamps(*paths: Path) -> _Stamps:
-    return [(path.stat().st_mtime_ns, path.stat().st_size) if path.exists() else None for path in paths]
+def begin_report(deal_file: str | Path, changes: Changes, notebook_folder: str | Path) -> None:
+    """Fix the deal of a report's notebook, and the folder in which its chapters run."""
+    global _report, _latest
+    check_parameters()
+    folder = Path(notebook_folder).absolute() if Path(notebook_folder).is_dir() else Path.cwd()
+    _report = _Report(find_deal(deal_file), read_changes(changes), folder)
+    _latest = None
 
 
-def _refuse_unknown_parameters() -> None:
-    """papermill only warns about a misspelt parameter, and would go on to show the example in place of the deal."""
-    cells = shell.user_ns.get("In", []) if (shell := get_ipython()) else []
-    if len(cells) == 4 and cells[2].startswith("# Parameters\n"):  # the defaults, papermill's own cell, and this one
-        known = _assigned(cells[1])
-        if unknown := sorted(_assigned(cells[2]) - known):
-            raise InputError(*(f'This notebook has no parameter "{name}". {suggest(name, known)}' for name in unknown))
+def begin_chapter() -> None:
+    """Undo what an earlier chapter did that would upset this one: a change of folder, or a variable named `sum`."""
+    report = _current_report()
+    report.chapter_started = False
+    os.chdir(report.folder)
+    variables = get_ipython().user_ns
+    for name in variables.keys() & vars(builtins).keys() - get_ipython().user_ns_hidden.keys():
+        if not name.startswith("_"):
+            del variables[name]
 
 
-def _assigned(source: str) -> set[str]:
-    names = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Name))
-    return {name.id for name in names if isinstance(name.ctx, ast.Store)}
+def reported() -> tuple[str, dict[str, Any]]:
+    """The report's `deal_file` and `changes`."""
+    report = _current_report()
+    return str(report.deal_file), copy.deepcopy(report.changes)
+
+
+def _current_report() -> _Report:
+    if _report is None:
+        raise InputError("The report's first cells have not been run. Run all cells, from the top.")
+    return _report
+
+
+def _chapters_changes(report: _Report, path: Path, changes: Changes) -> dict[str, Any]:
+    """A chapter opens with the report's deal and changes, though it may go on to look at others."""
+    same_file = path.resolve() == report.deal_file.resolve()
+    wanted = report.changes if same_file and changes is None else read_changes(changes)
+    if not report.chapter_started and not (same_file and wanted == report.changes):
+        raise InputError(
+            "A chapter must start with the report's deal, but a cell gives `start` another deal_file or other changes. "
+            "Set those two only in the cell tagged `parameters`. For a second deal, use `rate(load_deal(...))`."
+        )
+    report.chapter_started = True
+    return wanted
+
+
+def _which_deal(results: Results, changes: Mapping[str, Any], packaged: bool) -> Html:
+    terms = results.deal.terms
+    sentences = [f", at {date(terms.cut_off_date)}."]
+    if changes:
+        sentences.append(f" {describe(changes.items())}")
+    if packaged:
+        sentences.append(" This is the package's own copy of the example: deal_file names no file from this folder.")
+    return callout(strong(terms.name), *sentences, tone="warning" if changes or packaged else "note")
+
+
+def _digests(*paths: Path) -> dict[Path, str | None]:
+    return {path: digest(path) if path.is_file() else None for path in paths}
 
 
 def _stop(message: str) -> Exception:

@@ -1,0 +1,66 @@
+"""Refuses a papermill parameter that would have no effect. papermill only warns, and goes on with the defaults."""
+
+import ast
+
+from IPython import get_ipython
+
+from rmbs_lib.errors import InputError, suggest
+
+_INJECTED = "# Parameters\n"  # how papermill starts the cell that it adds
+
+
+def is_unattended() -> bool:
+    """Whether a program such as papermill runs this kernel's cells. Unlike JupyterLab, it cannot answer `input()`."""
+    kernel = getattr(get_ipython(), "kernel", None)
+    return kernel is not None and not kernel.get_parent().get("content", {}).get("allow_stdin", True)
+
+
+def check_parameters() -> None:
+    """Raise InputError if papermill was given a parameter that this notebook lacks, or sets again afterwards.
+
+    `start` calls it. A notebook that takes no deal calls it in its setup cell.
+    """
+    if not is_unattended():
+        return
+    shell = get_ipython()
+    if _refuse_late_parameters not in shell.input_transformers_post:
+        shell.input_transformers_post.append(_refuse_late_parameters)
+    cells = shell.history_manager.input_hist_parsed
+    injected = max((place for place, cell in enumerate(cells) if cell.startswith(_INJECTED)), default=None)
+    if injected is None:
+        return
+    given = _assigned(cells[injected])
+    defaults = _assigned(*cells[:injected])
+    fixed_later = _assigned(*cells[injected + 1 :], literals_only=True)
+    if not defaults | fixed_later or "deal_file" in given - defaults - fixed_later:
+        return  # the notebook's own cell, under a comment like papermill's
+    known = defaults or fixed_later
+    problems = [f'This notebook has no parameter "{name}". {suggest(name, known)}' for name in sorted(given - known)]
+    problems += [
+        f"{name} was given, but a later cell sets it again. Set it only in the cell tagged `parameters`."
+        for name in sorted(given & fixed_later)
+    ]
+    if problems:
+        raise InputError(*problems)
+
+
+def _refuse_late_parameters(lines: list[str]) -> list[str]:
+    """papermill reuses the cell of an earlier run, wherever that has been moved to."""
+    if lines[:1] == [_INJECTED] and (names := _assigned("".join(lines)) & {"deal_file", "changes"}):
+        message = f"{min(names)} is set after the deal was read. Delete the cell tagged `injected-parameters`."
+        return ["from rmbs_lib import InputError\n", f"raise InputError({message!r})\n"]
+    return lines
+
+
+def _assigned(*cells: str, literals_only: bool = False) -> set[str]:
+    """The names that the cells assign, or only those that they set to a value that depends on no name."""
+    names = set()
+    for cell in cells:
+        for statement in ast.parse(cell).body:
+            if not isinstance(statement, ast.Assign | ast.AnnAssign):
+                continue
+            used = [node for node in ast.walk(statement) if isinstance(node, ast.Name)]
+            stored = [node.id for node in used if isinstance(node.ctx, ast.Store)]
+            if not literals_only or len(stored) == len(used):
+                names.update(stored)
+    return names
