@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from rmbs_lib.errors import Finding, listed
+from rmbs_lib.months import first_days, month_number, months_after
 from rmbs_lib.schema.tape import Expected
 
 from . import codes
 from .collateral import Collateral
 from .columns import get
 from .fields import FIELDS
-from .loans import month_of, months
 from .log import Log, Severity
 
 GRANULAR_BORROWERS = 500  # effective; Scope's assumptions suit larger pools
@@ -41,7 +41,7 @@ def check_pool(
 ) -> None:
     """`loans` is the pool's table, and `given` the same loans as the tape gave them."""
     _cut_off(get(given, "cut_off_date"), cut_off_date, log)
-    _dates(loans, given, security, month_of(cut_off_date), log)
+    _dates(loans, given, security, month_number(cut_off_date), log)
     _balances(loans, log)
     _ltvs(loans, given, security, log)
     _outliers(loans, log)
@@ -65,12 +65,12 @@ def _cut_off(dates: np.ndarray, cut_off_date: dt.date, log: Log) -> None:
             f"The tape's cut-off ({span}) is not the deal's ({cut_off_date}) for {{loans}}. "
             "Ages and terms are counted from the deal's, and balances are not rolled forward."
         )
-        severity: Severity = "note" if (months(distinct) == month_of(cut_off_date)).all() else "warning"
+        severity: Severity = "note" if (months_after(cut_off_date, distinct) == 0).all() else "warning"
         log.flag(severity, "cut_off_differs", given & (dates != np.datetime64(cut_off_date)), message, "cut_off_date")
 
 
 def _dates(loans: pd.DataFrame, given: pd.DataFrame, security: Collateral, cut_off: int, log: Log) -> None:
-    next_month = np.datetime64(cut_off + 1, "M")
+    next_month = first_days(cut_off + 1)
     start, end = loans["origination_date"].to_numpy(), loans["maturity_date"].to_numpy()
     valued = security.properties["valuation_date"].to_numpy()[security.main]
     impossible = {

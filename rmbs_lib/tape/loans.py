@@ -8,6 +8,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from rmbs_lib.months import first_days, month_number, month_numbers
+
 from . import codes
 from .columns import Parsed, get
 from .currency import Exchange
@@ -48,27 +50,11 @@ def with_fill(name: str, values: Any, log: Log) -> Any:
     return values
 
 
-def months(dates: np.ndarray) -> np.ndarray:
-    """Calendar months since 1970, or NaN."""
-    days = dates.astype("datetime64[D]").astype(np.int64)
-    given = ~np.isnat(dates)
-    if not given.any():
-        return np.full(len(dates), np.nan)
-    # NumPy's calendar is slow, so it is asked once for each day of the span.
-    first, last = days[given].min(), days[given].max()
-    by_day = np.arange(first, last + 1).astype("datetime64[D]").astype("datetime64[M]").astype(float)
-    return np.where(given, by_day[np.where(given, days, first) - first], np.nan)
-
-
-def month_of(date: dt.date) -> int:
-    return (date.year - 1970) * 12 + date.month - 1
-
-
 def loan_columns(
     parsed: Parsed, loans: pd.DataFrame, status: pd.Categorical, cut_off_date: dt.date, exchange: Exchange, log: Log
 ) -> dict[str, Any]:
     columns = _identities(parsed, loans, log) | _amounts(loans, exchange, log)
-    columns |= _dates(parsed, loans, month_of(cut_off_date), log)
+    columns |= _dates(parsed, loans, month_number(cut_off_date), log)
     for name in ("balance", "rate"):
         if name not in parsed.unreadable:
             cause = f"{parsed.headers[name]} ({FIELDS[name].label}) has no value for {{loans}}"
@@ -146,7 +132,7 @@ def _converted(amounts: np.ndarray, rate: np.ndarray) -> np.ndarray:
 
 def _dates(parsed: Parsed, loans: pd.DataFrame, cut_off: int, log: Log) -> dict[str, Any]:
     dates = {name: get(loans, name) for name in ("origination_date", "maturity_date")}
-    start, end = (months(values) for values in dates.values())
+    start, end = (month_numbers(values) for values in dates.values())
     no_start, no_end = (log.gaps(name, values) for name, values in dates.items())
     term = get(loans, "term_months").round().clip(max=1200)
     start, end = np.where(no_start, end - term, start), np.where(no_end, start + term, end)
@@ -168,8 +154,8 @@ def _dates(parsed: Parsed, loans: pd.DataFrame, cut_off: int, log: Log) -> dict[
     columns = {}
     for (name, values), month, gaps in zip(dates.items(), (start, end), (no_start, no_end), strict=True):
         columns[name] = values.copy()
-        columns[name][gaps] = month[gaps].astype(int).astype("datetime64[M]") + np.timedelta64(14, "D")
-    grace_end = np.fmax(months(get(loans, "grace_end_date")), start + get(loans, "grace_term_months").round())
+        columns[name][gaps] = first_days(month[gaps]) + np.timedelta64(14, "D")
+    grace_end = np.fmax(month_numbers(get(loans, "grace_end_date")), start + get(loans, "grace_term_months").round())
     columns |= {
         "age_months": np.maximum(cut_off - start, 0).astype(int),
         "term_months": (end - start).astype(int),
@@ -178,7 +164,7 @@ def _dates(parsed: Parsed, loans: pd.DataFrame, cut_off: int, log: Log) -> dict[
     }
     for number in (1, 2, 3):
         name = f"revision_months_{number}"
-        columns[name] = with_fill(name, months(get(loans, f"revision_date_{number}")) - cut_off, log)
+        columns[name] = with_fill(name, month_numbers(get(loans, f"revision_date_{number}")) - cut_off, log)
     return columns
 
 

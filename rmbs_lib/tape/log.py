@@ -8,6 +8,7 @@ import pandas as pd
 
 from rmbs_lib.errors import Finding, Problems
 from rmbs_lib.files.values import first_rows
+from rmbs_lib.frozen import detached
 
 from .fields import FIELDS
 
@@ -38,7 +39,7 @@ class Log:
             rows = tuple(self.rows[chosen][:FIRST_ROWS].tolist())
             text = message.replace("{loans}", self._loans(chosen))
             self.findings.append(Finding(severity, code, text, field, int(chosen.sum()), self._share(chosen), rows))
-            self.flagged[self.findings[-1]] = chosen
+            self.flagged[self.findings[-1]] = detached(chosen)
 
     def error(self, chosen: np.ndarray, cause: str, way_out: str) -> None:
         if chosen.any():

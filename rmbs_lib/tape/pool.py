@@ -8,11 +8,15 @@ import numpy as np
 import pandas as pd
 
 from rmbs_lib.errors import Finding
+from rmbs_lib.frozen import Frozen
 
 
 @dataclass(frozen=True, eq=False)
-class Pool:
+class Pool(Frozen):
     """The performing loans at cut-off. Rates and LTVs are fractions, and money is in the deal's currency.
+
+    A pool never changes. Each look at one of its tables gives a copy, and an edit stays in that copy: to rate other
+    loans, give `load_deal` another tape.
 
     `loans` has a RangeIndex and one row for each loan part. Every column is always there. Codes are ESMA's, held as
     categoricals. A value that the tape lacks and that has no stated fill is NaN or NaT.
