@@ -1,4 +1,4 @@
-"""From the tape and the base cases to the pool's distribution of default and recovery rates (Scope 3)."""
+"""From the tape and the base cases to each segment's distributions of default and recovery rates (Scope 3)."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,32 +7,22 @@ import numpy as np
 import pandas as pd
 
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.errors import Finding, InputError, Problems
-from rmbs_lib.files.document import Keys
+from rmbs_lib.errors import Finding, Problems
 from rmbs_lib.history.base_cases import BaseCase, base_default_rate, base_recovery_rate
 from rmbs_lib.schema.scope import ScopeParameters, ScopeSection
-from rmbs_lib.tape.select import select
 
-from .distressed import modifiers, pool_findings, regions, stages
-from .distributions import DefaultDistribution, NoFit, RecoveryDistribution, distressed_recovery_rate
-
-
-@dataclass(frozen=True, eq=False)
-class Part:
-    """The loans of a segment, and the keys that apply to them."""
-
-    name: str
-    chosen: np.ndarray
-    section: ScopeSection
-    number: int | None = None  # among the section's segments
-
-    def keys(self, key: str) -> Keys:
-        own = self.number is not None and getattr(self.section.segments[self.number], key) is not None
-        return ("scope", "segments", self.number or 0, key) if own else ("scope", key)
-
-    def setting(self, key: str) -> Any:
-        own = None if self.number is None else getattr(self.section.segments[self.number], key)
-        return getattr(self.section, key) if own is None else own
+from .dependence import pool_rates
+from .distressed import distressed_default_rate
+from .distributions import (
+    DefaultDistribution,
+    NoFit,
+    RecoveryDistribution,
+    distressed_recovery_rate,
+    fit_defaults,
+    fit_recoveries,
+)
+from .pool_findings import pool_findings
+from .segments import Part
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,16 +36,35 @@ class Inputs:
 
 @dataclass(frozen=True, eq=False)
 class Segment:
-    name: str
+    """A segment's two distributions, and the judgements behind them."""
+
+    part: Part
     share: float  # of the pool
-    origination_adjustment: float
-    distressed_default_rate: float
     defaults: DefaultDistribution
-    dampening: float
-    distressed_recovery_rate: float
     recoveries: RecoveryDistribution
 
+    @property
+    def name(self) -> str:
+        return self.part.name
+
+    @property
+    def origination_adjustment(self) -> float:
+        return self.part.setting("origination_adjustment")
+
+    @property
+    def dampening(self) -> float:
+        return self.part.dampening
+
+    @property
+    def distressed_default_rate(self) -> float:
+        return self.defaults.distressed
+
+    @property
+    def distressed_recovery_rate(self) -> float:
+        return self.recoveries.distressed
+
     def to_dict(self) -> dict[str, Any]:
+        """As in results.json."""
         return {
             "share": self.share,
             "origination_adjustment": self.origination_adjustment,
@@ -72,24 +81,21 @@ class Segment:
 
 @dataclass(frozen=True, eq=False)
 class LoanAnalysis:
-    loans: pd.DataFrame  # by loan: each modifier, the segment, and the distressed_default_rate
-    bridge: pd.Series  # the pool's rate after each step, from the country's rate on
+    """All that Scope takes from the tape and the lender's history. The first three are as in `DistressedRate`."""
+
+    loans: pd.DataFrame
+    bridge: pd.Series
     regions: pd.DataFrame
     inputs: tuple[Inputs, ...]
     findings: tuple[Finding, ...]
 
 
 def analyse_loans(deal: Deal, section: ScopeSection, country: ScopeParameters) -> LoanAnalysis:
-    pool, parts, problems, inputs = deal.pool, _parts(deal, section), Problems(), []
-    loans = modifiers(pool, country)
-    number = np.argmax([part.chosen for part in parts], axis=0)
-    loans["origination_adjustment"] = np.array([part.setting("origination_adjustment") for part in parts])[number]
-    rates = stages(loans, country.country_distressed_default_rate)
-    loans["segment"] = pd.Categorical.from_codes(number, [part.name for part in parts])
-    loans["distressed_default_rate"] = list(rates.values())[-1]
-    weights = pool.loans["balance"].to_numpy() / pool.balance
-    bridge = pd.Series({step: float((rate * weights).sum()) for step, rate in rates.items()})
-    for part in parts:
+    """The distressed default rate loan by loan, each segment's base cases, and the findings about the pool."""
+    distressed = distressed_default_rate(deal, country)
+    problems = Problems()
+    inputs = []
+    for part in distressed.parts:
         cases = []
         for key, derive in (("base_default_rate", base_default_rate), ("base_recovery_rate", base_recovery_rate)):
             with problems.gather():
@@ -97,68 +103,63 @@ def analyse_loans(deal: Deal, section: ScopeSection, country: ScopeParameters) -
         if len(cases) == 2:
             inputs.append(Inputs(part, *cases))
     problems.raise_any()
-    return LoanAnalysis(loans, bridge, regions(pool, country), tuple(inputs), tuple(pool_findings(pool, country)))
-
-
-def _parts(deal: Deal, section: ScopeSection) -> list[Part]:
-    """A loan belongs to the first segment that it meets. Those that meet none form the last."""
-    left, parts, problems = np.ones(len(deal.pool.loans), dtype=bool), [], Problems()
-    for n, segment in enumerate(section.segments):
-        place = deal.where("scope", "segments", n, "where")
-        with problems.gather():
-            chosen = select(deal.pool.loans, segment.where, place) & left
-            if not chosen.any():
-                raise InputError(f"{place} picks no loan that an earlier segment has left. Correct or remove it.")
-            parts.append(Part(segment.name, chosen, section, n))
-            left = left & ~chosen
-    problems.raise_any()
-    if not left.any():
-        return parts
-    if section.base_default_rate is None or section.base_recovery_rate is None:
-        raise InputError(
-            f"{deal.where('scope', 'segments')} leaves out {deal.pool.share(left):.1%} of the pool. "
-            "Add a segment for it, or give the scope section its own base_default_rate and base_recovery_rate."
-        )
-    name = "Other loans" if parts else "Whole pool"
-    return [*parts, Part(name + " (no segment)" * any(part.name == name for part in parts), left, section)]
+    findings = tuple(pool_findings(deal, distressed, country))
+    return LoanAnalysis(distressed.loans, distressed.bridge, distressed.regions, tuple(inputs), findings)
 
 
 def fit_segments(deal: Deal, analysis: LoanAnalysis, country: ScopeParameters, balances: np.ndarray) -> list[Segment]:
-    """Each segment's distributions. If `balances` are not the tape's, its base case moves with its distressed rate."""
-    rates, tape = analysis.loans["distressed_default_rate"].to_numpy(), deal.pool.loans["balance"].to_numpy()
-    problems, segments = Problems(), []
+    """Each segment's distributions, for a pool of these `balances` by loan: the tape's, or those that it migrates to."""
+    problems = Problems()
+    segments = []
     for inputs in analysis.inputs:
-        part, chosen, held = inputs.part, inputs.part.chosen, inputs.part.section.distressed_default_rate
-        if not balances[chosen].any():
+        part = inputs.part
+        share = float(balances[part.chosen].sum() / balances.sum())
+        if not share:
             continue
-        distressed, on_tape = (float(np.average(rates[chosen], weights=w[chosen])) for w in (balances, tape))
-        base_default = inputs.default_case.value * (distressed / on_tape if on_tape else 1)
-        if held is not None:
-            distressed = min(1, held * distressed / analysis.bridge.iloc[-1]) if on_tape else held
-        base_recovery = inputs.recovery_case.value
-        dampening = guarantee.dampening if (guarantee := part.setting("guarantee")) else 0.0
-        low = distressed_recovery_rate(
-            base_recovery, country.recovery_haircut, part.setting("servicer_adjustment"), dampening
-        )
-        fitted: list[Any] = []
-        for key, fit, base, tail in (
-            ("base_default_rate", DefaultDistribution.fit, base_default, distressed),
-            ("base_recovery_rate", RecoveryDistribution.fit, base_recovery, low),
-        ):
-            try:
-                fitted.append(fit(base, tail, country.distress_probability))
-            except NoFit as error:
-                which = f' for segment "{part.name}"' if part.section.segments else ""
-                problems.append(f"{deal.where(*part.keys(key))}{which} {error}")
+        try:
+            defaults = _defaults(deal, analysis, inputs, country, balances)
+        except NoFit as error:
+            problems.append(_located(deal, part, error))
+        try:
+            recoveries = _recoveries(inputs, country)
+        except NoFit as error:
+            problems.append(_located(deal, part, error))
         if not problems:
-            share, adjustment = float(balances[chosen].sum() / balances.sum()), part.setting("origination_adjustment")
-            segments.append(Segment(part.name, share, adjustment, distressed, fitted[0], dampening, low, fitted[1]))
+            segments.append(Segment(part, share, defaults, recoveries))
     problems.raise_any()
     return segments
 
 
 def scenario_rates(segments: list[Segment], scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The pool's default and recovery rates. All segments stand at the same quantile, and recoveries at its mirror."""
-    defaults = np.array([one.share * np.minimum(one.defaults.quantile(scores), 1) for one in segments])
-    recovered = defaults * [one.recoveries.quantile(-scores) for one in segments]
-    return np.minimum(defaults.sum(axis=0), 1), recovered.sum(axis=0) / defaults.sum(axis=0)
+    """The pool's default and recovery rates at any standard normal scores."""
+    defaults = [one.defaults for one in segments]
+    recoveries = [one.recoveries for one in segments]
+    return pool_rates(defaults, recoveries, [one.share for one in segments], scores)
+
+
+def _defaults(
+    deal: Deal, analysis: LoanAnalysis, inputs: Inputs, country: ScopeParameters, balances: np.ndarray
+) -> DefaultDistribution:
+    """If `balances` are not the tape's, the base case moves in proportion to the loans' distressed rate."""
+    part = inputs.part
+    rates = analysis.loans["distressed_default_rate"].to_numpy()[part.chosen]
+    on_tape = float(np.average(rates, weights=deal.pool.loans["balance"].to_numpy()[part.chosen]))
+    distressed = float(np.average(rates, weights=balances[part.chosen]))
+    base = inputs.default_case.value * (distressed / on_tape if on_tape else 1)
+    held = part.section.distressed_default_rate
+    if held is not None:
+        distressed = held * distressed / analysis.bridge.iloc[-1] if on_tape else held
+    return fit_defaults(min(base, 1), min(distressed, 1), probability=country.distress_probability)
+
+
+def _recoveries(inputs: Inputs, country: ScopeParameters) -> RecoveryDistribution:
+    part = inputs.part
+    base = inputs.recovery_case.value
+    servicer_adjustment = part.setting("servicer_adjustment")
+    distressed = distressed_recovery_rate(base, country.recovery_haircut, servicer_adjustment, part.dampening)
+    return fit_recoveries(base, distressed, probability=country.distress_probability)
+
+
+def _located(deal: Deal, part: Part, error: NoFit) -> str:
+    which = f' for segment "{part.name}"' if part.section.segments else ""
+    return f"{deal.where(*part.keys(error.key))}{which} {error.cause}"

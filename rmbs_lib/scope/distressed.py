@@ -1,17 +1,72 @@
 """The distressed default rate, loan by loan (Scope 3.2.2)."""
 
-from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.errors import Finding, listed
+from rmbs_lib.deal.load import Deal
 from rmbs_lib.schema.scope import ScopeParameters
 from rmbs_lib.tape.pool import Pool
 
+from .segments import Part, pool_parts
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DistressedRate:
+    """A pool's lifetime default rate in a severe crisis, and the working behind it. All are fractions."""
+
+    loans: pd.DataFrame  # by loan: each modifier, the segment, and the distressed_default_rate
+    bridge: pd.Series  # the pool's rate after each step, from the country's rate on
+    regions: pd.DataFrame  # by region: share, benchmark, limit and penalty
+    parts: list[Part]  # the segments' loans
+
+    @property
+    def rate(self) -> float:
+        """The mean of the loans' rates, by balance."""
+        return float(self.bridge.iloc[-1])
+
+    def __float__(self) -> float:
+        return self.rate
+
+    def __repr__(self) -> str:
+        return f"Distressed default rate: {self.rate:.2%}\n{self._steps().to_string()}"
+
+    def _repr_html_(self) -> str:
+        return f"<p>Distressed default rate: <b>{self.rate:.2%}</b></p>{self._steps().to_frame('Rate after').to_html()}"
+
+    def _steps(self) -> pd.Series:
+        return moving_steps(self.bridge).map("{:.2%}".format)
+
+
+def distressed_default_rate(deal: Deal, country: ScopeParameters | None = None) -> DistressedRate:
+    """The share of the pool that would default over its life in a severe crisis, loan by loan (Scope 3.2.2).
+
+    It uses the deal's parameters, unless `country` gives others. `fit_defaults` takes the result, or its `rate`.
+
+    >>> from rmbs_lib import load_deal
+    >>> from rmbs_lib.resources import EXAMPLES
+    >>> found = distressed_default_rate(load_deal(EXAMPLES / "uk-prime" / "deal.yaml"))
+    >>> print(f"{found.bridge['Country rate']:.2%} becomes {found.rate:.2%}")
+    16.00% becomes 16.60%
+    """
+    pool = deal.pool
+    parts = pool_parts(deal)
+    if country is None:
+        country = deal.parameters(ScopeParameters).values
+    segment = np.argmax([part.chosen for part in parts], axis=0)
+    loans = modifiers(pool, country)
+    loans["origination_adjustment"] = np.array([part.setting("origination_adjustment") for part in parts])[segment]
+    rates = stages(loans, country.country_distressed_default_rate)
+    loans["segment"] = pd.Categorical.from_codes(segment, [part.name for part in parts])
+    loans["distressed_default_rate"] = rates["Cap at 100%"]
+    weights = pool.loans["balance"].to_numpy() / pool.balance
+    bridge = pd.Series({step: float((rate * weights).sum()) for step, rate in rates.items()})
+    return DistressedRate(loans, bridge, regions(pool, country), parts)
+
 
 def ltv_modifier(pool: Pool, country: ScopeParameters) -> np.ndarray:
-    """A multiple, log-linear in the original LTV."""
+    """A multiple of each loan's rate, log-linear in its original LTV."""
     excess = pool.loans["original_ltv"].to_numpy() - country.benchmark_ltv
     return np.exp(np.minimum(country.ltv_sensitivity * excess, 100))
 
@@ -42,9 +97,8 @@ def regions(pool: Pool, country: ScopeParameters) -> pd.DataFrame:
     benchmarks = {name.casefold(): share for name, share in country.region_benchmarks.items()}
     table["benchmark"] = np.array([benchmarks.get(name.casefold(), np.nan) for name in table.index])
     table["limit"] = country.region_limit_multiple * table["benchmark"]
-    excess = (table["share"] - table["limit"]).clip(lower=0).fillna(0) * (
-        np.arange(len(table)) < country.regions_tested
-    )
+    tested = np.arange(len(table)) < country.regions_tested
+    excess = (table["share"] - table["limit"]).clip(lower=0).fillna(0).where(tested, 0)
     table["penalty"] = (
         country.region_penalty * country.region_excess_weight * excess / table["share"] if excess.any() else 0.0
     )
@@ -52,6 +106,7 @@ def regions(pool: Pool, country: ScopeParameters) -> pd.DataFrame:
 
 
 def region_penalty(pool: Pool, country: ScopeParameters) -> np.ndarray:
+    """An increase for the loans of a region that is over its limit."""
     penalty = np.zeros(len(pool.loans))
     for region, rate in regions(pool, country)["penalty"].items():
         if rate:
@@ -73,7 +128,8 @@ def arrears_weight(pool: Pool, country: ScopeParameters) -> np.ndarray:
 
 def restructuring_weight(pool: Pool, country: ScopeParameters) -> np.ndarray:
     """The part that takes 100% after a restructuring. It fades with time; with no date, none has passed."""
-    restructured, dates = _restructured(pool), pool.loans["restructuring_date"]
+    restructured = restructured_loans(pool)
+    dates = pool.loans["restructuring_date"]
     if not restructured.any():
         return np.zeros(len(dates))
     months = 12 * (pool.cut_off_date.year - dates.dt.year) + pool.cut_off_date.month - dates.dt.month
@@ -81,42 +137,43 @@ def restructuring_weight(pool: Pool, country: ScopeParameters) -> np.ndarray:
     return country.restructured_weight * fresh * restructured
 
 
-def _restructured(pool: Pool) -> np.ndarray:
+def restructured_loans(pool: Pool) -> np.ndarray:
+    """True for each loan with a restructured status or a restructuring date."""
     return (pool.loans["status"].isin(["RNAR", "RARR"]) | pool.loans["restructuring_date"].notna()).to_numpy()
 
 
 def modifiers(pool: Pool, country: ScopeParameters) -> pd.DataFrame:
-    """A row for each loan, and a column for each step above."""
-    steps = (ltv_modifier, interest_modifier, usage_modifier, seasoning_haircut, region_penalty)
-    parts = (borrower_excess, arrears_weight, restructuring_weight)
-    return pd.DataFrame({step.__name__: step(pool, country) for step in (*steps, *parts)})
+    """A row for each loan, and a column for each of the functions above."""
+    columns = {
+        "ltv_modifier": ltv_modifier(pool, country),
+        "interest_modifier": interest_modifier(pool, country),
+        "usage_modifier": usage_modifier(pool, country),
+        "seasoning_haircut": seasoning_haircut(pool, country),
+        "region_penalty": region_penalty(pool, country),
+        "borrower_excess": borrower_excess(pool, country),
+        "arrears_weight": arrears_weight(pool, country),
+        "restructuring_weight": restructuring_weight(pool, country),
+    }
+    return pd.DataFrame(columns)
 
 
 def stages(loans: pd.DataFrame, country_rate: float) -> dict[str, np.ndarray]:
     """Each loan's rate as the modifiers and its origination adjustment come in, one after another."""
-    m = {name: loans[name].to_numpy() for name in loans.select_dtypes("number")}
+    by = {name: loans[name].to_numpy() for name in loans.select_dtypes("number")}
     rates = {"Country rate": np.full(len(loans), country_rate)}
-    with_ltv = rates["Original LTV"] = country_rate * m["ltv_modifier"]
-    rates["Interest type"] = with_ltv * (1 + m["interest_modifier"])
-    rate = rates["Property usage"] = with_ltv * (1 + m["interest_modifier"] + m["usage_modifier"])
-    rate = rates["Seasoning"] = rate * (1 - m["seasoning_haircut"])
-    rate = rates["Regional concentration"] = rate * (1 + m["region_penalty"])
-    rate = rates["Borrower concentration"] = rate + (1 - rate) * m["borrower_excess"]
-    rates["Arrears"] = rate + (1 - rate) * m["arrears_weight"]
-    rate = rates["Restructuring"] = rate + (1 - rate) * np.maximum(m["arrears_weight"], m["restructuring_weight"])
-    rate = rates["Origination adjustment"] = rate * (1 + m["origination_adjustment"])
+    with_ltv = rates["Original LTV"] = country_rate * by["ltv_modifier"]
+    rates["Interest type"] = with_ltv * (1 + by["interest_modifier"])
+    rate = rates["Property usage"] = with_ltv * (1 + by["interest_modifier"] + by["usage_modifier"])
+    rate = rates["Seasoning"] = rate * (1 - by["seasoning_haircut"])
+    rate = rates["Regional concentration"] = rate * (1 + by["region_penalty"])
+    rate = rates["Borrower concentration"] = rate + (1 - rate) * by["borrower_excess"]
+    rates["Arrears"] = rate + (1 - rate) * by["arrears_weight"]
+    rate = rates["Restructuring"] = rate + (1 - rate) * np.maximum(by["arrears_weight"], by["restructuring_weight"])
+    rate = rates["Origination adjustment"] = rate * (1 + by["origination_adjustment"])
     rates["Cap at 100%"] = np.minimum(rate, 1)
     return rates
 
 
-def pool_findings(pool: Pool, country: ScopeParameters) -> Iterator[Finding]:
-    table = regions(pool, country)
-    if (share := 1 - table["share"][table["benchmark"].notna()].sum()) > 1e-9:
-        largest = table.head(country.regions_tested)
-        named = largest.index[largest["benchmark"].isna()]
-        which = f" That includes {listed(named)}, among the largest." if len(named) else ""
-        message = f"{share:.1%} of the pool is in no region with a Scope benchmark, so it takes no regional penalty."
-        yield Finding("warning" if share > 0.05 else "note", "no_region_benchmark", message + which, share=float(share))
-    if (undated := _restructured(pool) & pool.loans["restructuring_date"].isna().to_numpy()).any():
-        message = f"{pool.share(undated):.1%} of the pool is restructured with no date, and counts as newly so."
-        yield Finding("warning", "restructured_undated", message, count=int(undated.sum()), share=pool.share(undated))
+def moving_steps(bridge: pd.Series) -> pd.Series:
+    """A bridge's start, and those of its steps that change the rate."""
+    return bridge[~(bridge.diff().abs() < 1e-12)]
