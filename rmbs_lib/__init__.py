@@ -11,9 +11,31 @@ if TYPE_CHECKING:
     from .deal.load import Deal, load_deal
     from .errors import InputError
     from .results import Results, rate
+    from .scope.benchmark import implied_rating
+    from .scope.cash_flows import expected_loss, project
+    from .scope.dependence import scenarios
+    from .scope.distressed import distressed_default_rate
+    from .scope.distributions import fit_defaults, fit_recoveries
 
 __version__ = "1.0.0"
-__all__ = ["Deal", "InputError", "Results", "compare", "load_deal", "rate", "rating_grid", "save_deal", "size_notes"]
+__all__ = [
+    "Deal",
+    "InputError",
+    "Results",
+    "compare",
+    "distressed_default_rate",
+    "expected_loss",
+    "fit_defaults",
+    "fit_recoveries",
+    "implied_rating",
+    "load_deal",
+    "project",
+    "rate",
+    "rating_grid",
+    "save_deal",
+    "scenarios",
+    "size_notes",
+]
 
 # Imported on first use, so that `rmbs --help` does not wait for pandas.
 _HOMES = {
@@ -26,6 +48,13 @@ _HOMES = {
     "rating_grid": "analysis.grid",
     "save_deal": "analysis.saving",
     "size_notes": "analysis.sizing",
+    "distressed_default_rate": "scope.distressed",
+    "fit_defaults": "scope.distributions",
+    "fit_recoveries": "scope.distributions",
+    "scenarios": "scope.dependence",
+    "project": "scope.cash_flows",
+    "expected_loss": "scope.cash_flows",
+    "implied_rating": "scope.benchmark",
 }
 
 

@@ -108,7 +108,7 @@ def analyse_loans(deal: Deal, section: ScopeSection, country: ScopeParameters) -
 
 
 def fit_segments(deal: Deal, analysis: LoanAnalysis, country: ScopeParameters, balances: np.ndarray) -> list[Segment]:
-    """Each segment's distributions, for a pool of these `balances` by loan: the tape's, or those that it migrates to."""
+    """Each segment's distributions, with these `balances` by loan: the tape's, or those that it migrates to."""
     problems = Problems()
     segments = []
     for inputs in analysis.inputs:

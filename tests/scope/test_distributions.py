@@ -5,14 +5,14 @@ import pytest
 from pytest import approx
 from scipy import stats
 
+from rmbs_lib.scope.dependence import SCORES, probabilities
 from rmbs_lib.scope.distributions import (
-    fit_defaults,
     NoFit,
-    fit_recoveries,
     distressed_recovery_rate,
+    fit_defaults,
+    fit_recoveries,
     greatest_ratio,
 )
-from rmbs_lib.scope.dependence import SCORES, probabilities
 
 TAIL = 0.0026
 
