@@ -1,5 +1,6 @@
 """An ARIMA model of log house prices, and the deepest fall that it gives within a horizon."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -45,32 +46,48 @@ class Arima:
         return np.maximum(simulated, np.where(probabilities < 0.5, at_end, 0))
 
 
-@lru_cache(maxsize=16)
-def fit(log_prices: tuple[float, ...], step: int, differences: int) -> Arima | None:
+def fit(log_prices: Sequence[float], step: int, differences: int) -> Arima | None:
     """Fit by Burg's method, which needs no optimiser and is always stationary; the order has the lowest BIC.
 
-    None if prices never leave their trend.
+    `step` is the months between prices. None if prices never leave their trend.
     """
-    from statsmodels.regression.linear_model import burg  # late: it takes a second to import
-
-    prices, times = np.array(log_prices), np.arange(len(log_prices))
+    prices = np.array(log_prices)
     if differences:
         trend = np.diff(prices).mean()
-        cycle = np.diff(prices) - trend
+        gaps = np.diff(prices) - trend
     else:
+        times = np.arange(len(prices))
         trend, start = np.polyfit(times, prices, 1)
-        cycle = prices - start - trend * times
-    if cycle.std() < 1e-4:
+        gaps = prices - start - trend * times
+    if gaps.std() < 1e-4:
         return None
-    count = len(cycle)
-    orders = range(1, max(1, min(_MEMORY_MONTHS // step, count // _POINTS_PER_LAG)) + 1)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        fits = [(coefficients, variance) for coefficients, variance in (burg(cycle, order) for order in orders)]
-    fits = [one for one in fits if one[1] > 0]  # a higher order can fit a made-up series exactly
+    count = len(gaps)
+    highest_order = max(1, min(_MEMORY_MONTHS // step, count // _POINTS_PER_LAG))
+    fits = list(burg(gaps, highest_order))
     if not fits:
         return None
-    coefficients, variance = min(fits, key=lambda one: count * np.log(one[1]) + np.log(count) * len(one[0]))
+    bics = [count * np.log(variance) + np.log(count) * len(coefficients) for coefficients, variance in fits]
+    coefficients, variance = fits[np.argmin(bics)]
     return Arima(tuple(coefficients.tolist()), differences, float(trend), float(np.sqrt(variance)), step)
+
+
+def burg(series: np.ndarray, highest_order: int) -> Iterator[tuple[np.ndarray, float]]:
+    """The coefficients and error variance of each autoregression from order 1 up, by Burg's recursion.
+
+    statsmodels gives the same figures, but takes longer to import than a deal takes to rate.
+    """
+    forward = backward = series - series.mean()
+    coefficients = np.zeros(0)
+    for _ in range(highest_order):
+        forward, backward = forward[1:], backward[:-1]
+        energy = forward @ forward + backward @ backward
+        reflection = 2 * (forward @ backward) / energy
+        variance = (1 - reflection**2) * energy / (2 * len(forward))
+        if variance <= 0:  # a made-up series can be fitted exactly
+            return
+        coefficients = np.append(coefficients - reflection * coefficients[::-1], reflection)
+        yield coefficients, float(variance)
+        forward, backward = forward - reflection * backward, backward - reflection * forward
 
 
 @lru_cache(maxsize=16)

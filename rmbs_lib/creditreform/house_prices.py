@@ -58,7 +58,7 @@ def house_price_stress(
         return HousePrices(by_notch(typed), horizon, series, worst, findings=_typed_findings(typed["AAA"], worst))
 
     history = sample(series, _NEEDS, cut_off, place, values.house_price_years)
-    model = fit(tuple(np.log(history.values)), history.step, values.house_price_differences)
+    model = fit(np.log(history.values).tolist(), history.step, values.house_price_differences)
     if model is None:
         raise InputError(
             f"{place} never leaves its trend, so there is no risk to measure. Check the column, or {_NEEDS.otherwise}."

@@ -1,13 +1,16 @@
 """The house price model, on made-up series whose true model is known."""
 
+import subprocess
+import sys
 from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
 import pytest
+from statsmodels.regression import linear_model
 from statsmodels.tsa.arima.model import ARIMA
 
-from rmbs_lib.creditreform.arima import Arima, fit
+from rmbs_lib.creditreform.arima import Arima, burg, fit
 from rmbs_lib.creditreform.house_prices import worst_fall
 from rmbs_lib.errors import InputError
 from tests.creditreform.series import autoregression, dated, house_prices, modelled
@@ -36,6 +39,21 @@ def test_the_spread_of_prices_is_that_of_a_state_space_forecast(differences):
     other = ARIMA(np.log(PRICES.to_numpy()), order=(2, differences, 0), trend="n").filter([1.2, -0.4, 0.01**2])
     spread = np.sqrt(np.cumsum(Arima((1.2, -0.4), differences, 0, 0.01, 3).responses(40) ** 2))
     assert spread == pytest.approx(other.get_forecast(40).se_mean, rel=1e-4)
+
+
+@pytest.mark.parametrize("series", [np.log(PRICES.to_numpy()), autoregression((0.5, 0.2, -0.3), 0.02, 40)])
+def test_burgs_recursion_agrees_with_statsmodels(series):
+    fits = list(burg(series, 8))
+    assert len(fits) == 8
+    for order, (coefficients, variance) in enumerate(fits, 1):
+        expected, expected_variance = linear_model.burg(series, order)
+        assert coefficients == pytest.approx(expected, abs=1e-9)
+        assert variance == pytest.approx(expected_variance, rel=1e-9)
+
+
+def test_the_fit_does_not_wait_for_statsmodels():
+    code = "import sys; from rmbs_lib.creditreform.arima import fit; fit([n % 7 for n in range(80)], 3, 0); "
+    subprocess.run([sys.executable, "-c", code + "assert 'statsmodels' not in sys.modules"], check=True)
 
 
 def test_a_random_walks_deepest_fall_obeys_the_reflection_principle():
