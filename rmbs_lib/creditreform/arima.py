@@ -22,6 +22,7 @@ class Arima:
     trend: float
     shock: float  # the standard deviation
     step: int
+    last_gaps: tuple[float, ...] = ()  # of the log price (or its growth, if differenced) to its trend, oldest first
 
     @property
     def name(self) -> str:
@@ -29,21 +30,38 @@ class Arima:
 
     def responses(self, steps: int) -> np.ndarray:
         """What one shock adds to the log price, 0, 1, 2… steps later."""
-        weights = [self.shock]
-        while len(weights) < steps:
-            weights.append(sum(a * weight for a, weight in zip(self.coefficients, reversed(weights), strict=False)))
+        weights = [self.shock, *self._continued([self.shock], steps - 1)]
         return np.cumsum(weights) if self.differences else np.array(weights)
 
-    def falls(self, years: float, probabilities: np.ndarray) -> np.ndarray:
+    def reversion(self, steps: int) -> np.ndarray:
+        """How far the log price moves after 1, 2, 3… steps with no shock and no trend, as the last gaps die away."""
+        gaps = np.array(self._continued(self.last_gaps, steps))
+        return np.cumsum(gaps) if self.differences else gaps - self.last_gaps[-1]
+
+    def falls(self, years: float, probabilities: np.ndarray, from_last_gaps: bool = False) -> np.ndarray:
         """The falls in the log price that the lowest point within `years` passes with each probability.
 
-        Paths start on the trend, with no momentum. A falling trend counts, and a rising one does not.
+        Paths start on the trend with no momentum, or else from the last gaps. A falling trend counts, and a rising
+        one does not.
         """
         steps = max(1, int(np.ceil(round(12 * years / self.step, 6))))
-        simulated = np.quantile(_deepest_falls(self, steps), 1 - probabilities)
+        simulated = np.quantile(_deepest_falls(self, steps, from_last_gaps), 1 - probabilities)
         # The lowest point is no higher than the last, whose quantile is exact even beyond the simulation's reach.
-        at_end = stress_factors(probabilities) * np.linalg.norm(self.responses(steps)) - min(self.trend, 0) * steps
+        spread = np.linalg.norm(self.responses(steps))
+        at_end = stress_factors(probabilities) * spread - self.expected_path(steps, from_last_gaps)[-1]
         return np.maximum(simulated, np.where(probabilities < 0.5, at_end, 0))
+
+    def expected_path(self, steps: int, from_last_gaps: bool) -> np.ndarray:
+        """The change in the log price after 1, 2, 3… steps with no shock. A rising trend is dropped."""
+        path = min(self.trend, 0) * np.arange(1, steps + 1)
+        return path + self.reversion(steps) if from_last_gaps else path
+
+    def _continued(self, start: Sequence[float], steps: int) -> list[float]:
+        """The autoregression's next values after `start`, with no shock."""
+        values = list(start)
+        for _ in range(steps):
+            values.append(sum(a * value for a, value in zip(self.coefficients, reversed(values), strict=False)))
+        return values[len(start) :]
 
 
 def fit(log_prices: Sequence[float], step: int, differences: int) -> Arima | None:
@@ -68,7 +86,8 @@ def fit(log_prices: Sequence[float], step: int, differences: int) -> Arima | Non
         return None
     bics = [count * np.log(variance) + np.log(count) * len(coefficients) for coefficients, variance in fits]
     coefficients, variance = fits[np.argmin(bics)]
-    return Arima(tuple(coefficients.tolist()), differences, float(trend), float(np.sqrt(variance)), step)
+    last_gaps = tuple(gaps[-len(coefficients) :].tolist())
+    return Arima(tuple(coefficients.tolist()), differences, float(trend), float(np.sqrt(variance)), step, last_gaps)
 
 
 def burg(series: np.ndarray, highest_order: int) -> Iterator[tuple[np.ndarray, float]]:
@@ -90,11 +109,17 @@ def burg(series: np.ndarray, highest_order: int) -> Iterator[tuple[np.ndarray, f
         forward, backward = forward - reflection * backward, backward - reflection * forward
 
 
-@lru_cache(maxsize=16)
-def _deepest_falls(model: Arima, steps: int) -> np.ndarray:
-    """Each simulated path's deepest fall. The seed is fixed, and a longer horizon continues the same paths."""
+def _deepest_falls(model: Arima, steps: int, from_last_gaps: bool) -> np.ndarray:
+    """Each simulated path's deepest fall under today's log price."""
+    lowest = np.zeros(_PATHS, dtype=np.float32)
+    for shocked, expected in zip(_shocked_paths(model, steps), model.expected_path(steps, from_last_gaps), strict=True):
+        np.minimum(lowest, shocked + np.float32(expected), out=lowest)
+    return -lowest.astype(float)
+
+
+@lru_cache(maxsize=2)
+def _shocked_paths(model: Arima, steps: int) -> np.ndarray:
+    """What shocks add to the log price, by step and path. A longer horizon continues the same seeded paths."""
     shocks = np.random.default_rng(0).standard_normal((steps, _PATHS), dtype=np.float32)
     lags = np.subtract.outer(np.arange(steps), np.arange(steps))
-    paths = np.tril(model.responses(steps)[lags]).astype(np.float32) @ shocks
-    paths += min(model.trend, 0) * np.arange(1, steps + 1)[:, None]
-    return np.maximum(-paths.min(axis=0), 0).astype(float)
+    return np.tril(model.responses(steps)[lags]).astype(np.float32) @ shocks

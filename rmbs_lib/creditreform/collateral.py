@@ -12,7 +12,7 @@ from rmbs_lib.deal.scale import Scale
 from rmbs_lib.errors import Finding, Problems
 from rmbs_lib.history.base_cases import BaseCase, base_prepayment_rate
 from rmbs_lib.history.judgement import unjustified
-from rmbs_lib.methodology import vasicek
+from rmbs_lib.methodology.vasicek import vasicek_default_rate
 from rmbs_lib.notches import BELOW_SCALE, NOTCHES
 from rmbs_lib.schema.creditreform import Adjustments, CreditreformParameters, CreditreformSection
 
@@ -66,7 +66,7 @@ def analyse(deal: Deal, section: CreditreformSection, values: CreditreformParame
     default_weights = weights * risk if weights @ risk else weights
     annual = pool_annual_rate(rates, weights, section.adjustments.default_rate)
     base = cumulative(annual.value, horizon, life.form)
-    default_rates = rating_default_rates(base, values.correlation, scale.at(horizon))
+    default_rates = vasicek_default_rate(base, values.correlation, scale.at(horizon))
     adjustment = math.prod(1 + change for _, change in section.adjustments.recovery_rate)
     recovery_rates = np.minimum(adjustment * np.average(sales.rates, axis=1, weights=default_weights), 1)
     levels = {
@@ -97,11 +97,6 @@ def analyse(deal: Deal, section: CreditreformSection, values: CreditreformParame
         levels=pd.DataFrame(levels, pd.Index(RATINGS, name="rating")),
         findings=tuple(findings),
     )
-
-
-def rating_default_rates(base: float, correlation: float, probabilities: np.ndarray) -> np.ndarray:
-    """The Vasicek quantiles that are exceeded with each rating's probability, never below the base case."""
-    return np.maximum(vasicek.quantile(base, correlation, probabilities), base)
 
 
 def _cautions(deal: Deal, section: CreditreformSection, base: float, life: float, horizon: float) -> list[Finding]:

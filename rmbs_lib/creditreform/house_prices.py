@@ -63,18 +63,36 @@ def house_price_stress(
         raise InputError(
             f"{place} never leaves its trend, so there is no risk to measure. Check the column, or {_NEEDS.otherwise}."
         )
-    worst, falls = worst_fall(series, horizon), model.falls(horizon, probabilities)
+    worst = worst_fall(series, horizon)
     findings = [*history.findings, *_oddities(history, worst_fall(series, 100))]
-    least = -np.log1p(-values.worst_fall_cover * worst.depth)
-    if 0 < falls[0] < least:
+    modelled = model.falls(horizon, probabilities)
+    on_trend = covering(modelled, values.worst_fall_cover * worst.depth)
+    from_today = model.falls(horizon, probabilities, from_last_gaps=True)
+    haircuts = as_haircuts(np.maximum(on_trend, from_today))
+    if on_trend[0] > max(modelled[0], from_today[0]):
         message = (
-            f"The house price model's fall at AAAsf, {-np.expm1(-falls[0]):.1%}, is milder than the worst on record "
+            f"The house price model's fall at AAAsf, {-np.expm1(-modelled[0]):.1%}, is milder than the worst on record "
             f"({worst}). Every rating's haircut is scaled up to cover it, as worst_fall_cover asks."
         )
         findings.append(Finding("note", "haircuts_scaled_up", message))
-        falls = falls * least / falls[0]
-    haircuts = np.ceil(-np.expm1(-falls) * 1e4 - 1e-6) / 1e4 + 0.0  # simulated, so more digits would be noise
+    if from_today[0] > on_trend[0]:
+        message = (
+            f"Starting from where house prices stand today, the model falls by {haircuts[0]:.1%} at AAAsf, against "
+            f"{as_haircuts(on_trend)[0]:.1%} from their trend. Each rating takes the deeper of the two."
+        )
+        findings.append(Finding("note", "haircuts_from_today", message))
     return HousePrices(haircuts, horizon, series, worst, model, history, tuple(findings))
+
+
+def covering(falls: np.ndarray, depth: float) -> np.ndarray:
+    """Falls in the log price, best rating first, scaled up together until the first takes `depth` off the price."""
+    least = -np.log1p(-depth)
+    return falls * least / falls[0] if 0 < falls[0] < least else falls
+
+
+def as_haircuts(falls: np.ndarray) -> np.ndarray:
+    """Falls in the log price as shares of the price, rounded up to 0.01%: more digits would be noise."""
+    return np.ceil(-np.expm1(-falls) * 1e4 - 1e-6) / 1e4 + 0.0  # adding 0.0 turns −0 into 0
 
 
 def worst_fall(series: pd.Series, years: float) -> Fall:

@@ -76,9 +76,9 @@ def analyse(deal: Deal, section: DbrsSection, values: DbrsParameters, scale: Sca
 
     mean = float(np.average(lifetime, weights=weight))
     base = defaults.floored(mean, values) if section.base_default_rate is None else _chosen(deal, section, values)
-    correlation = defaults.correlation(base, values)
+    correlation = float(defaults.correlation(base, values))
     horizon = values.horizon or pool_wal(deal, values.mid_cpr)
-    default_rates = defaults.rating_default_rates(base, correlation, scale, horizon)
+    default_rates = defaults.rating_default_rates(base, scale.at(horizon)[: len(RATINGS)], values)
     lgd = np.clip(np.average(losses.lgds, axis=1, weights=weight * risk), 0, 1)
     levels = {
         "probability": np.append(scale.at(horizon)[: len(RATINGS) - 1], np.nan),  # B is the base case, not a quantile

@@ -177,7 +177,7 @@ DBRS Morningstar, European RMBS methodology and addenda (September 2023):
     code: [dbrs.defaults.lifetime_pd, dbrs.benchmark.reasonableness]
     note: The default curve is a picture, so all but one of its points are assumed.
   Portfolio default rate distribution:
-    code: [dbrs.defaults.floored, dbrs.defaults.correlation, methodology.vasicek.quantile]
+    code: [dbrs.defaults.floored, dbrs.defaults.correlation, methodology.vasicek.vasicek_default_rate]
   Rating-specific default rates:
     code: [dbrs.defaults.rating_default_rates]
     note: The idealised default table is a stand-in.
@@ -241,7 +241,7 @@ Creditreform Rating, Rating Methodology RMBS (January 2024):
   3.3.3 Borrowers' legal rights and insurance:
     judgement: The text does not model them.
   3.4.1 Rating default rates:
-    code: [creditreform.defaults.cumulative, creditreform.collateral.rating_default_rates]
+    code: [creditreform.defaults.cumulative, methodology.vasicek.vasicek_default_rate]
   3.4.1 Rating recovery and loss rates:
     code:
       - creditreform.house_prices.house_price_stress

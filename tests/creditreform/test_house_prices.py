@@ -74,6 +74,41 @@ def test_expected_growth_gets_no_credit_but_an_expected_decline_counts(haircuts)
     assert (falling > slow).all()
 
 
+@pytest.mark.parametrize("differences", [0, 1])
+def test_the_path_from_the_last_gaps_is_that_of_a_state_space_forecast(differences):
+    series = np.cumsum([0, 0.02, 0.1, 0.15]) if differences else np.array([0, 0.02, 0.1, 0.15])
+    other = ARIMA(series, order=(2, differences, 0), trend="n").filter([1.2, -0.4, 0.01**2])
+    model = Arima((1.2, -0.4), differences, 0.01, 0.01, 3, last_gaps=(0.1, 0.15))
+    assert model.expected_path(20, from_last_gaps=True) == pytest.approx(other.forecast(20) - series[-1], abs=1e-6)
+
+
+def test_prices_above_their_trend_fall_back_to_it():
+    """With next to no shock, a gap of 0.3 that halves every quarter is gone within ten years."""
+    model = Arima((0.5,), 0, 0.01, 1e-6, 3, last_gaps=(0.3,))
+    assert model.falls(10, PROBABILITIES, from_last_gaps=True) == pytest.approx([0.3] * 3, abs=1e-4)
+    assert model.falls(10, PROBABILITIES) == pytest.approx([0] * 3, abs=1e-4)
+
+
+@pytest.mark.parametrize(("quarters", "rise"), [(4, 1.2), (12, 1.4), (24, 2)])
+def test_a_boom_does_not_lower_the_loss(rated, quarters, rise):
+    boom = PRICES.copy()
+    boom.iloc[-quarters:] *= rise ** (np.arange(1, quarters + 1) / quarters)
+    loan = {"RREL23": "2020-09-30", "RREC19": "2020-09-30", "RREC17": 160_000}
+    calm, booming = (rated(loan, **modelled(series)) for series in (PRICES, boom))
+    # Part of a long boom passes for trend, and the mildest ratings' haircuts do not take that part back.
+    assert (booming.levels["loss_rate"] >= calm.levels["loss_rate"])[:"Bsf"].all()
+    assert "haircuts_from_today" in {finding.code for finding in booming.findings}
+
+
+def test_a_slump_does_not_lower_the_haircuts_of_the_same_model(rated):
+    slump = PRICES.copy()
+    slump.iloc[-12:] *= [*np.linspace(1, 0.75, 8), 0.75, 0.76, 0.77, 0.78]
+    result = rated(**modelled(slump, overrides={"worst_fall_cover": "0%"}))
+    prices = result.collateral.house_prices
+    on_trend = 1 - np.exp(-prices.model.falls(10, result.scale.at(10)))
+    assert prices.haircuts == pytest.approx(on_trend, abs=1e-4)
+
+
 def test_haircuts_grow_with_the_rating_and_the_term(haircuts):
     ten_years, two_years = haircuts(PRICES), haircuts(PRICES, {"RREL24": "2028-09-30"})
     assert (np.diff(ten_years) < 0).all()

@@ -1,10 +1,14 @@
 from statistics import NormalDist
 
+import numpy as np
 import pytest
+from scipy.optimize import minimize_scalar
 
 from rmbs_lib import InputError
 from rmbs_lib.dbrs.benchmark import weighted_benchmark
+from rmbs_lib.dbrs.defaults import rating_default_rates
 from rmbs_lib.methodology import vasicek
+from rmbs_lib.schema.dbrs import DbrsParameters
 
 RICH = {"RREL16": 100_000}  # so that a larger loan keeps a low LTI
 
@@ -204,9 +208,37 @@ def test_the_analysts_base_case_replaces_the_mean_but_not_the_floor(collateral):
 def test_vasicek_matches_the_basel_formula_and_its_own_inverse():
     normal = NormalDist()
     basel = normal.cdf((normal.inv_cdf(0.01) + 0.15**0.5 * normal.inv_cdf(0.999)) / 0.85**0.5)
-    assert vasicek.quantile(0.01, 0.15, 0.001) == pytest.approx(basel) == pytest.approx(0.1103, abs=5e-5)
+    assert vasicek.vasicek_default_rate(0.01, 0.15, 0.001) == pytest.approx(basel) == pytest.approx(0.1103, abs=5e-5)
     assert vasicek.exceedance(0.01, 0.15, basel) == pytest.approx(0.001)
-    assert vasicek.quantile(0.03, 0, [0.5, 0]).tolist() == [0.03, 0.03]
+    assert vasicek.vasicek_default_rate(0.03, 0, [0.5, 0]).tolist() == [0.03, 0.03]
+
+
+@pytest.mark.parametrize("arguments", [(2, 0.15, 0.01), (0.02, 15, 0.01), (0.02, 1, 0.01), (0.02, 0.15, "1%")])
+def test_vasicek_refuses_what_is_not_a_fraction(arguments):
+    with pytest.raises(InputError, match="Give a"):
+        vasicek.vasicek_default_rate(*arguments)
+
+
+@pytest.mark.parametrize("lookup", ["linear", "previous", "next"])
+def test_no_ratings_default_rate_falls_as_the_base_case_rises(make, lookup):
+    values = make(dbrs={"overrides": {"correlation_lookup": lookup}}).parameters(DbrsParameters).values
+    probabilities = np.array([0.0005, 0.005, 0.05, 0.3])
+    rates = [rating_default_rates(base, probabilities, values) for base in np.linspace(0.01, 0.12, 221)]
+    assert (np.diff(rates, axis=0) > -1e-7).all()
+
+
+def test_a_base_case_of_eight_percent_takes_the_peak_below_it(make):
+    """The peak is found here by an optimiser, on the formula written out again."""
+    normal = NormalDist()
+
+    def quantile(base):
+        correlation = 0.25 - 2.5 * (base - 0.02)
+        return normal.cdf((normal.inv_cdf(base) + correlation**0.5 * normal.inv_cdf(0.999)) / (1 - correlation) ** 0.5)
+
+    peak = -minimize_scalar(lambda base: -quantile(base), bounds=(0.02, 0.08)).fun
+    values = make().parameters(DbrsParameters).values
+    assert peak > quantile(0.08) + 0.01
+    assert rating_default_rates(0.08, np.array([0.001, 0.5]), values) == pytest.approx([peak, 0.08], abs=1e-6)
 
 
 def made_in(*years):
