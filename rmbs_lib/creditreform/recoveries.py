@@ -6,8 +6,7 @@ import numpy as np
 
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import Finding
-from rmbs_lib.history.foreclosure import recovery_by_borrower
-from rmbs_lib.history.indexation import index_factors
+from rmbs_lib.history.properties import index_factors, recovery_by_borrower
 from rmbs_lib.schema.creditreform import CreditreformParameters, CreditreformSection
 from rmbs_lib.tape.pool import Pool
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import Finding, Problems
-from rmbs_lib.history.foreclosure import recovery_by_borrower
+from rmbs_lib.history.properties import recovery_by_borrower
 from rmbs_lib.schema.dbrs import RATINGS, DbrsParameters, DbrsSection, Insurance
 from rmbs_lib.tape.pool import Pool
 from rmbs_lib.tape.select import select

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Protocol
@@ -52,6 +52,7 @@ class Table:
     labels: list[list[str]] = field(default_factory=list)  # the other header rows
     notes: list[str] = field(default_factory=list)  # sentences on what was skipped or assumed
     short_rows: list[int] = field(default_factory=list)  # lines with fewer cells than the header
+    above: list[list[str]] = field(default_factory=list)  # every row before the data, the header row among them
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -88,8 +89,7 @@ class Table:
     def take(self, chosen: np.ndarray) -> "Table":
         """The rows where `chosen` is true."""
         text = {place: cells.filter(pa.array(chosen)) for place, cells in self.text.items()}
-        rows = self.rows[chosen]
-        return Table(self.name, self.headers, text, rows, self.habits, self.labels, self.notes, self.short_rows)
+        return replace(self, text=text, rows=self.rows[chosen])
 
 
 def read_table(spec: Spec | Path | str | pd.DataFrame) -> Table:
@@ -172,6 +172,7 @@ def _table(grid: Grid, header: int, spec: Any, known: Known | None = None) -> Ta
     start = first_data_row(grid.head, header)
     table = _load(grid, grid.head[header], start, spec, known)
     table.labels.extend(grid.head[row] for row in range(max(header - 1, 0), start) if row != header)
+    table.above.extend(grid.head[:start])
     skipped = [row + 1 for row in range(start) if row != header and any(grid.head[row])]
     if skipped:
         table.notes.insert(0, f"Titles and descriptions were skipped on {first_rows(skipped)}.")

@@ -22,6 +22,12 @@ from .text import NO_VALUE, SPACES, shown
 
 _AMBIGUOUS = r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$"
 _MONTH = re.compile(r"\d\d\.\d{4}")  # 09.2026 says nothing of decimal marks
+_PERCENT = r"%|(?<![a-z])(pct|percent|percentage|per cent)(?![a-z])"
+_BOUND = r"\d{1,3}([.,]\d+)?"
+_BAND = re.compile(
+    rf"(ltv|dti|over|under|above|below|than|[<>=≤≥])[\W_]*({_BOUND}\W*(to )?)?{_BOUND}[ +]*({_PERCENT})"
+    rf"|(?<![a-z\d])(?<!year )(?<!month ){_BOUND}%"
+)
 _LARGEST = 1e18
 _SIGNS = {"£": "GBP", "€": "EUR", "$": "USD", "US$": "USD"}
 
@@ -176,7 +182,9 @@ def rates(column: Column, unit: str | None = None, largest_bare: float = 0.2) ->
 
 
 def says_percent(header: str) -> bool:
-    return re.search(r"%|(?<![a-z])(pct|percent|per cent)(?![a-z])", header.lower()) is not None
+    """Whether a header or title gives percent as the unit. In a band's name, such as "LTV over 80%", it does not."""
+    spaced = re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", header).lower()
+    return re.search(_PERCENT, _BAND.sub(" ", spaced)) is not None
 
 
 def as_fractions(values: np.ndarray, percent: np.ndarray) -> np.ndarray:

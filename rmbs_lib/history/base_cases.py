@@ -49,7 +49,7 @@ def base_prepayment_rate(
     """A constant yearly prepayment rate (CPR)."""
     if not isinstance(spec, PrepaymentRate):
         return BaseCase.typed(spec)
-    from .prepayments import derive_prepayment_rate
     from .segment import Segment
+    from .series import derive_prepayment_rate
 
     return derive_prepayment_rate(Segment(deal, keys, chosen), spec)

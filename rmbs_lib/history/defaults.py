@@ -5,16 +5,16 @@ import pandas as pd
 
 from rmbs_lib.cashflow.pool.timing import monthly_rate
 from rmbs_lib.errors import Finding, InputError
-from rmbs_lib.schema.base_cases import DefaultRate, Delinquencies, EnergyEfficiency, MarginalRates
+from rmbs_lib.schema.base_cases import DefaultRate, EnergyEfficiency, MarginalRates
 from rmbs_lib.schema.history import MONTHS_IN, DefaultVintages, HistoryParameters
 
 from .judgement import unjustified
 from .peers import beside_peers, typed_or_from_peers
 from .read import read_triangle
 from .result import BaseCase, Step
-from .scores import from_score_bands, from_scoring_model, over_life
-from .segment import Segment
-from .series import read_rates, span
+from .scores import from_score_bands, from_scoring_model
+from .segment import Segment, over_life
+from .series import from_delinquencies
 from .vintages import analyse
 
 
@@ -41,7 +41,7 @@ def _route(segment: Segment, spec: DefaultRate) -> BaseCase:
     if spec.marginal_rate:
         return _from_marginal_rates(segment, spec.marginal_rate, cpr)
     if spec.delinquencies:
-        return _from_delinquencies(segment, spec.delinquencies, cpr)
+        return from_delinquencies(segment, spec.delinquencies, cpr)
     if spec.score_bands:
         return from_score_bands(segment, spec.score_bands, cpr)
     if spec.scoring_model:
@@ -95,7 +95,10 @@ def _from_marginal_rates(segment: Segment, spec: MarginalRates, cpr: float) -> B
     months = MONTHS_IN[spec.per]
     monthly = monthly_rate(spec.rates, months)
     if len(monthly) == 1:
-        steps = Step(f"Marginal rate for a {spec.per}", spec.rates[0]), _lifetime(segment, monthly[0], cpr)
+        steps = (
+            Step(f"Marginal rate for a {spec.per}", spec.rates[0]),
+            Step(over_life(cpr), segment.lifetime_rate(monthly[0], cpr)),
+        )
         return BaseCase("a constant marginal rate", steps)
     # Loans of one age share a place on the term structure, and all those past its end share its last rate.
     ages = np.clip(segment.loans["age_months"].to_numpy(int), 0, months * (len(monthly) - 1))
@@ -110,22 +113,6 @@ def _from_marginal_rates(segment: Segment, spec: MarginalRates, cpr: float) -> B
         Step(over_life(cpr), lifetime),
     )
     return BaseCase("a term structure of marginal rates", steps, tables={"term_structure": table})
-
-
-def _from_delinquencies(segment: Segment, spec: Delinquencies, cpr: float) -> BaseCase:
-    series = read_rates(spec, segment.where("delinquencies"))
-    # A bucket that holds loans for n months takes in 1/n of itself each month.
-    monthly = min(series.mean() / spec.months_in_bucket * spec.roll_rate, 1)
-    steps = (
-        Step(f"Average share in the arrears bucket, {span(series)}", float(series.mean())),
-        Step(f"Marginal rate for a year, with {spec.roll_rate * 100:g}% rolling to default", 1 - (1 - monthly) ** 12),
-        _lifetime(segment, monthly, cpr),
-    )
-    return BaseCase("delinquencies and a roll rate", steps, tables={"delinquencies": series.to_frame("rate")})
-
-
-def _lifetime(segment: Segment, monthly: float, cpr: float) -> Step:
-    return Step(over_life(cpr), segment.lifetime_rate(monthly, cpr))
 
 
 def efficiency_factor(pool_share: float, market_share: float, reduction: float) -> float:

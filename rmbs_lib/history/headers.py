@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from rmbs_lib.errors import InputError, listed
 from rmbs_lib.files.table import Table
+from rmbs_lib.files.values import says_percent
 
 _MONTHS_IN = {
     **dict.fromkeys(("m", "mo", "mob", "mth", "mths", "month", "months", "monthly"), 1),
@@ -124,11 +125,6 @@ def counts_loans(header: str) -> bool:
 
 def says_money(header: str) -> bool:
     return bool(words(header) & _MONEY) or bool(re.search("[£€$]", header)) or scale_of(header) is not None
-
-
-def says_percent(text: str) -> bool:
-    """The % in a title such as "LTV over 80%" is not a unit."""
-    return bool(re.search(r"(?<!\d)(?<!\d )%", text) or words(text) & {"pct", "percent", "percentage"})
 
 
 def form_of(text: str) -> str | None:

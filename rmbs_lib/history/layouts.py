@@ -72,7 +72,7 @@ def _long(table: Table, spec: VintageFile, recoveries: bool, cohort: int, age: i
     header = table.headers[value]
     if volume is None and (headers.counts_loans(header) or not headers.says_money(header)):
         counts = [place for place in table.text if place != value and _is_loan_count(table.headers[place])]
-        is_count = headers.counts_loans(header) or headers.says_percent(header) or spec.unit == "amount"
+        is_count = headers.counts_loans(header) or values.says_percent(header) or spec.unit == "amount"
         volume = counts[0] if len(counts) == 1 and is_count else None
     cells = _cells(table, spec, value, _labels(table, cohort), _labels(table, age), _volumes(table, volume))
     return Cells(cells, table.headers[age], header, tuple(notes), _header(table, volume))
@@ -88,7 +88,7 @@ def _value_column(table: Table, recoveries: bool, *taken: int | None) -> tuple[i
     def rank(place: int) -> tuple[bool, ...]:
         header = table.headers[place]
         on_subject = ("recover" if recoveries else "default") in header.lower()
-        is_percent = headers.says_percent(header) or bool(table.column(place).matches("%").any())
+        is_percent = values.says_percent(header) or bool(table.column(place).matches("%").any())
         return on_subject, not headers.counts_loans(header), is_percent, headers.form_of(header) == "cumulative"
 
     free = [place for place in table.text if place not in taken]
@@ -162,7 +162,7 @@ def _volumes(table: Table, place: int | None) -> np.ndarray | float:
 
 def _cells(table: Table, spec: VintageFile, place: int, cohort: object, age: object, volume: object) -> pd.DataFrame:
     column = table.column(place)
-    is_rate = spec.unit in ("percent", "fraction") or headers.says_percent(column.header)
+    is_rate = spec.unit in ("percent", "fraction") or values.says_percent(column.header)
     value, percent = values.numbers_and_percent(column, small=is_rate)
     cells = {"cohort": cohort, "age": age, "value": value, "percent": percent, "volume": volume, "row": table.rows}
     return pd.DataFrame(cells).dropna(subset="value")

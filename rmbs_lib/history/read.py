@@ -10,7 +10,7 @@ from rmbs_lib.errors import Finding, InputError, Problems, listed, suggest
 from rmbs_lib.files.dates import by_format
 from rmbs_lib.files.series import chosen_rows
 from rmbs_lib.files.table import read_table
-from rmbs_lib.files.values import as_fractions, first_rows
+from rmbs_lib.files.values import as_fractions, first_rows, says_percent
 from rmbs_lib.schema.history import MONTHS_IN, VintageFile
 
 from . import headers
@@ -201,7 +201,7 @@ def _unit(table: pd.DataFrame, header: str, spec: VintageFile, name: str) -> str
         )
     if spec.unit:
         return spec.unit
-    if bare.empty or headers.says_percent(header):
+    if bare.empty or says_percent(header):
         return "percent"
     words = headers.words(header)
     if words & {"bp", "bps"} or words >= {"basis", "points"}:

@@ -11,10 +11,9 @@ from rmbs_lib.schema.base_cases import Fundamental, Guarantee, PhysicalRisk, Rec
 from rmbs_lib.schema.history import HistoryParameters, RecoveryVintages
 from rmbs_lib.tape.select import by_region, select
 
-from .foreclosure import recovery_by_borrower
-from .indexation import index_factors, valuation_dates
 from .judgement import unjustified
 from .peers import beside_peers, typed_or_from_peers
+from .properties import index_factors, recovery_by_borrower, valuation_dates
 from .read import read_triangle
 from .result import BaseCase, Step
 from .segment import Segment

@@ -11,7 +11,7 @@ from rmbs_lib.schema.base_cases import ScoreBand, ScoreBands, ScoringModel
 from rmbs_lib.tape.select import select
 
 from .result import BaseCase, Step
-from .segment import Segment
+from .segment import Segment, over_life
 
 GROUPS = 20  # loans are scheduled in at most this many groups of similar probability
 
@@ -70,7 +70,3 @@ def _to_lifetime(segment: Segment, probabilities: np.ndarray, months: float, cpr
         lifetime += segment.share(groups == number) * group.lifetime_rate(group.mean(monthly), cpr)
     first = Step(f"Average default probability over {months:g} months", segment.mean(probabilities))
     return first, Step(over_life(cpr), lifetime)
-
-
-def over_life(cpr: float) -> str:
-    return f"Over the loans' life at a CPR of {cpr * 100:g}%" if cpr else "Over the loans' scheduled life"

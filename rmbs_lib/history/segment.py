@@ -75,3 +75,8 @@ class Segment:
     def lifetime_rate(self, monthly: ArrayLike, cpr: float) -> float:
         """Lifetime defaults at one monthly marginal rate, or at one for each month of the schedule."""
         return lifetime_default_rate(monthly, self.scheduled, float(monthly_rate(cpr, 12)))
+
+
+def over_life(cpr: float) -> str:
+    """The label of the step from a marginal rate to a lifetime one."""
+    return f"Over the loans' life at a CPR of {cpr * 100:g}%" if cpr else "Over the loans' scheduled life"

@@ -45,7 +45,7 @@ Scope, RMBS Rating Methodology (current edition):
   3.3.3 Timing of recoveries:
     code: [cashflow.case.recovery_by_year]
   3.4 Prepayments:
-    code: [history.prepayments.derive_prepayment_rate, cashflow.pool.projection.project_pool]
+    code: [history.series.derive_prepayment_rate, cashflow.pool.projection.project_pool]
   3.5 Revolving portfolio:
     code: [scope.revolving.amortisation_start]
     judgement: How far the pool migrates, and how strong the triggers are.
@@ -184,13 +184,13 @@ DBRS Morningstar, European RMBS methodology and addenda (September 2023):
   Exposure at default:
     code: [dbrs.severity.exposures]
   Valuation methods and indexation:
-    code: [dbrs.valuation.valuation_haircuts, history.indexation.index_factors]
+    code: [dbrs.valuation.valuation_haircuts, history.properties.index_factors]
     judgement: Whether to index.
   Market value declines and their adjustments:
     code: [dbrs.valuation.mvd_multiples]
     judgement: The adjustments for region, size and type.
   Costs, prior ranks and LGD by rating:
-    code: [dbrs.severity.severity, history.foreclosure.recovery_by_borrower]
+    code: [dbrs.severity.severity, history.properties.recovery_by_borrower]
   Cash flow analysis:
     code: [dbrs.scenarios.cases, methodology.ladder.climb]
     note: The timing curves are a picture, so they are assumed.
@@ -235,7 +235,7 @@ Creditreform Rating, Rating Methodology RMBS (January 2024):
     code:
       - creditreform.defaults.annual_rates
       - history.extrapolate.extrapolate
-      - history.prepayments.derive_prepayment_rate
+      - history.series.derive_prepayment_rate
   3.3.2 Interest rate and currency risk:
     code: [cashflow.market.stress.rate_stresses, creditreform.currency.currency_stress]
   3.3.3 Borrowers' legal rights and insurance:
