@@ -1,0 +1,68 @@
+"""Figures neither change the user's matplotlib settings nor depend on them."""
+
+import subprocess
+import sys
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from matplotlib.patches import Rectangle
+
+from rmbs_lib.report import style
+
+USERS_OWN = {
+    "text.usetex": True,
+    "font.size": 20,
+    "font.family": "serif",
+    "lines.linewidth": 7,
+    "lines.marker": "x",
+    "patch.linewidth": 5,
+    "patch.force_edgecolor": True,
+    "axes.prop_cycle": "cycler(color='rk')",
+    "axes.facecolor": "black",
+    "axes.xmargin": 0.4,
+    "axes.autolimit_mode": "round_numbers",
+    "axes.formatter.limits": (-1, 1),
+    "xtick.major.size": 12,
+    "ytick.direction": "in",
+    "legend.fontsize": 3,
+    "image.cmap": "gray",
+    "date.converter": "concise",
+    "path.sketch": (1, 100, 2),
+}
+
+
+def drawn_as_in_a_cell():
+    chart, (left, right) = style.figure("A figure", 1, 2)
+    left.plot(pd.date_range("2020", periods=3, freq="YS"), [0.01, 0.03, 0.02], label=style.short("_C"))
+    left.twinx().axhline(0.5)
+    left.annotate("$a^$", (0.5, 0.5), xycoords="axes fraction")
+    left.xaxis.set_label_text("Year")
+    style.percent_axis(left.yaxis, "Rate")
+    style.legend(left)
+    chart.colorbar(right.pcolormesh(np.eye(2) * 500)).set_label("Loans")
+    right.inset_axes((0.1, 0.1, 0.3, 0.3)).bar([1, 2], [3, 4])
+    right.add_patch(style.styled(Rectangle)((0, 0), 1, 1))
+    return chart
+
+
+def test_a_figure_is_the_same_under_any_settings_and_leaves_them_alone():
+    expected = drawn_as_in_a_cell().png()
+    with mpl.rc_context(USERS_OWN):
+        before = dict(mpl.rcParams.copy())
+        chart = drawn_as_in_a_cell()
+        assert dict(mpl.rcParams.copy()) == before
+        assert chart.png() == expected
+        assert dict(mpl.rcParams.copy()) == before
+
+
+def test_the_import_changes_no_setting():
+    code = "import matplotlib as mpl, rmbs_lib.report.style; print(mpl.rcParams['axes.spines.top'])"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "True\n"
+
+
+def test_a_figure_has_the_workbooks_look_and_shows_a_name_as_typed():
+    chart = drawn_as_in_a_cell()
+    assert not chart.axes[0].spines["top"].get_visible()
+    assert chart.axes[0].lines[0].get_color() == style.BLUE
+    assert [text.get_text().strip("\u200b") for text in chart.legends[0].texts] == ["_C"]
