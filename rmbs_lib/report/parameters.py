@@ -9,10 +9,10 @@ from rmbs_lib.errors import InputError, suggest
 _INJECTED = "# Parameters\n"  # how papermill starts the cell that it adds
 
 
-def is_unattended() -> bool:
-    """Whether a program such as papermill runs this kernel's cells. Unlike JupyterLab, it cannot answer `input()`."""
+def is_attended() -> bool:
+    """Whether a person runs this kernel's cells. JupyterLab can answer `input()`, and papermill cannot."""
     kernel = getattr(get_ipython(), "kernel", None)
-    return kernel is not None and not kernel.get_parent().get("content", {}).get("allow_stdin", True)
+    return kernel is not None and kernel.get_parent().get("content", {}).get("allow_stdin", True)
 
 
 def check_parameters() -> None:
@@ -20,9 +20,9 @@ def check_parameters() -> None:
 
     `start` calls it. A notebook that takes no deal calls it in its setup cell.
     """
-    if not is_unattended():
-        return
     shell = get_ipython()
+    if not hasattr(shell, "kernel") or is_attended():
+        return
     if _refuse_late_parameters not in shell.input_transformers_post:
         shell.input_transformers_post.append(_refuse_late_parameters)
     cells = shell.history_manager.input_hist_parsed

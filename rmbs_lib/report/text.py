@@ -6,6 +6,7 @@ from html import escape
 from typing import Any, Literal
 
 from rmbs_lib.errors import Finding
+from rmbs_lib.shown import for_jupyter
 
 Tone = Literal["good", "bad", "warning", "note"]
 
@@ -24,8 +25,7 @@ class Html:
         return self.text
 
     def _repr_html_(self) -> str:
-        # The classes stop Jupyter from reading a pair of dollar signs as a formula.
-        return f'<div class="rmbs tex2jax_ignore mathjax_ignore">{self.html}</div>'
+        return for_jupyter(self.html)
 
 
 def element(tag: str, *parts: object, between: str = "", **attributes: object) -> Html:
