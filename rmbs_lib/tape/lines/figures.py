@@ -13,9 +13,10 @@ from rmbs_lib.files.text import plain, shown
 from rmbs_lib.schema.fields import parse_number, parse_rate
 from rmbs_lib.schema.summary_pool import SummaryPool
 
-from ..pool import Figure
+
 from .bands import DEFAULTED, UP_TO_DATE, Band, read_bands
 from .printed import PrintedTable, Weights, printed_tables
+from .provenance import Figure
 from .shares import ROUNDING, amounts_total, part_of_pool, split
 from .vocabulary import LABELS, MEASURES, choices, code_of, field_titled, says_only_fixed, says_unknown
 
