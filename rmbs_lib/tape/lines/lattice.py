@@ -7,7 +7,7 @@ import numpy as np
 # A Korobov lattice: line i takes cell i × MULTIPLIER^axis (mod CELLS) of each axis. Unlike a random draw, it leaves no
 # chance correlation, and is the same on every run. The multiplier is the one whose worst pair of axes is most even.
 CELLS = 1021
-MULTIPLIER = 321
+MULTIPLIER = 477
 
 
 def lay_out(shares: Mapping[str, np.ndarray], axes: Mapping[str, int]) -> tuple[np.ndarray, dict[str, np.ndarray]]:
