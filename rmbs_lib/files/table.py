@@ -23,6 +23,7 @@ from .text import SPACES, plain
 from .values import Column, Habits, first_rows
 
 _TOTAL = r"(grand |sub-?|pool )?(totals?|totaal|totale|totaux|sum|summe|somme|suma|gesamt(summe)?|average|mean)"
+_SPARE_COLUMNS = 20  # a table far down a text file may be wider than its first rows
 
 
 class Spec(Protocol):
@@ -114,6 +115,23 @@ def read_known_tables(spec: Spec | pd.DataFrame, known: Known, headers: Sequence
         elif headers and grid.head and len(grid.head[0]) > len(headers) / 2:
             names = [*headers, *[""] * len(grid.head[0])][: len(grid.head[0])]
             tables.append(_load(grid, names, 0, spec, known))
+    return tables
+
+
+def read_cells(spec: Spec) -> list[Table]:
+    """Each sheet or packed file whole, with no header, for a reader that finds several tables in one."""
+    tables = []
+    for grid in _grids(spec):
+        width = max(map(len, grid.head), default=0)
+        if isinstance(grid, Delimited):
+            width += _SPARE_COLUMNS
+        if width > limits.MAX_COLUMNS:
+            raise InputError(f"{grid.name}: has more than the limit of {limits.MAX_COLUMNS:,} columns. Remove some.")
+        if any(map(any, grid.head)):
+            body = grid.body(0, width, list(range(width)))
+            habits = _habits(body, spec)
+            rows = np.arange(len(body.columns[0])) + 1
+            tables.append(Table(grid.name, [""] * width, dict(enumerate(body.columns)), rows, habits))
     return tables
 
 

@@ -39,6 +39,7 @@ class TapeSection(Spellings):
     collateral_sheet: str | None = None
     units: dict[str, Unit] = Field(default_factory=dict)  # of bare numbers, by field
     expect: Expected | None = None
+    rep_lines: bool = False  # each row stands for many small loans
 
     @model_validator(mode="before")
     @classmethod

@@ -1,6 +1,7 @@
 """The one model of a pool, whatever the tape's layout."""
 
 import datetime as dt
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -9,6 +10,9 @@ import pandas as pd
 
 from rmbs_lib.errors import Finding
 from rmbs_lib.frozen import Frozen
+
+from .lines.provenance import Lines
+from .log import Severity, counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +56,10 @@ class Pool(Frozen):
         region_code, region, occupancy, property_type, epc
 
     `links` pairs them: `loan` and `property` are row numbers of the two tables.
+
+    With `lines`, no tape was seen, and each row is a representative line. Its amounts are totals, and its column
+    `stands_for` says over how many equal borrowers. So take counts and concentrations from the properties below, never
+    from the number of rows.
     """
 
     loans: pd.DataFrame
@@ -64,6 +72,7 @@ class Pool(Frozen):
     findings: tuple[Finding, ...] = ()
     layout: str = ""  # the title of the tape's layout
     flagged: dict[Finding, np.ndarray] = field(default_factory=dict, repr=False)  # true for the loans behind a finding
+    lines: Lines | None = None  # what is known of the loans, if the rows are representative lines
     cache: dict[object, object] = field(default_factory=dict, repr=False, init=False)  # schedules, by their inputs
 
     @cached_property
@@ -75,8 +84,36 @@ class Pool(Frozen):
         return np.bincount(self.loans["borrower"], self.loans["balance"])
 
     @property
+    def loan_count(self) -> int | None:
+        """The number of loans, or None if it is not known."""
+        return self.lines.loans if self.lines else len(self.loans)
+
+    @property
+    def borrower_count(self) -> int | None:
+        """The number of borrowers, or None if it is not known."""
+        return self.lines.borrowers if self.lines else len(self.borrower_balances)
+
+    @cached_property
+    def borrower_shares(self) -> np.ndarray:
+        """For each row of `borrowers`, one borrower's share of the pool. Lines with no count are granular: 0."""
+        if self.lines is None:
+            return self.borrower_balances / self.balance
+        count = self.borrower_count or self.loan_count or math.inf
+        return np.full(len(self.borrower_balances), 1 / count)
+
+    @cached_property
+    def property_counts(self) -> np.ndarray:
+        """How many properties each row of `properties` stands for: 1, unless the rows are lines."""
+        counts = np.ones(len(self.properties))
+        if self.lines:
+            counts[self.links["property"]] = self.loans["stands_for"].to_numpy()[self.links["loan"]]
+        return counts
+
+    @property
     def effective_borrowers(self) -> float:
-        return float(1 / np.sum((self.borrower_balances / self.balance) ** 2))
+        """The number of equal borrowers that would be as diverse. For lines it is the most that it can be."""
+        concentration = float(self.borrower_shares @ self.borrower_balances) / self.balance
+        return 1 / concentration if concentration else math.inf
 
     @cached_property
     def borrowers(self) -> pd.DataFrame:
@@ -85,7 +122,7 @@ class Pool(Frozen):
         table = by_borrower[["prior_balance", "pari_passu_balance"]].max().fillna(0.0)
         table["debt"] = self.borrower_balances
         table["value"] = self.by_borrower(self.properties["original_value"].to_numpy())
-        table["properties"] = self.by_borrower(np.ones(len(self.properties)))
+        table["properties"] = self.by_borrower(self.property_counts)
         table["ltv"] = table[["debt", "prior_balance", "pari_passu_balance"]].sum(axis=1) / table["value"]
         return table
 
@@ -107,16 +144,35 @@ class Pool(Frozen):
         """The share of the pool's balance in the chosen loans."""
         return float(self.loans["balance"].to_numpy()[np.asarray(chosen)].sum() / self.balance)
 
+    def in_words(self, chosen: pd.Series | np.ndarray) -> str:
+        """The chosen loans, for a sentence: "14 loans (0.9% of the pool)", or their share alone if rows are lines."""
+        share = self.share(chosen)
+        part = f"{share:.1%} of the pool" if share >= 0.0005 else "under 0.1% of the pool"
+        return part if self.lines else f"{counted(int(np.sum(chosen)), 'loan')} ({part})"
+
+    def finding(
+        self, severity: Severity, code: str, chosen: pd.Series | np.ndarray, message: str, field: str | None = None
+    ) -> Finding:
+        """A finding about the chosen loans, which take the place of `{loans}` in the message."""
+        chosen = np.asarray(chosen)
+        message = message.replace("{loans}", self.in_words(chosen))
+        if self.lines:
+            return Finding(severity, code, message, field, share=self.share(chosen))
+        rows = tuple(self.loans["row"][chosen].head(3).tolist())
+        return Finding(severity, code, message, field, int(chosen.sum()), self.share(chosen), rows)
+
     @cached_property
     def completeness(self) -> pd.Series:
         """The share of the pool for which the tape gave a value, for each field that has a gap."""
         shares = {name: self.share(~gaps) for name, gaps in self.missing.items()}
         return pd.Series(shares, dtype=float, name="given").sort_values(ascending=False, kind="stable")
 
-    def summary(self) -> dict[str, float]:
-        return {
-            "loans": len(self.loans),
-            "borrowers": len(self.borrower_balances),
+    def summary(self) -> dict[str, float | None]:
+        """The pool's totals, as results.json holds them. With no tape, what was not given is None."""
+        totals: dict[str, float | None] = {
+            "loans": self.loan_count,
+            "borrowers": self.borrower_count,
             "balance": self.balance,
-            "effective_borrowers": self.effective_borrowers,
+            "effective_borrowers": None if self.lines else self.effective_borrowers,
         }
+        return totals | {"representative_lines": len(self.loans)} if self.lines else totals

@@ -10,6 +10,8 @@ from rmbs_lib.errors import InputError, Problems, suggest
 from rmbs_lib.schema.criteria import Range, Where
 from rmbs_lib.schema.fields import parse_date, parse_number, parse_rate
 
+from .fields import FIELDS
+
 _RATES = ("ltv", "rate", "rate_cap", "rate_floor", "margin_1", "margin_2", "margin_3", "debt_to_income")
 _FLAGS = {"true": True, "yes": True, "y": True, "false": False, "no": False, "n": False}
 
@@ -25,9 +27,11 @@ def select(loans: pd.DataFrame, where: Where, place: str) -> np.ndarray:
 
 
 def column_named(loans: pd.DataFrame, name: str, place: str) -> pd.Series:
+    """A column to test. On a representative line, an amount is that of one of the loans that it stands for."""
     if name not in loans:
         raise InputError(f'{place} names "{name}", which is not a column of the pool. {suggest(name, loans.columns)}')
-    return loans[name]
+    is_amount = name == "bullet" or (name in FIELDS and FIELDS[name].kind == "money")
+    return (loans[name] / loans["stands_for"]).rename(name) if is_amount and "stands_for" in loans else loans[name]
 
 
 def value_for(column: pd.Series, text: str, place: str) -> Any:

@@ -42,10 +42,8 @@ _FILLS = {
 }
 
 
-def summary_pool(terms: Terms, parameters: Parameters[PoolParameters], where: Where) -> Pool:
+def summary_pool(section: SummaryPool, terms: Terms, parameters: Parameters[PoolParameters], where: Where) -> Pool:
     """The representative lines of a deal with no tape, which are the same on every run."""
-    section = terms.pool
-    assert section is not None
     figures, findings = given_figures(section, terms.cut_off_date, where)
     spreader = Spreader(parameters.values, months_between(terms.cut_off_date, terms.legal_maturity) / 12)
     marginals = {name: spreader.marginal(name, figure) for name, figure in figures.items()}
@@ -69,7 +67,12 @@ def summary_pool(terms: Terms, parameters: Parameters[PoolParameters], where: Wh
         parameters=tuple(parameters.records[name] for name in dict.fromkeys(spreader.used)),
     )
     # What the tape's checks find in lines of our own making says nothing about the pool.
-    findings = [_no_tape(figures), *findings, *_pool_findings(pool, section, figures, terms.country), *parameters.findings]
+    findings = [
+        _no_tape(figures),
+        *findings,
+        *_pool_findings(pool, section, figures, terms.country),
+        *parameters.findings,
+    ]
     return as_lines(replace(pool, findings=tuple(findings), flagged={}, layout=""), lines, parameters)
 
 
@@ -132,8 +135,7 @@ def _share_outstanding(given: dict[str, np.ndarray], age: np.ndarray) -> np.ndar
     kind = given.get("amortisation", np.full(len(age), "FRXX"))
     discount = 1 / (1 + np.maximum(given["rate"], 1e-6) / 12)
     annuity = (1 - discount**remaining) / (1 - discount ** (age + remaining))
-    left = np.select([np.isin(kind, ["BLLT", "OTHR"]), kind == "FIXE"], [1.0, remaining / (age + remaining)], annuity)
-    return left
+    return np.select([np.isin(kind, ["BLLT", "OTHR"]), kind == "FIXE"], [1.0, remaining / (age + remaining)], annuity)
 
 
 def _resets(given: dict[str, np.ndarray], cut_off_date: dt.date) -> dict[str, Any]:

@@ -13,7 +13,6 @@ from rmbs_lib.files.text import plain, shown
 from rmbs_lib.schema.fields import parse_number, parse_rate
 from rmbs_lib.schema.summary_pool import SummaryPool
 
-
 from .bands import DEFAULTED, UP_TO_DATE, Band, read_bands
 from .printed import PrintedTable, Weights, printed_tables
 from .provenance import Figure
@@ -40,12 +39,11 @@ def given_figures(section: SummaryPool, cut_off_date: dt.date, where: Where) -> 
         with reader.problems.gather():
             reader.read_tables(printed_tables(section.strats))
     reader.problems.raise_any()
+    unused = [finding.message for finding in reader.findings if finding.code == "unused_table"]
     for names in _REQUIRED:
         if not set(names) & set(reader.figures):
-            reader.problems.append(
-                f"{where('pool', names[0])} is missing. Give {listed(names, 'or')} as a mean or in bands, or as a "
-                f"table in `strats`. {' '.join(one.message for one in reader.findings if one.code == 'unused_table')}".strip()
-            )
+            way_out = f"Give {listed(names, 'or')} as a mean or in bands, or as a table in `strats`."
+            reader.problems.extend([f"{where('pool', names[0])} is missing. {way_out}", *unused])
     reader.problems.raise_any()
     return {name: reader.settled(name) for name in LABELS if name in reader.figures}, reader.findings
 
@@ -194,7 +192,9 @@ class _Reader:
             starts_at_zero = band.low == 0 or (band.is_open and band == min(filter(None, bands)))
             if starts_at_zero and band.high <= 31 and shares[largest] > 0.5 - ROUNDING:
                 bands[largest] = UP_TO_DATE
-                self._note(name, f"the band {shown(labels[largest])} holds most of the pool, and is taken as up to date.")
+                self._note(
+                    name, f"the band {shown(labels[largest])} holds most of the pool, and is taken as up to date."
+                )
         self.bands[name] = [band or DEFAULTED for band in bands]
         return [None if band is None else band.middle for band in bands]
 
@@ -225,7 +225,9 @@ class _Reader:
 
     def _check_mean(self, name: str, figure: Figure, mean: float) -> None:
         """Warn of a mean that the bands cannot have, wherever the loans lie within them."""
-        rows = sorted(row for row in zip(self.bands[name], figure.shares, strict=True) if row[0] != DEFAULTED and row[1])
+        rows = sorted(
+            row for row in zip(self.bands[name], figure.shares, strict=True) if row[0] != DEFAULTED and row[1]
+        )
         lows = [band.low for band, _ in rows]
         highs = [band.high for band, _ in rows]
         if rows[0][0].is_open:
@@ -254,7 +256,9 @@ def _mean(name: str, text: str) -> float:
     if name == "days_in_arrears" and mean:
         raise ValueError("is a mean, which says too little. Give shares, as {0: 98%, 30 to 59: 1.5%, over 90: 0.5%}.")
     if not measure.lowest <= mean <= measure.highest:
-        raise ValueError(f"is {text}. It must be from {measure.show(measure.lowest)} to {measure.show(measure.highest)}.")
+        raise ValueError(
+            f"is {text}. It must be from {measure.show(measure.lowest)} to {measure.show(measure.highest)}."
+        )
     return mean
 
 

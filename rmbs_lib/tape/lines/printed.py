@@ -22,7 +22,9 @@ _UPPER_END = r"^(to|until|up to|upper|max(imum)?)\b"
 _COUNTS = r"\b(number|nr|no|num|count|n)\b|#"
 _THINGS = r"\b(loans|(loan ?)?parts|borrowers|accounts|mortgages|contracts|properties)\b"
 _AMOUNTS = r"balance|amount|outstanding|principal|notional|volume|exposure|\b(eur|gbp|value)\b|[€£]"
-_NOT_THE_BALANCE = r"\b(average|avg|wa|weighted|mean|ltv|coupon|rate|arrears (amount|balance)|amount (in arrears|overdue))\b"
+_NOT_THE_BALANCE = (
+    r"\b(average|avg|wa|weighted|mean|ltv|coupon|rate|arrears (amount|balance)|amount (in arrears|overdue))\b"
+)
 _ANOTHER_DATE = r"\b(closing|initial|issue|original|previous|prior|last)\b"
 
 

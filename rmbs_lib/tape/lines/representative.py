@@ -33,7 +33,9 @@ def as_lines(pool: Pool, lines: Lines, parameters: Parameters[PoolParameters]) -
     count = lines.borrowers or lines.loans
     if count is None:
         debt = parameters.values.mean_debt
-        sentence = f"Not given. No borrower is taken to be large, and fixed costs are set against a debt of {debt:,.0f}."
+        sentence = (
+            f"Not given. No borrower is taken to be large, and fixed costs are set against a debt of {debt:,.0f}."
+        )
         lines = replace(
             lines,
             assumptions=lines.assumptions | {"number of borrowers": sentence},
