@@ -81,28 +81,19 @@ def vintage(
 
 
 def _analyse(keys: dict[str, Any], recoveries: bool, hidden_months: int | None) -> "VintageAnalysis":
-    from pydantic import ValidationError
-
-    from rmbs_lib.files.document import Document
-    from rmbs_lib.history.read import read_triangle
+    from rmbs_lib.history.arguments import checked, shipped_parameters
+    from rmbs_lib.history.read import read_vintages
     from rmbs_lib.history.vintages import analyse
-    from rmbs_lib.schema.history import DefaultVintages, HistoryParameters
-    from rmbs_lib.schema.parameters import Overridable, load_parameters
-    from rmbs_lib.schema.validation import explain
+    from rmbs_lib.schema.history import DefaultVintages
 
     if not keys["file"].is_file():
         raise InputError(f"{keys['file']}: there is no such file.")
-    flags = Document(Path("flags"), keys)
-    try:
-        spec = DefaultVintages.model_validate(keys)
-    except ValidationError as error:
-        place = r"^flags: (?:amortisation\.)?(\w+)"
-        raise InputError(*(re.sub(place, r"`\1`", text) for text in explain(error, flags))) from None
-    needs_ages = spec.horizon_years or spec.seasoning_years or spec.amortisation
-    triangle = read_triangle(spec, recoveries=recoveries, strict=bool(needs_ages))
-    parameters = load_parameters(HistoryParameters, Overridable(), "", flags)
+    spec = checked(DefaultVintages, keys)
+    triangle = read_vintages(spec, recoveries=recoveries, strict=bool(spec.horizon_years or spec.seasoning_years))
     seasoning = 12 * (spec.seasoning_years or 0)
-    return analyse(spec, parameters=parameters, seasoning=seasoning, triangle=triangle, hidden_months=hidden_months)
+    return analyse(
+        spec, parameters=shipped_parameters(), seasoning=seasoning, triangle=triangle, hidden_months=hidden_months
+    )
 
 
 def _pairs(items: list[str] | None, flag: str) -> dict[str, str]:

@@ -10,7 +10,7 @@ from rmbs_lib.schema.history import MONTHS_IN, DefaultVintages, HistoryParameter
 
 from .judgement import unjustified
 from .peers import beside_peers, typed_or_from_peers
-from .read import read_triangle
+from .read import read_vintages
 from .result import BaseCase, Step
 from .scores import from_score_bands, from_scoring_model
 from .segment import Segment, over_life
@@ -51,7 +51,7 @@ def _route(segment: Segment, spec: DefaultRate) -> BaseCase:
 
 def _from_vintages(segment: Segment, spec: DefaultVintages, cpr: float) -> BaseCase:
     place = segment.where("vintages")
-    triangle = read_triangle(spec, place)
+    triangle = read_vintages(spec, place=place)
     age, oldest = segment.seasoning, triangle.ages[-1]
     seasoning = age if spec.seasoning_years is None else 12 * spec.seasoning_years
     # Scope extends the curves over the pool's life. Defaults seen at later ages count too, while the loans still run.

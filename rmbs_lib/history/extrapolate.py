@@ -1,4 +1,4 @@
-"""Completes a triangle by one of four methods, extends it to a horizon, and rebases it for seasoning."""
+"""Completes a triangle by one of four methods, and extends it to a horizon."""
 
 import math
 from dataclasses import dataclass
@@ -6,24 +6,39 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.errors import Finding, InputError, listed, suggest
-from rmbs_lib.schema.history import METHODS
+from rmbs_lib.errors import Finding, InputError, listed
+from rmbs_lib.frozen import Frozen
+from rmbs_lib.schema.history import Extrapolation
 
 from .apc import Effects, fit_effects
-from .triangle import Triangle, compose, decompose, ratio, scheduled_share
+from .arguments import checked, in_months, shipped_parameters
+from .read import read_vintages
+from .triangle import Triangle, as_html, compose, decompose, ratio, scheduled_share
 
 
 @dataclass(frozen=True, eq=False)
-class Curves:
+class Curves(Frozen):
     """Every cohort's cumulative rate up to `horizon` months of age: observed, then extrapolated."""
 
     triangle: Triangle
-    method: str
+    settings: Extrapolation
+    tail_months: int | None  # None if the horizon is within the ages observed
     cumulative: pd.DataFrame
     horizon: float
     findings: tuple[Finding, ...] = ()
     factors: pd.Series | None = None  # the chain ladder's growth to each age from the one before
     effects: Effects | None = None  # of apc
+
+    @property
+    def method(self) -> str:
+        """The name of the method that completed the cohorts."""
+        return self.settings.method
+
+    def by_method(self, method: str) -> "Curves":
+        """The same history, completed to the same age by another method."""
+        return _complete(
+            self.triangle, self.settings.model_copy(update={"method": method}), self.horizon, self.tail_months
+        )
 
     def at(self, months: float) -> pd.Series:
         """Each cohort's cumulative rate at an age: linear between ages, and flat past the horizon."""
@@ -31,6 +46,7 @@ class Curves:
 
     @property
     def lifetime(self) -> pd.Series:
+        """Each cohort's cumulative rate at the horizon."""
         return self.at(self.horizon)
 
     def outstanding(self, months: float) -> pd.Series:
@@ -46,55 +62,89 @@ class Curves:
         return pd.Series(np.clip(to_come, 0, 1), self.cumulative.index)
 
     def mean(self, by_cohort: pd.Series) -> float:
+        """The average of a figure over the cohorts, by their weights."""
         return float(np.average(by_cohort, weights=self.triangle.weights))
 
     def _read(self, table: np.ndarray, start: float, months: float) -> pd.Series:
-        ages, age = np.append(0, self.cumulative.columns), min(months, self.horizon)
+        ages = np.append(0, self.cumulative.columns)
+        age = min(months, self.horizon)
         values = [np.interp(age, ages, np.append(start, row)) if age > 0 else start for row in table]
         return pd.Series(values, self.cumulative.index)
 
+    def __repr__(self) -> str:
+        return f"{self.triangle.name}, completed by the {self.method} method\n{self.cumulative!r}"
+
+    def _repr_html_(self) -> str:
+        caption = f"{self.triangle.name}, completed by the {self.method} method"
+        return as_html(self.cumulative.rename_axis(columns="Age"), caption, self.triangle.is_rate, self.findings)
+
 
 def extrapolate(
-    triangle: Triangle,
-    method: str = "chain-ladder",
-    horizon: float | None = None,
-    tail_months: int | None = None,
+    history: Triangle | pd.DataFrame,
+    method: str = "age",
+    horizon_years: float | None = None,
     *,
+    tail_months: int | None = None,
     no_trend_in: str = "cohort",
     future_periods: str = "average",
 ) -> Curves:
-    """Complete the cohorts to `horizon` months, or to the oldest age observed.
+    """Complete each cohort's cumulative rate up to an age (Scope 2022, appendix II; Creditreform 3.3.1).
 
-    Past the oldest age, each cohort keeps the average marginal rate that the method gives it in the last `tail_months`
-    (by default, the last period).
+    `history` comes from `read_vintages`, or is a table that it can read. `method` is age, cohort, apc or chain-ladder.
+    `horizon_years` is the age to reach, by default the oldest observed. Past that one, a cohort keeps the mean marginal
+    rate of its last `tail_months` (assumed: see parameters/history). The last two arguments are for apc.
+    The result's `cumulative` has fractions by cohort and age in months, and its `lifetime` those at the horizon.
+
+    >>> table = pd.DataFrame({"cohort": [2021, 2022], "year 1": ["1%", "1.5%"], "year 2": ["2%", None]})
+    >>> extrapolate(table, "chain-ladder").lifetime.round(4).to_dict()
+    {'2021': 0.02, '2022': 0.03}
     """
-    if method not in METHODS:
-        raise InputError(f'The method is "{method}". {suggest(method, METHODS)}')
-    ages, widths = triangle.ages, triangle.widths
-    horizon = float(ages[-1] if horizon is None else horizon)
+    triangle = history if isinstance(history, Triangle) else read_vintages(history)
+    settings = checked(Extrapolation, {"method": method, "no_trend_in": no_trend_in, "future_periods": future_periods})
+    horizon = float(triangle.ages[-1]) if horizon_years is None else in_months("horizon_years", horizon_years, triangle)
+    if not horizon and horizon_years is not None:
+        raise InputError("`horizon_years` is 0. Give the age to which the cohorts are extended.")
+    if horizon <= triangle.ages[-1]:
+        return _complete(triangle, settings, horizon, None)
+    if tail_months is None:
+        tail_months = shipped_parameters().values.tail_months
+    if not tail_months >= 1:
+        raise InputError(f"`tail_months` is {tail_months}. Give 1 or more.")
+    return _complete(triangle, settings, horizon, tail_months)
+
+
+def _complete(triangle: Triangle, settings: Extrapolation, horizon: float, tail_months: int | None) -> Curves:
+    method = settings.method
+    ages = triangle.ages
     if not triangle.is_rate and (method != "chain-ladder" or horizon > ages[-1]):
         raise InputError(
             f"{triangle.name}: holds amounts with no originated volume, which only chain-ladder can complete, and only "
             "to the oldest age. Add a column of volumes, name it with `volume_column`, or use that method."
         )
-    findings, factors, effects = list(triangle.findings), None, None
+    findings = list(triangle.findings)
+    factors = effects = None
     marginal = decompose(triangle.bridged, triangle.opening)[0]
     if method == "chain-ladder":
         completed, factors = _chain_ladder(triangle, findings)
         marginal = fitted = decompose(completed, triangle.opening)[0]
     else:
         if method == "apc":
-            effects = fit_effects(triangle, no_trend_in, future_periods)
+            effects = fit_effects(triangle, settings.no_trend_in, settings.future_periods)
             findings += effects.findings
-        fitted = effects.forecast if effects else {"age": _by_age, "cohort": _by_cohort}[method](triangle, marginal)
+            fitted = effects.forecast
+        elif method == "age":
+            fitted = _by_age(triangle, marginal)
+        else:
+            fitted = _by_cohort(triangle, marginal)
         marginal = np.where(triangle.future, np.minimum(fitted, 1), marginal)
         completed = _continued(triangle.bridged, marginal, triangle.opening, triangle.future)
     if method in ("cohort", "chain-ladder"):
         findings += _stuck_at_zero(triangle, method)
 
-    if (periods := math.ceil((horizon - ages[-1]) / triangle.step)) > 0:
-        last = ages > ages[-1] - (tail_months or 1)
-        tail = np.clip(fitted[:, last].sum(axis=1, keepdims=True) / widths[last].sum() * triangle.step, 0, 1)
+    if tail_months:
+        periods = math.ceil((horizon - ages[-1]) / triangle.step)
+        last = ages > ages[-1] - tail_months
+        tail = np.clip(fitted[:, last].sum(axis=1, keepdims=True) / triangle.widths[last].sum() * triangle.step, 0, 1)
         ages = np.append(ages, ages[-1] + triangle.step * np.arange(1, periods + 1))
         completed = _continued(
             np.pad(completed, ((0, 0), (0, periods)), "edge"),
@@ -103,7 +153,7 @@ def extrapolate(
             ages > triangle.ages[-1],
         )
     cumulative = pd.DataFrame(np.maximum(completed, 0), triangle.cumulative.index, ages)
-    return Curves(triangle, method, cumulative, horizon, tuple(findings), factors, effects)
+    return Curves(triangle, settings, tail_months, cumulative, horizon, tuple(findings), factors, effects)
 
 
 def _continued(known: np.ndarray, marginal: np.ndarray, opening: np.ndarray, future: np.ndarray) -> np.ndarray:
@@ -112,14 +162,14 @@ def _continued(known: np.ndarray, marginal: np.ndarray, opening: np.ndarray, fut
     return known + np.cumsum(rises * future, axis=1)
 
 
-def _say(triangle: Triangle, cells: np.ndarray) -> np.ndarray:
+def _weights(triangle: Triangle, cells: np.ndarray) -> np.ndarray:
     """Each cell's weight. At an age that only cohorts of no weight have reached, those count equally."""
     weights = cells * triangle.weights.to_numpy()[:, None]
     return np.where(weights.any(axis=0), weights, cells)
 
 
 def _by_age(triangle: Triangle, marginal: np.ndarray) -> np.ndarray:
-    return np.broadcast_to(np.average(marginal, axis=0, weights=_say(triangle, triangle.evidence)), marginal.shape)
+    return np.broadcast_to(np.average(marginal, axis=0, weights=_weights(triangle, triangle.evidence)), marginal.shape)
 
 
 def _by_cohort(triangle: Triangle, marginal: np.ndarray) -> np.ndarray:
@@ -128,8 +178,11 @@ def _by_cohort(triangle: Triangle, marginal: np.ndarray) -> np.ndarray:
 
 
 def _chain_ladder(triangle: Triangle, findings: list[Finding]) -> tuple[np.ndarray, pd.Series]:
-    known, completed, factors = triangle.bridged, triangle.bridged.copy(), []
-    weights, added_at = _say(triangle, triangle.evidence), []
+    known = triangle.bridged
+    completed = known.copy()
+    weights = _weights(triangle, triangle.evidence)
+    factors = []
+    added_at = []  # the ages to which no factor leads
     for age in range(1, len(triangle.ages)):
         before, after = np.average(known[:, age - 1 : age + 1], axis=0, weights=weights[:, age])
         factors.append(after / before if before > 0 else 1.0 if after == 0 else np.nan)

@@ -11,7 +11,7 @@ from rmbs_lib.files import values
 from rmbs_lib.files.grid import is_value
 from rmbs_lib.files.table import Table
 from rmbs_lib.files.text import plain
-from rmbs_lib.schema.history import VintageFile
+from rmbs_lib.schema.history import VintageLayout
 
 from . import headers
 from .cohorts import read_calendar
@@ -31,7 +31,7 @@ class Cells:
     volume_header: str = ""
 
 
-def read_cells(table: Table, spec: VintageFile, recoveries: bool) -> Cells:
+def read_cells(table: Table, spec: VintageLayout, recoveries: bool) -> Cells:
     cohort = find(table, spec.cohort_column, headers.names_cohort, "cohort_column")
     age = find(table, spec.age_column, headers.names_age, "age_column", cohort)
     first = next(iter(table.text))
@@ -65,7 +65,7 @@ def _may_be_cohort(table: Table, place: int, age: int | None) -> bool:
     return bool(oldest.iloc[when.starts.argmin()] > oldest.iloc[when.starts.argmax()])
 
 
-def _long(table: Table, spec: VintageFile, recoveries: bool, cohort: int, age: int) -> Cells:
+def _long(table: Table, spec: VintageLayout, recoveries: bool, cohort: int, age: int) -> Cells:
     named = find(table, spec.value_column, lambda _: False, "value_column")
     volume = _volume_column(table, spec, recoveries, cohort, age, named)
     value, notes = (named, []) if named is not None else _value_column(table, recoveries, cohort, age, volume)
@@ -103,7 +103,7 @@ def _value_column(table: Table, recoveries: bool, *taken: int | None) -> tuple[i
     return best[0], [note] if len(numeric) > 1 else []
 
 
-def _wide(table: Table, spec: VintageFile, recoveries: bool, cohort: int, ages: list[int]) -> Cells:
+def _wide(table: Table, spec: VintageLayout, recoveries: bool, cohort: int, ages: list[int]) -> Cells:
     volume = _volume_column(table, spec, recoveries, cohort, *ages)
     if volume is None:
         volume = find(table, None, headers.says_money, "volume_column", cohort, *ages)
@@ -119,7 +119,7 @@ def _wide(table: Table, spec: VintageFile, recoveries: bool, cohort: int, ages: 
     return Cells(pd.concat(parts, ignore_index=True), "", text, notes, _header(table, volume))
 
 
-def _by_column(table: Table, spec: VintageFile, recoveries: bool, age: int, cohorts: list[int]) -> Cells:
+def _by_column(table: Table, spec: VintageLayout, recoveries: bool, age: int, cohorts: list[int]) -> Cells:
     labels = _labels(table, age)
     is_volume = np.array([headers.names_volume(label or "", recoveries) for label in labels])
     problems, parts = Problems(), []
@@ -140,7 +140,7 @@ def _passed_over(table: Table, *used: int | None) -> tuple[str, ...]:
     return (f"These columns were not read: {listed(unused)}.",) if unused else ()
 
 
-def _volume_column(table: Table, spec: VintageFile, recoveries: bool, *taken: int | None) -> int | None:
+def _volume_column(table: Table, spec: VintageLayout, recoveries: bool, *taken: int | None) -> int | None:
     named = find(
         table, spec.volume_column, lambda text: headers.names_volume(text, recoveries), "volume_column", *taken
     )
@@ -160,7 +160,7 @@ def _volumes(table: Table, place: int | None) -> np.ndarray | float:
     return np.nan if place is None else values.numbers(table.column(place))
 
 
-def _cells(table: Table, spec: VintageFile, place: int, cohort: object, age: object, volume: object) -> pd.DataFrame:
+def _cells(table: Table, spec: VintageLayout, place: int, cohort: object, age: object, volume: object) -> pd.DataFrame:
     column = table.column(place)
     is_rate = spec.unit in ("percent", "fraction") or values.says_percent(column.header)
     value, percent = values.numbers_and_percent(column, small=is_rate)

@@ -8,7 +8,7 @@ import pandas as pd
 from rmbs_lib.errors import Finding, InputError, Problems
 from rmbs_lib.files import values
 from rmbs_lib.files.table import Table
-from rmbs_lib.schema.history import MONTHS_IN, VintageFile
+from rmbs_lib.schema.history import MONTHS_IN, VintageLayout
 
 from . import headers
 from .cohorts import month_number, period_name
@@ -25,7 +25,7 @@ def _names_default_amount(header: str) -> bool:
     return bool(words(header) & {"default", "defaulted", "ead"}) and headers.says_money(header)
 
 
-def triangle_from_loans(table: Table, spec: VintageFile) -> Triangle:
+def triangle_from_loans(table: Table, spec: VintageLayout) -> Triangle:
     """A default's age is the loan's own. A cohort is observed at an age once its last month's loans have reached it."""
     made, defaulted, volume, amount = _read(table, spec)
     if spec.as_of is None:
@@ -56,7 +56,7 @@ def triangle_from_loans(table: Table, spec: VintageFile) -> Triangle:
     return Triangle(cumulative, table.name, volumes=volumes[cumulative.index], findings=findings)
 
 
-def _read(table: Table, spec: VintageFile) -> list[np.ndarray]:
+def _read(table: Table, spec: VintageLayout) -> list[np.ndarray]:
     """Each loan's months of origination and default (NaN for none), original balance and defaulted amount."""
     tests = {
         "default_date_column": names_default_date,

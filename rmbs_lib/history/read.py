@@ -1,268 +1,88 @@
-"""A file of static pools as a triangle. What the file leaves unclear is asked for, never guessed."""
+"""The first step of a vintage analysis: a file or a table of static pools, or of past loans, as a triangle."""
 
-import re
 from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from rmbs_lib.errors import Finding, InputError, Problems, listed, suggest
-from rmbs_lib.files.dates import by_format
+from rmbs_lib.files.hashes import file_hash
 from rmbs_lib.files.series import chosen_rows
-from rmbs_lib.files.table import read_table
-from rmbs_lib.files.values import as_fractions, first_rows, says_percent
-from rmbs_lib.schema.history import MONTHS_IN, VintageFile
+from rmbs_lib.files.table import Table, read_table
+from rmbs_lib.schema.history import VintageFile, VintageLayout
 
 from . import headers
+from .arguments import checked
 from .cohorts import read_calendar
-from .layouts import Cells, read_cells
+from .layouts import read_cells
 from .loans import names_default_date, triangle_from_loans
-from .triangle import Triangle, compose
+from .static_pools import triangle_from_cells
+from .triangle import Triangle
 
-_LARGEST_PERCENT = 100
 _READ: dict[tuple[object, ...], Triangle] = {}  # what-ifs rate a deal many times over the same files
+_MOST_KEPT = 32
 
 
-def read_triangle(
-    spec: VintageFile, place: str | None = None, *, recoveries: bool = False, strict: bool = True
+def read_vintages(
+    source: str | Path | pd.DataFrame | VintageFile,
+    place: str | None = None,
+    *,
+    recoveries: bool = False,
+    strict: bool = True,
+    **settings: Any,
 ) -> Triangle:
-    """Cumulative rates by cohort and age in months, with the spec's exclusions, weights and amortisation.
+    """A lender's history as cumulative rates by cohort and age (Scope 2022, appendix II; Creditreform 3.3.1).
 
-    `place` is where the deal file names the file. Unless `strict`, bare amounts and ages of an unknown unit will do.
+    `source` is a file or a DataFrame, of static pools or of past loans. `settings` are the keys of docs/vintages.md on
+    reading and weighing, such as `unit="percent"` or `exclude=[2008]`. Unless `strict`, bare amounts and ages of no
+    known unit will do. `place`, for messages, is where a deal file names the history.
+    The result's `cumulative` has fractions by cohort and age in months, and NaN where nothing was observed.
+
+    >>> from rmbs_lib.resources import EXAMPLES
+    >>> history = read_vintages(EXAMPLES / "france" / "vintages.csv", exclude=[2012])
+    >>> history.cumulative.loc["2013", [12, 24]].tolist()
+    [0.0025, 0.0075]
     """
-    status = spec.file.stat()
-    key = repr(spec), status.st_mtime_ns, status.st_size, recoveries, strict
+    if isinstance(source, pd.DataFrame):
+        return _read(read_table(_with_cohorts(source)), checked(VintageLayout, settings), place, recoveries, strict)
+    if not isinstance(source, VintageFile):
+        source = checked(VintageFile, {"file": source, **settings})
+    elif settings:
+        given = {key: value for key, value in source if key in VintageFile.model_fields}
+        source = checked(VintageFile, given | settings)
+    key = repr(source), file_hash(source.file), recoveries, strict
     if key not in _READ:
-        if len(_READ) >= 32:
+        if len(_READ) >= _MOST_KEPT:
             _READ.clear()
-        _READ[key] = _read(spec, place, recoveries, strict)
+        _READ[key] = _read(read_table(source), source, place, recoveries, strict)
     return _READ[key]
 
 
-def _read(spec: VintageFile, place: str | None, recoveries: bool, strict: bool) -> Triangle:
-    table = chosen_rows(read_table(spec), spec.where)
+def _with_cohorts(frame: pd.DataFrame) -> pd.DataFrame:
+    """The table with one row of headers, and with a name for its index if that holds the cohorts."""
+    if isinstance(frame.columns, pd.MultiIndex):
+        frame = frame.set_axis([" ".join(map(str, parts)) for parts in frame.columns], axis=1)
+    if frame.index.names == [None] and (frame.index.dtype.kind != "i" or read_calendar(frame.index)):
+        return frame.rename_axis("cohort")
+    return frame
+
+
+def _read(table: Table, spec: VintageLayout, place: str | None, recoveries: bool, strict: bool) -> Triangle:
+    table = chosen_rows(table, spec.where)
     of_loans = bool(spec.as_of or spec.default_date_column)
     if not of_loans and not recoveries and not spec.age_column:
         of_loans = any(map(names_default_date, table.headers)) and not any(map(headers.names_age, table.headers))
     if of_loans:
         triangle = replace(triangle_from_loans(table, spec), amortisation=spec.amortisation)
     else:
-        triangle = _from_cells(read_cells(table, spec, recoveries), spec, table.name, recoveries, strict)
-    triangle = _weighed(triangle, spec, place)
-    return _checked(triangle, recoveries)
+        strict = strict or spec.amortisation is not None
+        triangle = triangle_from_cells(read_cells(table, spec, recoveries), spec, table.name, recoveries, strict)
+    return _checked(_weighed(triangle, spec, place), recoveries)
 
 
-def _from_cells(cells: Cells, spec: VintageFile, name: str, recoveries: bool, strict: bool) -> Triangle:
-    table, notes, problems = cells.table, list(cells.notes), Problems()
-    if table.empty:
-        raise InputError(f"{name}: has no values under its headers. Check the file, and `where` if it is set.")
-    for key in ("cohort", "age"):
-        if (blank := table[key].isna()).any():
-            problems.append(f"{name}: has a value with no {key} on {_rows(table[blank])}. Give it, or remove the row.")
-    problems.raise_any()
-    table = table.assign(cohort=table["cohort"].map({text: _cohort(text, spec) for text in table["cohort"].unique()}))
-    table, doubts = _without_summaries(table, name, notes)
-    with problems.gather():
-        ages, in_months = _ages(table, cells.age_header, spec, name, notes, strict)
-    with problems.gather():
-        unit = _unit(table, cells.value_header, spec, name)
-    problems.raise_any()
-    numbers = table["value"].to_numpy()
-    if unit == "basis points":
-        numbers = as_fractions(np.where(table["percent"], numbers, numbers / 100), np.ones(len(numbers), bool))
-    elif unit != "amount":
-        numbers = as_fractions(numbers, table["percent"].to_numpy() | (unit == "percent"))
-    table = table.assign(age=ages, value=numbers).drop_duplicates(["cohort", "age", "value", "volume"])
-    if (repeated := table.duplicated(["cohort", "age"])).any():
-        raise InputError(
-            f"{name}: has a second value for a cohort and age on {_rows(table[repeated])}. "
-            "Keep one, or pick the rows with `where`, such as {product: prime}."
-        )
-    grid = table.pivot(index="cohort", columns="age", values="value").rename_axis(index=None, columns=None)
-    grid = grid.loc[_oldest_first(list(table["cohort"].unique()))]
-    if grid.columns[0] == 0 and not grid[0].fillna(0).any() and grid.shape[1] > 1:
-        grid = grid.drop(columns=0).dropna(how="all")  # the origin, where no time has passed
-    volumes = _volumes(table, name, needed=unit == "amount")
-    if unit == "amount" and volumes is not None:
-        grid = grid.div(volumes[grid.index], axis=0) * _relative_scale(cells, name, notes, doubts)
-    elif unit == "amount" and strict:
-        raise InputError(
-            f"{name}: holds amounts, which give no rate without each cohort's volume. Set `volume_column`."
-        )
-    is_rate = unit != "amount" or volumes is not None
-    triangle = Triangle(grid, name, is_rate, in_months, volumes, amortisation=spec.amortisation)
-    form = spec.form or headers.form_of(cells.value_header) or _plainly_cumulative(triangle)
-    if form != "cumulative":
-        on_outstanding = form == "marginal" and unit != "amount" and not recoveries
-        triangle = _accumulated(triangle, on_outstanding)
-        base = "what was still outstanding" if on_outstanding else "the whole cohort"
-        notes += [f"Each value was read as one period's share of {base}."] if unit != "amount" else []
-    read = [Finding("note", "history_read", f"{name}: {note}") for note in notes]
-    return replace(triangle, findings=(*read, *doubts, *triangle.findings))
-
-
-def _without_summaries(table: pd.DataFrame, name: str, notes: list[str]) -> tuple[pd.DataFrame, list[Finding]]:
-    """Drops rows such as "Median", which would count as one more cohort. Any other odd name among dates is doubted."""
-    undated = [cohort for cohort in table["cohort"].unique() if not re.search(r"\d", cohort)]
-    summaries = [cohort for cohort in table["cohort"].unique() if headers.names_summary(cohort)]
-    if 0 < len(summaries) < table["cohort"].nunique():
-        table = table[~table["cohort"].isin(summaries)]
-        notes.append(f"These sum up the cohorts, and were not read: {listed(summaries)}.")
-    odd = [cohort for cohort in undated if cohort not in summaries]
-    if not 0 < len(odd) < table["cohort"].nunique() / 2:
-        return table, []
-    message = f"{name}: {listed(odd)} counts as a cohort, though the others are dated. If it is none, exclude it."
-    return table, [Finding("warning", "odd_cohort", message)]
-
-
-def _relative_scale(cells: Cells, name: str, notes: list[str], doubts: list[Finding]) -> float:
-    """The unit of the amounts over that of the volumes, where one is in thousands or millions."""
-    amounts, volumes = headers.scale_of(cells.value_header), headers.scale_of(cells.volume_header)
-    if amounts and volumes:
-        if amounts != volumes:
-            notes.append(f"As it states, its amounts are in units of {amounts:,.0f} and its volumes of {volumes:,.0f}.")
-        return amounts / volumes
-    # A title's unit covers the whole table, but one column's may not.
-    if (volumes or 1) > 1 or ((amounts or 1) > 1 and cells.age_header):
-        message = (
-            f"{name}: the {'volumes' if volumes else 'amounts'} are in units of {volumes or amounts:,.0f}, and the "
-            f"{'amounts' if volumes else 'volumes'} are taken to be too. If they are not, state their unit, as (EUR)."
-        )
-        doubts.append(Finding("warning", "amount_scale", message))
-    return 1.0
-
-
-def _rows(cells: pd.DataFrame) -> str:
-    return first_rows(np.unique(cells["row"]))
-
-
-def _cohort(text: str, spec: VintageFile) -> str:
-    date = by_format(text, spec.date_format) if spec.date_format else None
-    return f"{date.first:%Y-%m}" if date else re.sub(r"(?<=^\d{4})[.,]0+$", "", text)
-
-
-def _oldest_first(cohorts: list[str]) -> list[str]:
-    when = read_calendar(cohorts)
-    return [cohorts[place] for place in np.argsort(when.starts)] if when else cohorts
-
-
-def _ages(
-    table: pd.DataFrame, header: str, spec: VintageFile, name: str, notes: list[str], strict: bool
-) -> tuple[np.ndarray, bool]:
-    """Each cell's age in months, and whether the unit is known at all."""
-    label_of, labels = pd.factorize(table["age"])
-    cohort_of, cohorts = pd.factorize(table["cohort"])
-    read, made = [headers.read_age(label) for label in labels], read_calendar(cohorts)
-    if not any(read) and made and (seen := read_calendar(_cohort(label, spec) for label in labels)):
-        # The file gives dates of observation. Zeros before a cohort was made are padding.
-        months = seen.starts[label_of] + seen.months - made.starts[cohort_of]
-        if (early := (months <= 0) & (table["value"] != 0)).any():
-            raise InputError(f"{name}: has a value from before its cohort on {_rows(table[early])}. Check the dates.")
-        return np.maximum(months, 0), True
-    ages = [age for age in read if age]
-    if len(ages) < len(read):
-        bad = table[np.array([age is None for age in read])[label_of]]
-        raise InputError(f'{name}: "{bad["age"].iloc[0]}" is not an age, on {_rows(bad)}. Write it as 12, or year 1.')
-    numbers = np.array([age.number for age in ages])[label_of]
-    stated = MONTHS_IN[spec.age_unit] if spec.age_unit else None
-    units = [stated or age.months or headers.unit_of_age(header) for age in ages]
-    known = {unit for unit in units if unit}
-    usual = known.pop() if len(known) == 1 else None
-    if not all(units) and not usual and made and (usual := _unit_from_diagonal(numbers, made.starts[cohort_of])):
-        word = next(word for word, months in MONTHS_IN.items() if months == usual)
-        notes.append(f"Its ages are in {word}s, as only then do all cohorts end on the same date.")
-    in_months = all(units) or usual is not None
-    months = numbers * np.array([unit or usual or 1 for unit in units])[label_of]
-    if not in_months and (strict or any(units) or (months % 1).any()):
-        raise InputError(f"{name}: does not show the unit of its ages. Set `age_unit` to {listed(MONTHS_IN, 'or')}.")
-    if (odd := (np.abs(months - months.round()) > 0.1) | (months > 1200)).any():
-        raise InputError(
-            f"{name}: has an age that is not a whole number of months up to 100 years, on {_rows(table[odd])}. "
-            "Check it, and `age_unit`."
-        )
-    return months.round().astype(int), in_months
-
-
-def _unit_from_diagonal(ages: np.ndarray, starts: np.ndarray) -> int | None:
-    """The unit in which the cohorts were all last seen on one date. The oldest may have been cut short."""
-    last = pd.Series(ages).groupby(starts).max()
-    younger = last[last < last.max()]
-    last = younger if len(younger) > 1 else last
-    fitting = [unit for unit in MONTHS_IN.values() if np.ptp(last.index + unit * last.to_numpy()) == 0]
-    return fitting[0] if len(fitting) == 1 else None
-
-
-def _unit(table: pd.DataFrame, header: str, spec: VintageFile, name: str) -> str:
-    """The unit of the numbers that have no % sign."""
-    bare, signed = table[~table["percent"] & (table["value"] != 0)], table["percent"].any()
-    if spec.unit == "amount" and signed:
-        raise InputError(
-            f"{name}: has percentages on {_rows(table[table['percent']])}. Remove `unit`, or correct them."
-        )
-    if spec.unit:
-        return spec.unit
-    if bare.empty or says_percent(header):
-        return "percent"
-    words = headers.words(header)
-    if words & {"bp", "bps"} or words >= {"basis", "points"}:
-        return "basis points"
-    if not signed and "fraction" in words:
-        return "fraction"
-    says_amount = table["volume"].notna().any() and (headers.says_money(header) or headers.counts_loans(header))
-    if not signed and "rate" not in words and (says_amount or bare["value"].max() > _LARGEST_PERCENT):
-        return "amount"
-    example = bare.loc[bare["value"].idxmax()]
-    raise InputError(
-        f"{name}: {example['value']:g} on row {example['row']} may be a percentage, a fraction or an amount. "
-        "Write the % signs, or set `unit` to percent, fraction or amount."
-    )
-
-
-def _volumes(table: pd.DataFrame, name: str, needed: bool) -> pd.Series | None:
-    if table["volume"].isna().all():
-        return None
-    volumes = table.groupby("cohort")["volume"]
-    unsound = (volumes.nunique() != 1) | ~(volumes.min() > 0)
-    if unsound.any() and needed:
-        raise InputError(
-            f"{name}: needs one volume above zero for each cohort, and {listed(unsound.index[unsound][:5])} lack that. "
-            "Correct it, or name the originated volume with `volume_column`."
-        )
-    return None if unsound.any() else volumes.first()
-
-
-def _falls(triangle: Triangle) -> np.ndarray:
-    return triangle.cumulative.ffill(axis=1).diff(axis=1).to_numpy() < -1e-12
-
-
-def _plainly_cumulative(triangle: Triangle) -> str:
-    falls, steps = _falls(triangle), triangle.observed.sum() - len(triangle.cumulative)
-    if falls.sum() >= max(3, steps / 5) or (falls & (triangle.cumulative == 0).to_numpy()).any(axis=1).sum() > 1:
-        raise InputError(
-            f"{triangle.name}: its curves fall {falls.sum()} times, so they may not be cumulative. Set `form` to "
-            "cumulative, incremental or marginal. If zeros stand for ages not yet reached, leave those cells empty."
-        )
-    return "cumulative"
-
-
-def _accumulated(triangle: Triangle, on_outstanding: bool) -> Triangle:
-    """Cumulative curves from each period's figure. A period that is missing counts at its age's average."""
-    grid = triangle.cumulative
-    gaps = ~triangle.observed & ~triangle.future
-    rises = grid.fillna(grid.mean()).to_numpy()
-    if on_outstanding and (rises > 1).any():
-        raise InputError(f"{triangle.name}: has a marginal rate of {rises.max():.0%}. Check its unit.")
-    curves = compose(rises, triangle.opening) if on_outstanding else rises.cumsum(axis=1)
-    cumulative = pd.DataFrame(np.where(triangle.observed, curves, np.nan), grid.index, grid.columns)
-    message = (
-        f"{triangle.name}: {listed(grid.index[gaps.any(axis=1)][:8])} lack some earlier periods. "
-        "To add up their curves, each such period takes the other cohorts' average at its age."
-    )
-    findings = (Finding("warning", "filled_periods", message),) if gaps.any() else ()
-    return replace(triangle, cumulative=cumulative, findings=findings)
-
-
-def _weighed(triangle: Triangle, spec: VintageFile, place: str | None) -> Triangle:
+def _weighed(triangle: Triangle, spec: VintageLayout, place: str | None) -> Triangle:
     """Applies the exclusions and weights, in which a year stands for all of its cohorts."""
     cohorts, problems = triangle.cumulative.index, Problems()
     years = (triangle.calendar.starts // 12).astype(str) if triangle.calendar else cohorts
@@ -319,10 +139,13 @@ def _checked(triangle: Triangle, recoveries: bool) -> Triangle:
             f"{name}: runs to an age of {triangle.ages[-1] / 12:.1f} years, but its amortisation has repaid every loan "
             "by then. Lengthen the amortisation."
         )
-    if (falls := _falls(triangle)).any():
+    if triangle.falls.any():
         message = (
-            f"{name}: the cumulative curve falls in {cohorts(falls)}, as when cures or corrections are netted off. "
-            "The figures are used as they stand."
+            f"{name}: the cumulative curve falls in {cohorts(triangle.falls)}, as when cures or corrections are "
+            "netted off. The figures are used as they stand."
         )
         findings.append(Finding("warning", "curve_falls", message))
     return replace(triangle, cumulative=grid.clip(upper=1) if triangle.is_rate else grid, findings=tuple(findings))
+
+
+read_triangle = read_vintages

@@ -14,7 +14,7 @@ from rmbs_lib.tape.select import by_region, select
 from .judgement import unjustified
 from .peers import beside_peers, typed_or_from_peers
 from .properties import index_factors, recovery_by_borrower, valuation_dates
-from .read import read_triangle
+from .read import read_vintages
 from .result import BaseCase, Step
 from .segment import Segment
 from .vintages import analyse
@@ -47,7 +47,7 @@ def derive_recovery_rate(segment: Segment, spec: RecoveryRate) -> BaseCase:
 def _from_vintages(segment: Segment, spec: RecoveryVintages) -> BaseCase:
     """Cohorts are of defaults, and age runs from the default to the oldest observed, or to the horizon."""
     place = segment.where("vintages")
-    triangle = read_triangle(spec, place, recoveries=True)
+    triangle = read_vintages(spec, place=place, recoveries=True)
     analysis = analyse(spec, place, parameters=segment.deal.parameters(HistoryParameters), triangle=triangle)
     curves = analysis.curves
     if not analysis.lifetime_rate:

@@ -58,9 +58,7 @@ def _read_rates(spec: DatedSeries, place: str) -> pd.Series:
     whole = read_series(spec, "rate")
     series = whole.loc[spec.since and pd.Timestamp(spec.since) : spec.until and pd.Timestamp(spec.until)]
     if series.empty:
-        raise InputError(
-            f"{place} keeps no date of {spec.file.name}, which runs {_span(whole)}. Widen since or until."
-        )
+        raise InputError(f"{place} keeps no date of {spec.file.name}, which runs {_span(whole)}. Widen since or until.")
     if len(odd := series[~series.between(0, 1)]):
         raise InputError(
             f"{spec.file.name}: the rate for {odd.index[0]:%Y-%m-%d} is {odd.iloc[0]:.2%}, but it must be from 0 to "

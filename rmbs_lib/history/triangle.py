@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from html import escape
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from rmbs_lib.errors import Finding
+from rmbs_lib.errors import Finding, InputError
+from rmbs_lib.frozen import Frozen
+from rmbs_lib.months import month_numbers
 from rmbs_lib.schema.history import Amortisation
 
 from .cohorts import Calendar, read_calendar
@@ -28,6 +31,7 @@ def scheduled_share(amortisation: Amortisation | None, months: ArrayLike) -> np.
 
 
 def ratio(top: np.ndarray, bottom: np.ndarray, otherwise: float = 0.0) -> np.ndarray:
+    """`top` over `bottom`, and `otherwise` where `bottom` is not above zero."""
     return np.divide(top, bottom, out=np.full(np.broadcast(top, bottom).shape, otherwise), where=bottom > 0)
 
 
@@ -46,7 +50,7 @@ def compose(marginal: np.ndarray, opening: np.ndarray) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False)
-class Triangle:
+class Triangle(Frozen):
     """`cumulative` has a row for each cohort, oldest first, and a column for each age in months. NaN is unobserved."""
 
     cumulative: pd.DataFrame
@@ -60,6 +64,7 @@ class Triangle:
 
     @property
     def ages(self) -> np.ndarray:
+        """The age at the end of each column, in months."""
         return self.cumulative.columns.to_numpy(int)
 
     @property
@@ -74,19 +79,23 @@ class Triangle:
 
     @property
     def opening(self) -> np.ndarray:
+        """The share of a cohort that is scheduled to be outstanding at the start of each column."""
         return scheduled_share(self.amortisation, np.append(0, self.ages[:-1]))
 
     @property
     def weights(self) -> pd.Series:
+        """Each cohort's weight, which is 1 unless the user gave others."""
         given = self.cohort_weights
         return pd.Series(1.0, self.cumulative.index) if given is None else given[self.cumulative.index]
 
     @cached_property
     def calendar(self) -> Calendar | None:
+        """When the cohorts were made; None unless their names are dates."""
         return read_calendar(self.cumulative.index)
 
     @cached_property
     def observed(self) -> np.ndarray:
+        """True for the cells that hold an observation."""
         return self.cumulative.notna().to_numpy()
 
     @cached_property
@@ -96,12 +105,18 @@ class Triangle:
 
     @property
     def last_ages(self) -> pd.Series:
+        """The age in months at which each cohort was last observed."""
         return pd.Series(self.ages[(~self.future).sum(axis=1) - 1], self.cumulative.index)
 
     @property
     def latest(self) -> pd.Series:
         """Each cohort's last observation."""
         return self.cumulative.ffill(axis=1).iloc[:, -1]
+
+    @property
+    def falls(self) -> np.ndarray:
+        """True where a cumulative figure is below the one observed before it."""
+        return self.cumulative.ffill(axis=1).diff(axis=1).to_numpy() < -1e-12
 
     @cached_property
     def measured(self) -> np.ndarray:
@@ -130,6 +145,22 @@ class Triangle:
         rates = np.where(self.measured, decompose(self.bridged, self.opening)[0], np.nan)
         return pd.DataFrame(rates, self.cumulative.index, self.cumulative.columns)
 
+    @property
+    def filled(self) -> pd.DataFrame:
+        """The cumulative rates with their gaps closed, and NaN after each cohort's last observation."""
+        return pd.DataFrame(self.bridged, self.cumulative.index, self.cumulative.columns).mask(self.future)
+
+    def with_marginal(self, marginal: pd.DataFrame) -> "Triangle":
+        """The history that these marginal rates, by cohort and age, would have given. Unobserved cells stay so."""
+        rates = marginal.reindex_like(self.cumulative).to_numpy(float)
+        if (np.isnan(rates) & ~self.future).any() or (rates > 1 + 1e-9).any():
+            raise InputError(
+                f"{self.name}: each cohort needs a marginal rate of at most 100% at every age that it has reached. "
+                "To leave a cohort out, use `exclude`."
+            )
+        cumulative = compose(np.nan_to_num(rates), self.opening).round(14)
+        return replace(self, cumulative=self.cumulative.mask(self.observed, cumulative))
+
     def keeping(self, cells: np.ndarray) -> "Triangle":
         """The triangle with only these cells, less the cohorts and ages that this leaves empty."""
         return replace(self, cumulative=self.cumulative.where(cells).dropna(how="all").dropna(how="all", axis=1))
@@ -139,4 +170,19 @@ class Triangle:
         when = self.calendar
         starts = zip(when.starts, self.cumulative.index, strict=True) if when else ()
         names = {start + month: name for start, name in starts for month in range(when.months if when else 0)}
-        return (12 * dates.dt.year + dates.dt.month - 1).map(names)
+        return pd.Series(month_numbers(dates), dates.index).map(names)
+
+    def __repr__(self) -> str:
+        return f"{self.name}, by cohort and age\n{self.cumulative!r}"
+
+    def _repr_html_(self) -> str:
+        ages = "months" if self.in_months else "periods"
+        grid = self.cumulative.rename_axis(columns=f"Age in {ages}")
+        return as_html(grid, f"{self.name}, as observed", self.is_rate, self.findings)
+
+
+def as_html(table: pd.DataFrame, caption: str, is_rate: bool, findings: tuple[Finding, ...]) -> str:
+    """A table of rates or amounts under a caption, then what a reader should know of it."""
+    figure = "{:.2%}" if is_rate else "{:,.0f}"
+    grid = table.to_html(float_format=figure.format, na_rep="", max_rows=40, max_cols=16)
+    return f"<p>{escape(caption)}</p>{grid}" + "".join(f"<p>{escape(one.message)}</p>" for one in findings)

@@ -1,7 +1,7 @@
-"""A whole vintage analysis: the chosen method, the others beside it, and a back-test of all four."""
+"""A whole vintage analysis: the curves rebased for seasoning, the other methods beside them, and a back-test."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,15 +9,18 @@ import numpy as np
 import pandas as pd
 
 from rmbs_lib.errors import Finding, InputError
+from rmbs_lib.frozen import Frozen
 from rmbs_lib.schema.history import METHODS, HistoryParameters, Vintages
 from rmbs_lib.schema.parameters import Parameter, Parameters
 
+from .arguments import in_months
 from .extrapolate import Curves, extrapolate
-from .triangle import Triangle
+from .read import read_vintages
+from .triangle import Triangle, as_html
 
 
 @dataclass(frozen=True, eq=False)
-class BackTest:
+class BackTest(Frozen):
     """How each method would have forecast the latest observations, had they been hidden."""
 
     hidden_months: int
@@ -32,10 +35,11 @@ class BackTest:
 
     @property
     def best(self) -> str:
+        """The method with the least error."""
         return str(self.errors["error"].round(12).idxmin())
 
 
-def back_test(triangle: Triangle, hidden_months: int | None = None, **apc: str) -> BackTest | None:
+def back_test(triangle: Triangle, hidden_months: int | None = None, **apc: Any) -> BackTest | None:
     """Hide the latest months, by default a quarter of the oldest age; None if too little would be left to test."""
     ages = triangle.ages
     hidden = hidden_months or max(1, round(ages[-1] / 4 / triangle.step)) * triangle.step
@@ -54,37 +58,40 @@ def back_test(triangle: Triangle, hidden_months: int | None = None, **apc: str) 
     forecasts = {}
     for method in METHODS:
         with suppress(InputError):  # a method that cannot run on what is left drops out
-            curves = extrapolate(past, method, None, None, **apc).cumulative
+            curves = extrapolate(past, method, **apc).cumulative
             forecasts[method] = [np.interp(age, past.ages, curves.loc[cohort]) for cohort, age in tested.items()]
     actual = pd.Series([cells.at[cohort, age] for cohort, age in tested.items()], tested.index)
     return BackTest(hidden, actual, pd.DataFrame(forecasts, tested.index))
 
 
 @dataclass(frozen=True, eq=False)
-class VintageAnalysis:
-    """Ages are in months. The comparison and the back-test are worked out only when asked for."""
+class VintageAnalysis(Frozen):
+    """Curves rebased for a pool's age. The comparison and the back-test are worked out only when asked for."""
 
-    spec: Vintages
     curves: Curves
-    seasoning: float
-    tail_months: int | None
-    parameters: list[Parameter]
+    seasoning: float  # months
+    spec: Vintages | None = None  # where a deal file or a command described the history
+    parameters: list[Parameter] = field(default_factory=list)
     hidden_months: int | None = None
 
     @property
     def triangle(self) -> Triangle:
+        """The history, as it was observed."""
         return self.curves.triangle
 
     @property
     def findings(self) -> tuple[Finding, ...]:
+        """What a reader should know of the history and its extrapolation."""
         return self.curves.findings
 
     @property
     def lifetime_rate(self) -> float:
+        """The cohorts' weighted mean cumulative rate at the horizon."""
         return self.curves.mean(self.curves.lifetime)
 
     @property
     def rebased_rate(self) -> float:
+        """The weighted mean of the defaults still to come at the pool's age, over the share outstanding then."""
         return self.curves.mean(self.curves.rebased(self.seasoning))
 
     @property
@@ -105,16 +112,14 @@ class VintageAnalysis:
         curves = {}
         for method in METHODS:
             with suppress(InputError):
-                curves[method] = (
-                    self.curves
-                    if method == self.curves.method
-                    else extrapolate(self.triangle, method, self.curves.horizon, self.tail_months, **_apc(self.spec))
-                )
+                curves[method] = self.curves if method == self.curves.method else self.curves.by_method(method)
         return curves
 
     @cached_property
     def back_test(self) -> BackTest | None:
-        return back_test(self.triangle, self.hidden_months, **_apc(self.spec))
+        """How each method forecasts the latest observations; None if the history is too short to tell."""
+        apc = self.curves.settings.model_dump(exclude={"method"})
+        return back_test(self.triangle, self.hidden_months, **apc)
 
     @property
     def comparison(self) -> pd.DataFrame:
@@ -127,8 +132,35 @@ class VintageAnalysis:
         table = pd.DataFrame.from_dict(rows, orient="index")
         return table.join(self.back_test.errors) if self.back_test else table
 
-    def _repr_html_(self) -> Any:
-        return self.cohorts._repr_html_()
+    def __repr__(self) -> str:
+        return f"{self._caption()}\n{self.cohorts!r}"
+
+    def _repr_html_(self) -> str:
+        figures = self.cohorts.drop(columns=["weight", "observed_age"]).rename(columns=str.capitalize)
+        return as_html(figures, self._caption(), self.triangle.is_rate, self.findings)
+
+    def _caption(self) -> str:
+        if not self.triangle.is_rate:
+            return f"{self.triangle.name}, in amounts"
+        return f"{self.triangle.name}: {self.rebased_rate:.2%} is still to come at {self.seasoning / 12:.1f} years"
+
+
+def rebase(curves: Curves, seasoning_years: float = 0.0) -> VintageAnalysis:
+    """What a pool of this age has still to default, as a fraction of its balance today (Scope 2022, appendix II).
+
+    For each cohort of `curves`, which come from `extrapolate`, that is (its lifetime rate − its rate at that age) / the
+    share outstanding then. The result has these in `cohorts`, and their weighted mean in `rebased_rate`.
+
+    >>> table = pd.DataFrame({"cohort": [2021], "year 1": ["4%"], "year 2": ["10%"]})
+    >>> round(rebase(extrapolate(table), seasoning_years=1).rebased_rate, 4)  # 6% of 96%
+    0.0625
+    """
+    triangle = curves.triangle
+    seasoning = in_months("seasoning_years", seasoning_years, triangle)
+    if seasoning and not triangle.is_rate:
+        raise InputError(f"{triangle.name}: holds amounts, which cannot be rebased. Set `volume_column`.")
+    _check_horizon(triangle.name, curves.horizon, seasoning)
+    return VintageAnalysis(curves, seasoning)
 
 
 def analyse(
@@ -141,24 +173,30 @@ def analyse(
     triangle: Triangle | None = None,
     hidden_months: int | None = None,
 ) -> VintageAnalysis:
-    """Complete the cohorts to `spec.horizon_years`, else to `horizon` months, else to the oldest age."""
-    if triangle is None:
-        from .read import read_triangle
+    """The three steps as `spec` describes them. The curves run to its horizon, else `horizon`, else the oldest age.
 
-        triangle = read_triangle(spec, place)
-    horizon = 12 * spec.horizon_years if spec.horizon_years else horizon or triangle.ages[-1]
+    `seasoning` and `horizon` are in months, and `place` is where a deal file names the history.
+    """
+    triangle = triangle or read_vintages(spec, place=place)
+    horizon = 12 * spec.horizon_years if spec.horizon_years else horizon
+    _check_horizon(place or triangle.name, horizon or triangle.ages[-1], seasoning)
+    extended = horizon is not None and horizon > triangle.ages[-1]
+    curves = extrapolate(
+        triangle,
+        spec.method,
+        horizon / 12 if horizon else None,
+        tail_months=parameters.values.tail_months if extended else None,
+        no_trend_in=spec.no_trend_in,
+        future_periods=spec.future_periods,
+    )
+    # The cohort method's rate is the same at every age, so the length of the tail means nothing to it.
+    used = [one for one in parameters.used if one.name != "tail_months" or spec.method != "cohort"]
+    return replace(rebase(curves, seasoning / 12), spec=spec, parameters=used, hidden_months=hidden_months)
+
+
+def _check_horizon(place: str, horizon: float, seasoning: float) -> None:
     if seasoning and seasoning >= horizon:
         raise InputError(
-            f"{place or triangle.name} ends at an age of {horizon / 12:.1f} years, and the pool is already "
+            f"{place} ends at an age of {horizon / 12:.1f} years, and the pool is already "
             f"{seasoning / 12:.1f} years old, so no defaults would be left to come. Give a longer horizon."
         )
-    # The cohort method's rate is the same at every age, so the length of the tail means nothing to it.
-    extended = horizon > triangle.ages[-1]
-    tail_months = parameters.values.tail_months if extended else None
-    curves = extrapolate(triangle, spec.method, horizon, tail_months, **_apc(spec))
-    used = parameters.used if spec.method != "cohort" else []
-    return VintageAnalysis(spec, curves, seasoning, tail_months, used, hidden_months)
-
-
-def _apc(spec: Vintages) -> dict[str, str]:
-    return {"no_trend_in": spec.no_trend_in, "future_periods": spec.future_periods}

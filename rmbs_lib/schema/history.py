@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
-from rmbs_lib.schema.fields import Cost, Date, Many, Model, Name, Share, TableFile, exactly_one, one_of
+from rmbs_lib.schema.fields import Cost, Date, Many, Model, Name, Share, Spellings, TableFile, exactly_one, one_of
 from rmbs_lib.schema.parameters import Values
 
 METHODS = ("age", "cohort", "apc", "chain-ladder")
@@ -16,6 +16,8 @@ Years = Annotated[float, Field(gt=0, le=60)]
 
 
 class HistoryParameters(Values):
+    """What deriving a base case assumes, besides the data: parameters/history/common.yaml."""
+
     folder = "history"
     title = "History"
     needs_country = False
@@ -61,8 +63,8 @@ def _weights(value: Any) -> str | dict[str, float]:
 Weights = Annotated[str | dict[str, float], PlainValidator(_weights)]
 
 
-class VintageFile(TableFile):
-    """Static pools, wide or long, or a history of loans. A key is needed only where the file leaves it unclear."""
+class VintageLayout(Spellings):
+    """How to read static pools, or a history of loans. A key is needed only where the table leaves it unclear."""
 
     cohort_column: Name | None = None  # in a history of loans, the origination date
     age_column: Name | None = None
@@ -87,20 +89,33 @@ class VintageFile(TableFile):
         return bool(self.exclude) or isinstance(self.weights, dict)
 
 
-class Vintages(VintageFile):
-    """Static pools, and how to complete them."""
+class VintageFile(VintageLayout, TableFile):
+    """A file of static pools or of past loans, and how to read it."""
+
+
+class Extrapolation(Model):
+    """How to complete the young cohorts."""
 
     method: Method = "age"
     no_trend_in: Annotated[str, one_of("cohort", "period")] = "cohort"  # the constraint of `apc`
     future_periods: Annotated[str, one_of("average", "latest")] = "average"  # for `apc`
+
+
+class Vintages(Extrapolation, VintageFile):
+    """Static pools, and how to complete them."""
+
     horizon_years: Years | None = None  # the age to extend to
 
 
 class DefaultVintages(Vintages):
+    """Static pools of defaults, by time of origination."""
+
     seasoning_years: Annotated[float, Field(ge=0, le=60)] | None = None  # the pool's own if left out; 0 rebases nothing
 
 
 class RecoveryVintages(Vintages):
+    """Static pools of recoveries, by time of default."""
+
     method: Method = "chain-ladder"
 
     @model_validator(mode="after")

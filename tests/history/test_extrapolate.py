@@ -83,7 +83,7 @@ def test_a_missing_early_cell_gives_no_marginal_rate():
 @pytest.mark.parametrize("method", METHODS)
 def test_observations_are_never_changed(method):
     seen = observe(simulate(AGE, COHORT, CRISIS))
-    completed = extrapolate(seen, method, horizon=180).cumulative
+    completed = extrapolate(seen, method, horizon_years=15).cumulative
     pd.testing.assert_frame_equal(completed.iloc[:, :10].where(seen.observed), seen.cumulative)
     assert (completed.diff(axis=1).iloc[:, 1:] > 0).all(axis=None)
 
@@ -155,9 +155,9 @@ def test_apc_refuses_too_small_a_triangle():
 def test_the_tail_keeps_the_last_marginal_rates():
     one = triangle([[0.01, 1 - 0.99 * 0.96, 1 - 0.99 * 0.96 * 0.98]])
     for method in ("age", "chain-ladder"):
-        lifetime = extrapolate(one, method, horizon=60, tail_months=24).lifetime.item()
+        lifetime = extrapolate(one, method, horizon_years=5, tail_months=24).lifetime.item()
         assert lifetime == pytest.approx(1 - 0.99 * 0.96 * 0.98 * 0.97**2)
-    assert extrapolate(one, "age", horizon=18).lifetime.item() == pytest.approx((0.01 + 1 - 0.99 * 0.96) / 2)
+    assert extrapolate(one, "age", horizon_years=1.5).lifetime.item() == pytest.approx((0.01 + 1 - 0.99 * 0.96) / 2)
 
 
 def test_rebasing_divides_by_what_is_still_outstanding():

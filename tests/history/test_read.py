@@ -6,7 +6,7 @@ import pytest
 
 from rmbs_lib.errors import InputError
 from rmbs_lib.history.cohorts import read_calendar
-from rmbs_lib.history.read import read_triangle
+from rmbs_lib.history.read import read_vintages
 from rmbs_lib.schema.history import VintageFile
 
 NAN = np.nan
@@ -26,7 +26,7 @@ def long(header, values, ages="1 2 3 1 2 1"):
 def read(tmp_path):
     def read(text, **keys):
         (path := tmp_path / "history.csv").write_text(text, encoding="utf-8")
-        return read_triangle(VintageFile(file=path, **keys))
+        return read_vintages(VintageFile(file=path, **keys))
 
     return read
 
@@ -127,7 +127,7 @@ def test_excel_cells_shown_as_percentages(tmp_path):
         for row, (cohort, rates) in enumerate(EXPECTED.iterrows(), start=1):
             sheet.write(row, 0, int(cohort))
             sheet.write_row(row, 1, rates.dropna(), percent)
-    pd.testing.assert_frame_equal(read_triangle(VintageFile(file=path)).cumulative, EXPECTED)
+    pd.testing.assert_frame_equal(read_vintages(VintageFile(file=path)).cumulative, EXPECTED)
 
 
 REFUSED = {
