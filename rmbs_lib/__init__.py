@@ -10,6 +10,9 @@ if TYPE_CHECKING:
     from .analysis.sizing import size_notes
     from .deal.load import Deal, load_deal
     from .errors import InputError
+    from .history.extrapolate import extrapolate
+    from .history.read import read_vintages
+    from .history.vintages import rebase
     from .results import Results, rate
     from .scope.benchmark import implied_rating
     from .scope.cash_flows import expected_loss, project
@@ -25,6 +28,7 @@ __all__ = [
     "compare",
     "distressed_default_rate",
     "expected_loss",
+    "extrapolate",
     "fit_defaults",
     "fit_recoveries",
     "implied_rating",
@@ -32,6 +36,8 @@ __all__ = [
     "project",
     "rate",
     "rating_grid",
+    "read_vintages",
+    "rebase",
     "save_deal",
     "scenarios",
     "size_notes",
@@ -48,6 +54,9 @@ _HOMES = {
     "rating_grid": "analysis.grid",
     "save_deal": "analysis.saving",
     "size_notes": "analysis.sizing",
+    "read_vintages": "history.read",
+    "extrapolate": "history.extrapolate",
+    "rebase": "history.vintages",
     "distressed_default_rate": "scope.distressed",
     "fit_defaults": "scope.distributions",
     "fit_recoveries": "scope.distributions",

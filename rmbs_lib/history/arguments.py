@@ -19,6 +19,7 @@ from .triangle import Triangle
 
 M = TypeVar("M", bound=Model)
 
+_KEY = re.compile(r"^arguments: (?:amortisation\.)?(\w+)")
 _OLDEST_YEARS = 100
 
 
@@ -28,9 +29,7 @@ def checked(kind: type[M], keys: Mapping[str, Any]) -> M:
         return kind.model_validate(keys)
     except ValidationError as error:
         problems = explain(error, Document(Path("arguments"), dict(keys)))
-        raise InputError(
-            *(re.sub(r"^arguments: (?:amortisation\.)?(\w+)", r"`\1`", text) for text in problems)
-        ) from None
+        raise InputError(*(_KEY.sub(r"`\1`", text) for text in problems)) from None
 
 
 def in_months(name: str, years: object, triangle: Triangle) -> float:

@@ -51,7 +51,7 @@ def _route(segment: Segment, spec: DefaultRate) -> BaseCase:
 
 def _from_vintages(segment: Segment, spec: DefaultVintages, cpr: float) -> BaseCase:
     place = segment.where("vintages")
-    triangle = read_vintages(spec, place=place)
+    triangle = read_vintages(spec, place)
     age, oldest = segment.seasoning, triangle.ages[-1]
     seasoning = age if spec.seasoning_years is None else 12 * spec.seasoning_years
     # Scope extends the curves over the pool's life. Defaults seen at later ages count too, while the loans still run.

@@ -177,7 +177,7 @@ def analyse(
 
     `seasoning` and `horizon` are in months, and `place` is where a deal file names the history.
     """
-    triangle = triangle or read_vintages(spec, place=place)
+    triangle = triangle or read_vintages(spec, place)
     horizon = 12 * spec.horizon_years if spec.horizon_years else horizon
     _check_horizon(place or triangle.name, horizon or triangle.ages[-1], seasoning)
     extended = horizon is not None and horizon > triangle.ages[-1]

@@ -122,7 +122,7 @@ Scope, RMBS Rating Methodology (June 2022):
     code: [history.defaults.efficiency_factor]
     judgement: How much less often efficient homes default.
   Appendix II. Extrapolation of cohorts:
-    code: [history.extrapolate.extrapolate, history.apc.fit_effects, history.vintages.back_test]
+    code: [history.extrapolate.extrapolate, history.apc.fit_effects, history.vintages.rebase, history.vintages.back_test]
     judgement: The choice of method, which the back-test informs.
   Appendix II. Representativeness and rebasing:
     code: [history.extrapolate.Curves.mean, history.extrapolate.Curves.rebased]
@@ -161,7 +161,7 @@ DBRS Morningstar, European RMBS methodology and addenda (September 2023):
     code: [schema.dbrs.DbrsParameters]
     judgement: Legal and sovereign risk.
   Data request, static pools and pool characteristics:
-    code: [history.read.read_triangle, dbrs.gaps.tape_gaps]
+    code: [history.read.read_vintages, dbrs.gaps.tape_gaps]
     judgement: What an audit's findings are worth.
   Benchmark two-year PD:
     code: [dbrs.benchmark.benchmark]
@@ -209,7 +209,7 @@ Creditreform Rating, Rating Methodology RMBS (January 2024):
     code: [creditreform.rating.rate]
     note: The default probabilities behind the scale are a stand-in.
   2.2 Data requirements:
-    code: [tape.checks.check_pool, history.read.read_triangle]
+    code: [tape.checks.check_pool, history.read.read_vintages]
     judgement: Whether proxy data is needed.
   2.3 and 2.4. Management meeting and committee:
     judgement: All of it.
