@@ -10,19 +10,25 @@ class Frozen:
     """A base for frozen dataclasses. Each look at a table, cached or not, gives a new one with the same contents.
 
     pandas copies a column only when it is written to, so a look costs the same for a million rows as for ten, and an
-    edit changes only the table in the caller's hand. An array is handed out read-only.
+    edit changes only the table in the caller's hand. An array is handed out read-only, and a dict or list as a
+    copy. Only a `cache`, of what follows from the rest, is handed out as it is.
     """
 
     if not TYPE_CHECKING:  # a type checker would take every misspelt attribute for a real one
 
         def __getattribute__(self, name: str) -> Any:
-            return detached(object.__getattribute__(self, name))
+            value = object.__getattribute__(self, name)
+            return value if name in ("cache", "__dict__") else detached(value)
 
 
 def detached(value: Any) -> Any:
-    """A table or an array through which the original cannot be changed. Anything else is given back as it is."""
+    """A table, array, dict or list through which the original cannot be changed; or else the value itself."""
     if isinstance(value, pd.DataFrame | pd.Series):
         return value.copy(deep=False)
+    if type(value) is dict:
+        return {key: detached(item) for key, item in value.items()}
+    if type(value) is list:
+        return [detached(item) for item in value]
     if isinstance(value, np.ndarray):
         value = value.view()
         value.flags.writeable = False

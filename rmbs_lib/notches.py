@@ -13,9 +13,9 @@ BELOW_SCALE = "below CCC"
 
 
 def notch(rating: str) -> int:
-    """A rating's place, in any agency's spelling: 0 for AAA, 3 for AA-, AA (low) or AA-sf, 16 for CCC.
+    """A rating's number, in any agency's spelling: 0 for AAA, 3 for AA-, AA (low) or AA-sf, 16 for CCC.
 
-    "below B" and "below CCC" are one place under the rating that they name.
+    "below B" and "below CCC" are one notch under the rating that they name.
     """
     text = re.sub(r"\(?SF\)?$", "", re.sub(r"\s", "", rating.upper()))
     text = text.replace("(HIGH)", "+").replace("(LOW)", "-").replace("−", "-").replace("–", "-")
@@ -25,8 +25,14 @@ def notch(rating: str) -> int:
     return NOTCHES.index(name) + (name != text)
 
 
-def rating_at(place: int) -> str:
-    return NOTCHES[place] if place < len(NOTCHES) else BELOW_SCALE
+def rating_at(number: int) -> str:
+    """The rating with a notch's number, in plain spelling."""
+    return NOTCHES[number] if number < len(NOTCHES) else BELOW_SCALE
+
+
+def in_notches(count: int) -> str:
+    """A number of notches, for a sentence."""
+    return "1 notch" if count == 1 else f"{count} notches"
 
 
 Rating = Annotated[str, AfterValidator(lambda text: rating_at(notch(text)))]

@@ -5,8 +5,7 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 from html import escape
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,51 +14,77 @@ from . import __version__
 from .cashflow.case import Case, recovery_after
 from .cashflow.pool.revolving import criteria_findings
 from .cashflow.waterfall.collections import collect
+from .deal.changes import describe
 from .deal.load import Deal
 from .errors import Finding, Problems
-
-if TYPE_CHECKING:
-    from .creditreform import CreditreformResult
-    from .dbrs import DbrsResult
-    from .scope import ScopeResult
+from .frozen import Frozen
+from .methodology.protocol import Result, marked_ratings, methodology
+from .schema.methodologies import METHODOLOGIES
 
 FORMAT = 1
 DISCLAIMER = "These are a model's output, not any agency's ratings."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Results:
-    """A methodology that the deal does not name is None."""
+class Results(Frozen):
+    """A rated deal. `results.scope` is the same as `results.methodologies["scope"]`, or None if it is not named."""
 
     deal: Deal
     inputs: dict[str, str]  # the SHA-256 of each input, by its path from the deal file
     deal_findings: tuple[Finding, ...]
-    scope: "ScopeResult | None" = None
-    dbrs: "DbrsResult | None" = None
-    creditreform: "CreditreformResult | None" = None
+    methodologies: dict[str, Result]
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in METHODOLOGIES:
+            raise AttributeError(f"'Results' object has no attribute {name!r}")
+        return self.methodologies.get(name)
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *METHODOLOGIES]
 
     @property
-    def methodologies(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self.deal.terms.methodologies if getattr(self, name)}
+    def indicated_ratings(self) -> pd.DataFrame:
+        """The headline: a row for each note and a column for each methodology, after every cap."""
+        return self._by_methodology("indicated_rating")
 
-    @cached_property
+    @property
     def ratings(self) -> pd.DataFrame:
-        """A row for each note and a column for each methodology, before any cap."""
+        """The same, as each model implies them before any cap."""
+        return self._by_methodology("rating")
+
+    def _by_methodology(self, column: str) -> pd.DataFrame:
         notes = pd.Index([note.name for note in self.deal.terms.notes], name="note")
-        return pd.DataFrame({result.title: result.notes["rating"] for result in self.methodologies.values()}, notes)
+        return pd.DataFrame({result.title: result.notes[column] for result in self.methodologies.values()}, notes)
+
+    @property
+    def steps(self) -> pd.DataFrame:
+        """Each rated note's way to its indicated rating: methodology, note, step, the rating after it, and reason."""
+        rows = [
+            (result.title, note, *step)
+            for result in self.methodologies.values()
+            for note in result.notes.dropna(subset="rating").index
+            for step in result.steps(note)
+        ]
+        return pd.DataFrame(rows, columns=["methodology", "note", "step", "rating", "reason"])
 
     @cached_property
     def findings(self) -> tuple[Finding, ...]:
+        """All that a reader should know, warnings first."""
         return _in_order([*self.deal_findings, *(f for result in self.methodologies.values() for f in result.findings)])
 
     @property
     def caveat(self) -> str:
         """What must be said wherever a rating is shown."""
         stand_in = [result.title for result in self.methodologies.values() if result.scale.stand_in]
-        scale = f" They rest on a stand-in rating scale ({', '.join(stand_in)}) and on assumed parameters."
-        return DISCLAIMER + scale * bool(stand_in) + " The deal is made up." * self.deal.terms.made_up
+        sentences = [DISCLAIMER]
+        if stand_in:
+            sentences.append(f"They rest on a stand-in rating scale ({', '.join(stand_in)}) and on assumed parameters.")
+        if self.deal.terms.made_up:
+            sentences.append("The deal is made up.")
+        return " ".join(sentences)
 
     def to_dict(self) -> dict[str, Any]:
+        """The content of results.json."""
         deal, terms = self.deal, self.deal.terms
         keys = ("name", "made_up", "country", "currency", "cut_off_date", "legal_maturity")
         found = {
@@ -68,6 +93,7 @@ class Results:
             "caveat": self.caveat,
             "deal": {key: getattr(terms, key) for key in keys},
             "inputs": self.inputs,
+            "changes": dict(deal.changes),
             "pool": deal.pool.summary(),
             "notes": {n.name: {"balance": x} for n, x in zip(terms.notes, deal.note_balances, strict=True)},
         }
@@ -84,39 +110,58 @@ class Results:
         return plain(found | {"findings": [finding.to_dict() for finding in self.findings]})
 
     def to_json(self) -> str:
+        """The text of results.json. The same inputs give the same bytes."""
         return json.dumps(self.to_dict(), indent=2, allow_nan=False) + "\n"
 
     def _shown(self) -> pd.DataFrame:
-        shown = self.ratings.astype(object).fillna("not rated")
-        if self.scope:
-            for note, cap in self.scope.notes["cap"].dropna().items():
-                shown.loc[note, self.scope.title] += f" (cap {cap})"
+        marked = {result.title: marked_ratings(result.notes) for result in self.methodologies.values()}
+        shown = pd.DataFrame(marked, self.ratings.index)
         shown.insert(0, f"Balance ({self.deal.terms.currency})", [f"{x:,.0f}" for x in self.deal.note_balances])
         return shown.rename_axis(None).rename_axis("Note", axis=1)
 
+    def _held_down(self) -> list[str]:
+        """A sentence for each step that lowers a rating from the model's first."""
+        steps = self.steps
+        later = steps[steps.duplicated(["methodology", "note"])]
+        return [
+            f"{row.methodology}, note {row.note}. {row.step}, {row.rating}: {row.reason}" for row in later.itertuples()
+        ]
+
+    def _title(self) -> str:
+        deal = self.deal
+        return f"{deal.terms.name}. {describe(deal.changes)}" if deal.changes else deal.terms.name
+
     def __repr__(self) -> str:
-        return f"{self.deal.terms.name}\n{self._shown().to_string()}\n{self.caveat}"
+        return "\n".join([self._title(), self._shown().to_string(), *self._held_down(), self.caveat])
 
     def _repr_html_(self) -> str:
-        warnings = "".join(f"<li>{escape(one.message)}</li>" for one in self.findings if one.severity == "warning")
-        title = f"<p><b>{escape(self.deal.terms.name)}</b></p>"
+        warnings = [one.message for one in self.findings if one.severity == "warning"]
+        remarks = "".join(f"<li>{escape(remark)}</li>" for remark in [*self._held_down(), *warnings])
+        title = f"<p><b>{escape(self._title())}</b></p>"
         return (
-            f"<div class='mathjax_ignore'>{title}{self._shown().to_html()}<p>{self.caveat}</p><ul>{warnings}</ul></div>"
+            f"<div class='mathjax_ignore'>{title}{self._shown().to_html()}<p>{self.caveat}</p><ul>{remarks}</ul></div>"
         )
 
 
 def rate(deal: Deal, *, detail: bool = True) -> Results:
     """Rate a deal by each methodology that it has a section for.
 
-    Without `detail` it gives the same ratings sooner, leaving out sensitivities, break-evens and the like.
+    Without `detail` it gives the same ratings and indicated ratings sooner, leaving out sensitivities, break-evens
+    and the like.
+
+    >>> from rmbs_lib import load_deal
+    >>> from rmbs_lib.resources import EXAMPLES
+    >>> results = rate(load_deal(EXAMPLES / "uk-prime" / "deal.yaml"), detail=False)
+    >>> results.indicated_ratings.loc["A", "Scope"]
+    'AAA'
     """
     problems, found = Problems(), {}
     findings = _deal_findings(deal, problems)
     for name in deal.terms.methodologies:
         with problems.gather():
-            found[name] = import_module(f"rmbs_lib.{name}").rate(deal, detail)
+            found[name] = methodology(name).rate(deal, detail)
     problems.raise_any()
-    return Results(deal, deal.hashes, findings, **found)
+    return Results(deal, deal.hashes, findings, found)
 
 
 def check(deal: Deal) -> tuple[Finding, ...]:
@@ -125,7 +170,7 @@ def check(deal: Deal) -> tuple[Finding, ...]:
     findings = list(_deal_findings(deal, problems))
     for name in deal.terms.methodologies:
         with problems.gather():
-            findings += import_module(f"rmbs_lib.{name}").check(deal)
+            findings += methodology(name).check(deal)
     problems.raise_any()
     return _in_order(findings)
 

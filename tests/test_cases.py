@@ -21,7 +21,9 @@ TOLERANCE = {
 def agree(expected, found, place=()):
     if isinstance(expected, dict):
         for key, value in expected.items():
-            agree(value, found[key], (*place, key))
+            # The cases' Scope ratings bear no interest rate stress.
+            ours = "central_rating" if key == "rating" and "central_rating" in found else key
+            agree(value, found[ours], (*place, key))
     elif isinstance(expected, str):
         assert found == expected, place
     else:

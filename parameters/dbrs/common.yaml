@@ -1,6 +1,6 @@
 # What DBRS's master methodology sets for every country, and what we assume where it gives no figure.
 format: 1
-edition: DBRS Morningstar, Master European RMBS Rating Methodology and Jurisdictional Addenda (September 2023)
+edition: DBRS Morningstar, Master European RMBS Rating Methodology and Jurisdictional Addenda (September 2023, withdrawn on 29 May 2024 in favour of European RMBS Insight)
 
 # Two-year PD
 ltv_lookup:

@@ -1,6 +1,6 @@
 # What holds in every country. `range` gives two plausible alternatives to an assumed value.
 format: 1
-edition: Scope, RMBS Rating Methodology (the edition with a 0.5% borrower limit, which follows that of 20 June 2022)
+edition: Scope, RMBS Rating Methodology (the edition with a 0.5% borrower limit, which became final on 17 July 2024), with its call for comments of 20 June 2022 for what that leaves out
 
 distress_probability:
   value: 0.26%
@@ -102,6 +102,30 @@ liquidity_months_aa:
   source: Our point in the two to six months of Scope 4.2
   status: assumed
   range: [2, 4]
+liquidity_principal_months:
+  value: 0
+  meaning: Months of principal collections that count as liquidity, where fees and interest may borrow principal
+  source: Our figure. Scope 4.2 accepts principal as support, but a servicer that has failed passes none on.
+  status: assumed
+  range: [0, 1]
+default_probability_notches:
+  value: 4
+  meaning: Notches by which a rating may stand above the one that the note's default probability earns
+  source: Our figure. Scope's general methodology has such a limit, whose size we have not seen.
+  status: assumed
+  range: [2, 6]
+stability_warning_notches:
+  value: 3
+  meaning: Notches that a sensitivity, timing, CPR or flat yield may take off a central rating with no warning
+  source: Our figure. Scope 6 leaves excessive sensitivity to judgement.
+  status: assumed
+  range: [2, 5]
+material_pool_change:
+  value: 25%
+  meaning: Relative move in the tape's distressed default rate since closing past which a review takes the new one
+  source: Our figure. Scope 8 holds the rate unless the pool has changed materially, and gives no measure.
+  status: assumed
+  range: [10%, 50%]
 currency_haircut:
   value: 30%
   meaning: Share of unhedged foreign-currency collections that is lost

@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 
 from rmbs_lib.errors import InputError
-from rmbs_lib.methodology.pass_or_fail import PassOrFailResult
 from rmbs_lib.notches import NOTCHES, notch
 from rmbs_lib.results import Results
 
@@ -19,14 +18,18 @@ STEPS = ("cash_flows", "rate_stress", "test")  # added to that, they give the en
 
 
 def ratings(results: Results) -> pd.DataFrame:
-    """Each rated note's ratings, and the `notches` from its best to its worst, as far as they are certain.
+    """Each rated note's indicated ratings, and the `notches` from its best to its worst, as far as they are certain.
 
     "below B" may stand for any lower rating, so it is B− against a better one and level with a worse one.
     """
-    table = pd.DataFrame({name: result.notes["rating"] for name, result in results.methodologies.items()}).dropna()
-    places = table.map(notch)
-    best = places.mask(table.map(lambda rating: rating.startswith("below")), places.max(axis=1), axis=0).min(axis=1)
-    return table.assign(notches=places.max(axis=1) - best)
+    table = pd.DataFrame(
+        {name: result.notes["indicated_rating"] for name, result in results.methodologies.items()}
+    ).dropna()
+    numbers = table.map(notch)
+    worst = numbers.max(axis=1)
+    off_scale = table.map(lambda rating: rating.startswith("below"))
+    best = numbers.mask(off_scale, worst, axis=0).min(axis=1)
+    return table.assign(notches=worst - best)
 
 
 def levels(results: Results) -> pd.DataFrame:
@@ -45,7 +48,7 @@ def factors(results: Results, rating: str = "AAA") -> pd.DataFrame:
     The tail is the rating's default rate over the base case, and the severity is 1 − its recovery rate.
     """
     level = levels(results).loc[_plain(results, rating)]
-    base = pd.Series({name: _base_default_rate(result) for name, result in results.methodologies.items()})
+    base = pd.Series({name: result.base_default_rate for name, result in results.methodologies.items()})
     tail = (level["default_rate"] / base.where(base > 0)).fillna(1.0)
     table = pd.DataFrame(dict(zip(FACTORS, (base, tail, 1 - level["recovery_rate"]), strict=True)))
     return table.assign(default_rate=level["default_rate"], loss_rate=level["loss_rate"])
@@ -58,7 +61,7 @@ def enhancement_needed(results: Results, targets: Sequence[str] = ("AAA",)) -> p
     """
     plain = [_plain(results, rating) for rating in ([targets] if isinstance(targets, str) else targets)]
     needed = {
-        name: [enhancement.for_rating(results.deal, name, result, rating) for rating in plain]
+        name: [enhancement.for_rating(result, rating) for rating in plain]
         for name, result in results.methodologies.items()
     }
     return pd.DataFrame(needed, pd.Index(plain, name="rating"))
@@ -68,18 +71,21 @@ def build_up(results: Results, rating: str = "AAA") -> pd.DataFrame:
     """By methodology: the columns of `factors`, then the STEPS that lead from the loss rate to the `enhancement`.
 
     `cash_flows` leads to what pays the senior note in full at that loss, with the methodology's own timing,
-    prepayments and fees. The rest is `rate_stress` for a pass-or-fail methodology. For Scope, whose rating takes no
-    rate stress, it is the `test` of expected loss in place of full payment.
+    prepayments and fees. `rate_stress` leads to the same under the rating's interest rate paths. The rest is the
+    `test`: what a methodology that rates by expected loss, within its caps, asks in place of full payment.
     """
-    table, deal = factors(results, rating), results.deal
+    table = factors(results, rating)
+    methodologies = results.methodologies
     needed = enhancement_needed(results, [rating]).iloc[0]
-    pass_or_fail = pd.Series({name: isinstance(one, PassOrFailResult) for name, one in results.methodologies.items()})
-    paid = pd.Series({name: enhancement.for_level(deal, one, rating) for name, one in results.methodologies.items()})
-    rest = needed - paid
+    paid = pd.Series({name: enhancement.for_level(one, rating, False) for name, one in methodologies.items()})
+    paid_in_stress = needed.copy()
+    for name, result in methodologies.items():
+        if result.rates_by_loss:
+            paid_in_stress[name] = enhancement.for_level(result, rating, True)
     return table.assign(
         cash_flows=paid - table["loss_rate"],
-        rate_stress=rest.where(pass_or_fail, 0.0),
-        test=rest.mask(pass_or_fail, 0.0),
+        rate_stress=paid_in_stress - paid,
+        test=needed - paid_in_stress,
         enhancement=needed,
     )
 
@@ -106,12 +112,6 @@ def shapley(start: Any, end: Any) -> dict[str, float]:
             before, values[name] = prod(values.values()), end[name]
             shares[name] += (prod(values.values()) - before) / len(orders)
     return shares
-
-
-def _base_default_rate(result: Any) -> float:
-    return float(
-        result.base_default_rate if isinstance(result, PassOrFailResult) else result.summary["base_default_rate"]
-    )
 
 
 def _plain(results: Results, rating: str) -> str:

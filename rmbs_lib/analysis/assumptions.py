@@ -10,10 +10,11 @@ from rmbs_lib.deal.load import PARAMETER_SETS, Deal
 from rmbs_lib.errors import InputError, listed
 from rmbs_lib.resources import PARAMETERS
 from rmbs_lib.results import rate
+from rmbs_lib.schema.methodologies import TITLES
 from rmbs_lib.schema.parameters import Parameter
 
 from .saving import inline
-from .trials import TITLES, Shown, chosen, notches, rate_by, with_cap
+from .trials import Shown, chosen, notches, rate_by
 
 SCALE = "scale"
 SCALES = {"half its default intensity": "stand-in-halved.csv", "twice its default intensity": "stand-in-doubled.csv"}
@@ -26,7 +27,7 @@ class Assumptions(Shown):
     """`parameters` has a row for each assumed parameter that the ratings read, those that move them most first.
 
     It is indexed by the key that overrides the parameter, with its name, meaning, value and range, the most that any
-    note rises (`up`) and falls (`down`) in notches, and whether it `moves` a rating or a cap.
+    note rises (`up`) and falls (`down`) in notches, and whether it `moves` an indicated rating.
 
     `trials` has a row for each key, end of the range, methodology and rated note, with the rating before and after.
     """
@@ -38,7 +39,7 @@ class Assumptions(Shown):
 
     @property
     def moves(self) -> pd.DataFrame:
-        """The trials in which a rating or its cap changed."""
+        """The trials in which an indicated rating changed."""
         return self.trials[self.trials["before"] != self.trials["after"]]
 
     def _blocks(self) -> list[str | pd.DataFrame]:
@@ -81,13 +82,9 @@ def which_assumptions_matter(deal: Deal) -> Assumptions:
 
 
 def _move(before: pd.Series, after: pd.Series) -> tuple[str, str, int]:
-    """Both ratings as shown, and the larger of the moves before and after any cap."""
-    moves = [notches(before[key], after[key]) or 0 for key in ("rating", "capped_rating") if key in before]
-    return (
-        with_cap(before["rating"], before.get("cap")),
-        with_cap(after["rating"], after.get("cap")),
-        max(moves, key=abs),
-    )
+    """Both indicated ratings, and the notches between them."""
+    old, new = before["indicated_rating"], after["indicated_rating"]
+    return old, new, notches(old, new) or 0
 
 
 def _parameters(deal: Deal, base: dict[str, Any]) -> Iterator[_Assumption]:

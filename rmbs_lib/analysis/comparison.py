@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError, create_model
 
 from rmbs_lib.deal.load import Deal, load_deal
 from rmbs_lib.errors import Finding, InputError, Problems, listed
@@ -16,10 +16,11 @@ from rmbs_lib.files.text import decode
 from rmbs_lib.notches import Rating
 from rmbs_lib.results import DISCLAIMER, Results, plain, rate
 from rmbs_lib.schema.fields import Format
+from rmbs_lib.schema.methodologies import TITLES
 
 from .attribution import steps_between
 from .differences import GROUPS, OTHER, POOL, between_deals, between_results
-from .trials import TITLES, Shown, notches, with_cap
+from .trials import Shown, notches, with_cap
 
 Version = Deal | Results | str | os.PathLike[str]
 
@@ -42,7 +43,7 @@ _SPLIT = ["methodology", "note", "group", "rating", "notches", "expected_loss"]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Shown):
-    """Notches are positive for an upgrade. Expected losses are Scope's alone.
+    """Ratings are the indicated ones, and notches are positive for an upgrade. Expected losses are Scope's alone.
 
     `changes` has group (pool, assumptions, structure or other), key, old and new. `moves` is by methodology and note.
     `split` is by methodology, note and group, in the order swapped: the rating after that step, and the step's change
@@ -173,13 +174,18 @@ def _notes(results: dict[str, Any], methodology: str) -> dict[str, dict[str, Any
     return (results.get(methodology) or {}).get("notes", {})
 
 
+def _indicated(note: dict[str, Any]) -> str | None:
+    """A cap is there only if it binds, in older results too."""
+    return note.get("cap") or note.get("rating")
+
+
 def _moves(before: dict[str, Any], after: dict[str, Any]) -> list[tuple[Any, ...]]:
     rows = []
     for name in TITLES:
         olds, news = _notes(before, name), _notes(after, name)
         for note in dict.fromkeys([*olds, *news]):
             old, new = olds.get(note, {}), news.get(note, {})
-            ratings = old.get("rating"), new.get("rating")
+            ratings = _indicated(old), _indicated(new)
             figures = (side.get(key) for key in ("cap", "expected_loss") for side in (old, new))
             rows.append((name, note, *ratings, notches(*ratings), *figures))
     return rows
@@ -196,7 +202,7 @@ def _split(
     for note in (note for note in stages[0] if all(note in stage for stage in stages)):
         for group, (old, new) in zip([*order, *idle], pairwise(stage[note] for stage in stages), strict=True):
             loss = new["expected_loss"] - old["expected_loss"] if "expected_loss" in new else None
-            rows.append((name, note, group, new["rating"], notches(old["rating"], new["rating"]), loss))
+            rows.append((name, note, group, _indicated(new), notches(_indicated(old), _indicated(new)), loss))
     return rows
 
 
@@ -247,7 +253,7 @@ class _Used(_Loose):
 
 
 class _ResultsFile(_Loose):
-    """As much of results.json as a comparison reads."""
+    """As much of results.json as a comparison reads, but for each methodology's section."""
 
     format: Format
     version: str
@@ -257,9 +263,6 @@ class _ResultsFile(_Loose):
     pool: dict[str, Any]
     notes: dict[str, Any]
     parameters: dict[str, dict[str, _Used]]
-    scope: _Methodology | None = None
-    dbrs: _Methodology | None = None
-    creditreform: _Methodology | None = None
 
 
 def _read_results(path: Path) -> dict[str, Any] | None:
@@ -277,7 +280,8 @@ def _read_results(path: Path) -> dict[str, Any] | None:
     if isinstance(found, dict) and "waterfall" in found:
         return None
     try:
-        _ResultsFile.model_validate(found)
+        sections: dict[str, Any] = dict.fromkeys(TITLES, (_Methodology | None, None))
+        create_model("Results", __base__=_ResultsFile, **sections).model_validate(found)
     except ValidationError as error:
         fault = error.errors()[0]
         place = ".".join(map(str, fault["loc"])) or "it"

@@ -9,17 +9,26 @@ from typing import Any
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.files.hashes import file_hash
 from rmbs_lib.schema.fields import parse_date
+from rmbs_lib.schema.methodologies import TITLES
 
 from .saving import as_text, inline, with_files
-from .trials import TITLES
 
 POOL, ASSUMPTIONS, STRUCTURE, OTHER = "pool", "assumptions", "structure", "other"
 GROUPS = (POOL, ASSUMPTIONS, STRUCTURE)
 
 _KEYS = {  # every other key of the deal file is structure
-    POOL: ("tape", "cut_off_date", "country", "currency", "foreign_currency"),
-    ASSUMPTIONS: (*TITLES, "history", "rates", "rate_stresses", "arrears", "defaulted_loans", "margin_compression"),
-    OTHER: ("format", "name", "description", "made_up", "assessments", "counterparties", "monitoring"),
+    POOL: ("tape", "pool", "cut_off_date", "country", "currency", "foreign_currency"),
+    ASSUMPTIONS: (
+        *TITLES,
+        "caps",
+        "history",
+        "rates",
+        "rate_stresses",
+        "arrears",
+        "defaulted_loans",
+        "margin_compression",
+    ),
+    OTHER: ("format", "name", "description", "made_up", "checks", "assessments", "counterparties", "monitoring"),
 }
 _PER_RATING = ("notes", "ratings", "sensitivities", "variants", "rate_stress", "bridge", "base_cases", "basis")
 

@@ -3,33 +3,29 @@
 Notes that rank equally with it are resized with it, in proportion.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 
-from rmbs_lib.cashflow.case import Case
-from rmbs_lib.cashflow.engine import with_minimum_fees
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.methodology.ladder import run_merged
-from rmbs_lib.methodology.pass_or_fail import PassOrFailResult
+from rmbs_lib.methodology.caps import DECIDED_BY_SIZE
+from rmbs_lib.methodology.protocol import Result
 from rmbs_lib.notches import notch
 
 from . import capital
 from .search import largest
-from .trials import rate_by
 
 STEPS = 1000  # the senior note is sized in these parts of the pool
 
 
 def senior(deal: Deal) -> str:
+    """The name of the most senior note that the pool backs."""
     return next(iter(_resizable(deal)[0]))
 
 
 def enhancement(deal: Deal) -> float:
-    """The senior note's own."""
-    return float(capital.credit_enhancement(deal)[_place(deal)])
+    """The senior note's credit enhancement, as a share of the pool."""
+    return float(capital.credit_enhancement(deal)[_row(deal)])
 
 
 def least_tested(deal: Deal) -> float:
@@ -37,48 +33,42 @@ def least_tested(deal: Deal) -> float:
     return _enhancement_at(deal, _top(deal))
 
 
-def for_rating(deal: Deal, methodology: str, result: Any, rating: str) -> float:
-    """The least enhancement at which the senior note earns a rating, to 0.1 of a point; NaN if none is enough."""
-    target, name = notch(rating), senior(deal)
-    if not isinstance(result, PassOrFailResult):
-        rated = deal.change({f"notes.{name}.rated": True})
-        return _least(rated, lambda trial: notch(rate_by(trial, methodology).notes.loc[name, "rating"]) <= target)
+def for_rating(result: Result, rating: str) -> float:
+    """The least enhancement at which the senior note earns a rating, to 0.1 of a point; NaN if none is enough.
 
-    # The stresses of a pass-or-fail methodology do not depend on the notes, so they are used again. The target's own
-    # nearly always bind, so those of the lower ratings are tried only on the answer.
-    own, *lower = (list(cases.values()) for level, cases in result.cases.items() if notch(level) >= target)
-    others = [case for cases in lower for case in cases]
-    size = _search(deal, _survives(deal, own))
-    if size and others and not _survives(deal, others)(_resized(deal, size)):
-        size = _search(deal, _survives(deal, own + others))
-    return _enhancement_at(deal, size)
+    As in sizing, only the caps that its size decides are counted.
+    """
+    name = senior(result.deal)
+    deal = result.deal.change({f"notes.{name}.rated": True})
+
+    def earns(trial: Deal) -> bool:
+        return notch(result.resized(trial).ratings_under(DECIDED_BY_SIZE)[name]) <= notch(rating)
+
+    if not result.rates_by_loss:
+        # The rating's own scenarios nearly always bind, so those of the lower ratings are tried only on the answer.
+        size = _search(deal, _paid_in_full(result, rating, rate_stress=True))
+        if not size or earns(_resized(deal, size)):
+            return _enhancement_at(deal, size)
+    return _enhancement_at(deal, _search(deal, earns))
 
 
-def for_level(deal: Deal, result: Any, rating: str) -> float:
-    """The least at which it is paid in full and on time at a rating's default and recovery rates, with no rate stress.
+def for_level(result: Result, rating: str, rate_stress: bool) -> float:
+    """The least enhancement at which it is paid in full and on time at a rating's default and recovery rates.
 
     That is the same test for every methodology, each with its own timing, prepayments and fees.
     """
-    level = next(name for name in result.levels.index if notch(name) == notch(rating))
-    if isinstance(result, PassOrFailResult):
-        return _least(deal, _survives(deal, [replace(case, index_shift=None) for case in result.cases[level].values()]))
-    rates, values = result.levels.loc[level], result.model.parameters.values
-    case = replace(result.model.central, default_rate=rates["default_rate"], recovery_rate=rates["recovery_rate"])
-    survives, fees = _survives(deal, [case]), (values.senior_fee_rate, values.senior_fee_minimum)
-    return _least(deal, lambda trial: survives(with_minimum_fees(trial, fees)))
+    return _enhancement_at(result.deal, _search(result.deal, _paid_in_full(result, rating, rate_stress)))
 
 
-def _place(deal: Deal) -> int:
+def _row(deal: Deal) -> int:
+    """The senior note's position among the notes."""
     return list(capital.balances(deal)).index(senior(deal))
 
 
-def _survives(deal: Deal, cases: Sequence[Case]) -> Callable[[Deal], bool]:
-    place = _place(deal)
-    return lambda trial: bool(run_merged(trial, cases).passes[place].all())
-
-
-def _least(deal: Deal, passes: Callable[[Deal], bool]) -> float:
-    return _enhancement_at(deal, _search(deal, passes))
+def _paid_in_full(result: Result, rating: str, rate_stress: bool) -> Callable[[Deal], bool]:
+    outcome_of = result.at_level(rating, rate_stress)
+    row = _row(result.deal)
+    return lambda trial: bool(outcome_of(trial).passes[row].all())
 
 
 def _search(deal: Deal, passes: Callable[[Deal], bool]) -> int:

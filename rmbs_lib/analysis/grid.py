@@ -11,21 +11,25 @@ import pandas as pd
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import InputError, Problems, listed
 from rmbs_lib.results import Results
+from rmbs_lib.schema.methodologies import TITLES
 
-from .trials import TITLES, Shown, chosen, rate_by, with_cap
+from .trials import Shown, chosen, rate_by, with_cap
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RatingGrid(Shown):
     """Both tables have a row for each pair of values, as text, and a column for each methodology and rated note."""
 
-    ratings: pd.DataFrame  # missing where the pair cannot be rated
-    shown: pd.DataFrame  # the same, with any cap
+    ratings: pd.DataFrame  # indicated; missing where the pair cannot be rated
+    shown: pd.DataFrame  # the same, each marked if it is capped
     problems: tuple[str, ...]  # why some pairs cannot be rated
     caveat: str
 
     def table(self, note: str, methodology: str | None = None, caps: bool = False) -> pd.DataFrame:
-        """One note's ratings, with the first input down the side. The methodology is the first by default."""
+        """One note's indicated ratings, with the first input down the side. The methodology is the first by default.
+
+        With `caps`, those that a cap holds down are marked.
+        """
         ratings = self.shown if caps else self.ratings
         if (key := (methodology or ratings.columns[0][0], note)) not in ratings:
             known = listed((f"{name} by {by}" for by, name in ratings), "or")
@@ -69,8 +73,8 @@ def rating_grid(deal: Deal, inputs: Mapping[str, Iterable[Any]], methodology: st
             problems.extend(f"With {place}: {problem}" for problem in error.problems)
             continue
         for note, row in results[run].notes[variant.rated].iterrows():
-            ratings[name, note][pair] = row["rating"]
-            shown[name, note][pair] = with_cap(row["rating"], row.get("cap"))
+            ratings[name, note][pair] = row["indicated_rating"]
+            shown[name, note][pair] = with_cap(row["indicated_rating"], row["cap"])
     if not ratings:
         raise InputError(*problems or [f"{deal.where('notes')} has no rated note. Remove `rated: false` from one."])
     index = pd.MultiIndex.from_tuples(list(variants), names=list(axes))
@@ -80,7 +84,7 @@ def rating_grid(deal: Deal, inputs: Mapping[str, Iterable[Any]], methodology: st
         for cells in (ratings, shown)
     )
     rested_on = {run[0]: result for run, result in results.items()}
-    return RatingGrid(plain, capped, tuple(problems), Results(deal, {}, (), **rested_on).caveat)
+    return RatingGrid(plain, capped, tuple(problems), Results(deal, {}, (), rested_on).caveat)
 
 
 def _axes(inputs: Mapping[str, Iterable[Any]]) -> dict[str, dict[str, Any]]:

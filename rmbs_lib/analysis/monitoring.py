@@ -10,18 +10,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.cashflow.pool.schedule import schedule
-from rmbs_lib.cashflow.pool.timing import monthly_rate
 from rmbs_lib.deal.load import Deal, load_deal
 from rmbs_lib.errors import Finding, InputError
-from rmbs_lib.history.lifetime import lifetime_default_rate
 from rmbs_lib.months import months_between
 from rmbs_lib.results import Results, rate
+from rmbs_lib.schema.methodologies import TITLES
 from rmbs_lib.schema.monitoring import Monitoring
 
-from .performance import Expectation, actual, expectation, scope_base_rate, scope_loans
+from .performance import Expectation, actual, expectation
 from .saving import inline
-from .trials import TITLES, Shown, chosen
+from .trials import Shown, chosen
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,6 +39,7 @@ class Review(Shown):
     actual: pd.DataFrame  # cumulative_defaults, cumulative_losses and performing_balance
     expected: dict[str, pd.DataFrame]  # the same, by methodology
     rebasing: pd.DataFrame
+    labels: dict[str, str]  # which input each row of that is
     distressed: dict[str, float]  # Scope's rate at_closing, by today's tape, and as used; empty without Scope
     changes: dict[str, Any]  # for `Deal.change`
     deal: Deal  # with those changes
@@ -55,7 +54,10 @@ class Review(Shown):
         blocks: list[str | pd.DataFrame] = [f"Defaults after {self.months} months, and the re-based inputs", shown]
         blocks.append(f"Changes: {inline(self.changes)}")
         if self.results:
-            blocks += [self.results.ratings.fillna("not rated").reset_index(names="Note"), self.results.caveat]
+            blocks += [
+                self.results.indicated_ratings.fillna("not rated").reset_index(names="Note"),
+                self.results.caveat,
+            ]
         return [*blocks, *(finding.message for finding in self.findings)]
 
 
@@ -69,17 +71,23 @@ def review(deal: Deal) -> Review:
             f"{deal.where('monitoring', 'original')} has none of this deal's methodologies. Add one to it."
         )
     reported, findings = actual(deal, original)
-    expected = {name: expectation(original, name) for name in shared}
-    rows, distressed = {}, {}
+    at_closing = rate(original, detail=False)
+    expected = {name: expectation(at_closing.methodologies[name]) for name in shared}
+    rows, labels = {}, {}
+    distressed: dict[str, float] = {}
     changes: dict[str, Any] = {}
     for name, one in expected.items():
-        rows[name] = row = _experience(one, months, reported["cumulative_defaults"][months], section.credibility)
-        row |= _inputs(deal, name, one, row["factor"])
-        changes |= _changes(deal, name, row["rebased"])
-    if "scope" in expected:
-        distressed = _distressed(deal, expected["scope"], section)
-        if distressed["used"] != distressed["tape"]:
-            changes["scope.distressed_default_rate"] = _rate(distressed["used"], digits=6)
+        experience = _experience(one, months, reported["cumulative_defaults"][months], section.credibility)
+        inputs = one.result.rebase(deal, experience["factor"])
+        rows[name] = experience | {
+            "at_closing": inputs.at_closing,
+            "as_expected": inputs.as_expected,
+            "rebased": inputs.rebased,
+        }
+        labels[name] = inputs.label
+        changes |= inputs.changes
+        distressed |= inputs.distressed
+        findings += inputs.findings
     findings += _cautions(deal, original, shared)
     rebased, results = deal.change(changes), None
     try:
@@ -88,7 +96,8 @@ def review(deal: Deal) -> Review:
         message = f"The re-based deal cannot be rated. {error} A lower monitoring.credibility moves it less."
         findings.append(Finding("warning", "rebased_not_rated", message))
     return Review(
-        original=rate(original, detail=False),
+        original=at_closing,
+        labels=labels,
         months=months,
         actual=reported,
         expected={name: one.curves for name, one in expected.items()},
@@ -127,53 +136,6 @@ def _experience(expected: Expectation, months: int, defaults: float, credibility
     return {"expected": to_date, "actual": defaults, "ratio": ratio, "credibility": credibility, "factor": factor}
 
 
-def _inputs(deal: Deal, methodology: str, expected: Expectation, factor: float) -> dict[str, float]:
-    """Scope's is a lifetime rate, so the marginal rate is run over today's loans. The others' are per period."""
-    if methodology == "scope":
-        balances, prepaid = schedule(deal).balance[:-1], float(monthly_rate(expected.case.cpr))
-        marginal = np.minimum(expected.monthly_default_rate * np.array([1, factor]), 1)
-        closing = expected.case.rates[0][0]
-        as_expected, rebased = (lifetime_default_rate(rate, balances, prepaid) for rate in marginal)
-    else:
-        collateral = expected.result.collateral
-        closing = (collateral.benchmark if methodology == "dbrs" else collateral.annual_default_rate).value
-        as_expected, rebased = closing, min(closing * factor, 1)
-    return {"at_closing": closing, "as_expected": as_expected, "rebased": rebased}
-
-
-def _changes(deal: Deal, methodology: str, rebased: float) -> dict[str, Any]:
-    """The re-based rate takes the place of any derivation, and of the adjustments that it already holds."""
-    written = deal.document.data[methodology]
-    if methodology == "dbrs":
-        return {"dbrs.benchmark_default_rate": _rate(rebased)} | _removing(written, "dbrs", "base_default_rate")
-    if methodology == "creditreform":
-        changes = {"creditreform.annual_default_rate": _rate(rebased)} | _removing(written, "creditreform", "sub_pools")
-        return changes | _removing(written.get("adjustments") or {}, "creditreform.adjustments", "default_rate")
-    if not written.get("segments"):
-        return {"scope.base_default_rate": _rate(rebased)}
-    analysis = scope_loans(deal)
-    scale = rebased / scope_base_rate(deal, analysis)  # the segments keep their proportions
-    return {
-        f"scope.{'' if one.part.number is None else f'segments.{one.part.name}.'}base_default_rate": _rate(
-            min(one.default_case.value * scale, 1)
-        )
-        for one in analysis.inputs
-    }
-
-
-def _removing(written: dict[str, Any], place: str, key: str) -> dict[str, None]:
-    return {f"{place}.{key}": None} if key in written else {}
-
-
-def _distressed(deal: Deal, expected: Expectation, section: Monitoring) -> dict[str, float]:
-    """A rate typed in the deal's own scope section wins. Else it is held at closing's, unless the tape is to decide."""
-    model, typed = expected.result.model, deal.terms.scope and deal.terms.scope.distressed_default_rate
-    closing = model.section.distressed_default_rate or float(model.analysis.bridge.iloc[-1])
-    tape = float(scope_loans(deal).bridge.iloc[-1])
-    used = typed or (closing if section.distressed_default_rate == "hold" else tape)
-    return {"at_closing": closing, "tape": tape, "used": used}
-
-
 def _cautions(deal: Deal, original: Deal, shared: list[str]) -> Iterator[Finding]:
     state, closing = deal.opening_state, original.terms.cut_off_date
     if abs(state.original_pool_balance / original.pool.balance - 1) > 0.001:
@@ -189,7 +151,3 @@ def _cautions(deal: Deal, original: Deal, shared: list[str]) -> Iterator[Finding
         if name not in shared:
             message = f"{original.path.name} has no {name} section, so {TITLES[name]}'s base case is not re-based."
             yield Finding("warning", "not_rebased", message)
-
-
-def _rate(value: float, digits: int = 4) -> str:
-    return f"{np.format_float_positional(100 * value, digits, unique=False, fractional=False, trim='-')}%"

@@ -1,23 +1,18 @@
 """A seasoned deal's performance to date: as reported, and as its base cases at closing expected it."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.cashflow.case import Case, MarginalTiming
 from rmbs_lib.cashflow.engine import project
 from rmbs_lib.cashflow.pool.projection import project_pool
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import Finding, InputError, Problems, listed
 from rmbs_lib.files import values
 from rmbs_lib.files.table import Table, read_table
+from rmbs_lib.methodology.protocol import Result
 from rmbs_lib.months import months_between
-from rmbs_lib.schema.scope import ScopeParameters
-from rmbs_lib.scope.collateral import LoanAnalysis, analyse_loans
-
-from .trials import rate_by
 
 MEASURES = ("cumulative_defaults", "cumulative_losses", "performing_balance")
 
@@ -29,23 +24,18 @@ _AGREE = 0.005  # relative: a report's figures may be rounded
 class Expectation:
     """One methodology's base case at closing, with defaults at a constant marginal rate."""
 
-    result: Any
-    case: Case
-    monthly_default_rate: float
+    result: Result
     curves: pd.DataFrame  # the MEASURES as shares of the original pool, by months since its cut-off
 
     def at(self, months: int) -> pd.Series:
+        """The MEASURES, so many months after the original cut-off."""
         return self.curves.apply(lambda curve: np.interp(months, self.curves.index, curve))
 
 
-def expectation(original: Deal, methodology: str) -> Expectation:
-    result = rate_by(original, methodology)
-    if methodology == "scope":
-        case = replace(result.model.central, default_rate=scope_base_rate(original, result.model.analysis))
-    else:  # the lowest rating is the nearest to a base case, and its middle CPR is the unstressed one
-        lowest = sorted(list(result.cases.values())[-1].values(), key=lambda case: case.cpr)
-        cpr = result.collateral.prepayment_rate.value if methodology == "creditreform" else lowest[len(lowest) // 2].cpr
-        case = Case(result.base_default_rate, lowest[0].recovery_rate, cpr, lowest[0].recovery_timing, MarginalTiming())
+def expectation(result: Result) -> Expectation:
+    """What a methodology's result at closing expects of the pool."""
+    original = result.deal
+    case = result.expected_case()
     monthly = {name: flow[:, 0] for name, flow in project_pool(original, case).items()}
     months = np.arange(1, len(monthly["losses"]) + 1)
     flows = [np.pad(monthly[name], (0, len(months) - len(monthly[name]))) for name in _FLOWS]
@@ -58,17 +48,7 @@ def expectation(original: Deal, methodology: str) -> Expectation:
     curves = pd.DataFrame(dict(zip(MEASURES, map(np.asarray, flows), strict=True)), months) / original.pool.balance
     curves[list(MEASURES[:2])] = curves[list(MEASURES[:2])].cumsum()
     curves.loc[0] = 0.0, 0.0, 1.0
-    return Expectation(result, case, float(monthly["defaults"][0] / original.pool.balance), curves.sort_index())
-
-
-def scope_loans(deal: Deal) -> LoanAnalysis:
-    assert deal.terms.scope is not None
-    return analyse_loans(deal, deal.terms.scope, deal.parameters(ScopeParameters).values)
-
-
-def scope_base_rate(deal: Deal, analysis: LoanAnalysis) -> float:
-    """Of the tape as it is, before any migration of a revolving pool."""
-    return sum(deal.pool.share(one.part.chosen) * one.default_case.value for one in analysis.inputs)
+    return Expectation(result, curves.sort_index())
 
 
 def actual(deal: Deal, original: Deal) -> tuple[pd.DataFrame, list[Finding]]:

@@ -8,13 +8,16 @@ import pandas as pd
 
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import Finding, InputError, Problems, listed
+from rmbs_lib.methodology.caps import DECIDED_BY_SIZE
+from rmbs_lib.methodology.protocol import Result
 from rmbs_lib.notches import NOTCHES, notch
 from rmbs_lib.results import Results, plain, rate
+from rmbs_lib.schema.methodologies import TITLES
 from rmbs_lib.schema.notes import ShareOfNotes
 
 from .capital import STEP, backing, balances, pool_backed, resizing
 from .search import largest
-from .trials import TITLES, Shown, chosen, notches, rate_by, shown_ratings
+from .trials import Shown, chosen, notches, rate_by, shown_ratings
 
 Sizes = dict[str, float]  # money, by note
 
@@ -38,8 +41,8 @@ class Sizing(Shown):
 
     def to_dict(self) -> dict[str, Any]:
         notes = self.notes.to_dict("index")
-        for key, column in (("ratings", "rating"), ("caps", "cap")):
-            tables = {name: one.notes for name, one in self.results.methodologies.items() if column in one.notes}
+        for key, column in (("ratings", "indicated_rating"), ("caps", "cap")):
+            tables = {name: one.notes for name, one in self.results.methodologies.items()}
             for note, row in notes.items():
                 row[key] = {name: table[column][note] for name, table in tables.items()}
         found = {"format": 1, "caveat": self.results.caveat, "methodologies": self.methodologies}
@@ -68,6 +71,9 @@ def size_notes(
 
     The targets must hold under `methodology`, or else under all that the deal names. Other notes keep their size, but
     for `junior`, by default the most junior that the pool backs. Raises InputError for a target that is out of reach.
+
+    A target is met after the caps that the sizes decide: default probability, stability and rank. A warning names any
+    other cap that holds a note under its target.
     """
     sizer = _Sizer(deal, targets, methodology, junior)
     sizes = sizer.solve()
@@ -80,7 +86,12 @@ def size_notes(
     notes["binds"] = [limits[name][0] if name in limits else [] for name in notes.index]
     notes["limit"] = pd.Series({name: words for name, (_, words) in limits.items()})
     warnings = [finding for finding in results.findings if finding.severity == "warning"]
-    findings = (*warnings, *_side_effects(deal, results, sizer.targets), *_remarks(deal, sized, sizer))
+    findings = (
+        *_capped(results, sizer),
+        *warnings,
+        *_side_effects(deal, results, sizer.targets),
+        *_remarks(deal, sized, sizer),
+    )
     return Sizing(sized, results, notes, tuple(sizer.methodologies), sizer.junior, findings)
 
 
@@ -102,7 +113,8 @@ class _Sizer:
         self.total = sum(self.start[name] for name in self.backed)
         if self.junior is None:  # no note takes up the difference, so the notes may fill the pool
             self.total = max(self.total, backing(deal))
-        self._ratings: dict[tuple[Any, ...], pd.Series] = {}
+        self._results = {name: rate_by(deal, name) for name in self.methodologies}
+        self._ratings: dict[tuple[str, str], dict[str, str]] = {}
         self._strictest = self.methodologies[0]
 
     def solve(self) -> Sizes:
@@ -204,19 +216,17 @@ class _Sizer:
     def _rating(self, sizes: Sizes, methodology: str, name: str) -> str:
         changes = resizing(self.deal, sizes)
         if (key := (methodology, repr(changes))) not in self._ratings:
-            self._ratings[key] = rate_by(self.deal.change(changes), methodology).notes["rating"]
+            resized = self._results[methodology].resized(self.deal.change(changes))
+            self._ratings[key] = resized.ratings_under(DECIDED_BY_SIZE)
         return self._ratings[key][name]
 
     def _out_of_reach(self, least: Sizes) -> Iterator[str]:
         """Why each target is missed when all the notes that have one are as small as they can be."""
         deal, names = self.deal.change(resizing(self.deal, least)), list(least)
-        tables = {TITLES[name]: rate_by(deal, name).notes for name in self.methodologies}
+        results = [result.resized(deal) for result in self._results.values()]
         for name, target in self.targets.items():
             start = f"{self.deal.where('notes', names.index(name))} ({name}) cannot reach {target}"
-            notes = {title: table.loc[name] for title, table in tables.items()}
-            causes = [
-                f"{by} rates it {_why(note)}" for by, note in notes.items() if not reaches(note["rating"], target)
-            ]
+            causes = [cause for result in results if (cause := _missed(result, name, target))]
             way_out = "Lower the target, or add a reserve or excess spread that protects the note."
             if fixed := [one for one in names[: names.index(name)] if one not in self.targets and least[one] > 0]:
                 share = sum(least[one] for one in fixed) / deal.pool.balance
@@ -224,15 +234,27 @@ class _Sizer:
             if self._top(least, name) < 1:
                 yield f"{start}: the other notes leave less than {STEP:.2%} of the pool for it. Make one smaller."
             elif causes:
-                yield f"{start} at any size tried. Even at {STEP:.2%} of the pool, {'; '.join(causes)}. {way_out}"
+                yield f"{start} at any size tried. Even at {STEP:.2%} of the pool: {' '.join(causes)} {way_out}"
 
 
-def _why(note: pd.Series) -> str:
-    if "expected_loss" in note:
-        loss = f"an expected loss of {note['expected_loss']:.4%} over {note['risk_horizon']:.1f} years"
-        return f"{note['rating']}, for {loss}"
-    fault = "its interest is late" if note["fails_first"] == "interest" else "it is not repaid"
-    return f"{note['rating']}, because {fault} at {note['fails_at']} ({note['binding_scenario']})"
+def _missed(result: Result, note: str, target: str) -> str:
+    """Why a note misses its target, in sentences; empty if it does not."""
+    rating = result.ratings_under(DECIDED_BY_SIZE)[note]
+    if reaches(rating, target):
+        return ""
+    reasons = [step.reason for step in result.steps(note) if step.rating == rating]
+    return " ".join([f"{result.title} rates it {rating}.", *reasons[:1]])
+
+
+def _capped(results: Results, sizer: _Sizer) -> Iterator[Finding]:
+    """A warning for each target that a cap puts out of reach, whatever the note's size."""
+    for methodology in sizer.methodologies:
+        result = results.methodologies[methodology]
+        for name, target in sizer.targets.items():
+            note = result.notes.loc[name]
+            if not reaches(note["indicated_rating"], target):
+                message = f"Note {name} is sized for {target}, but under {result.title} it is capped at {note['cap']}."
+                yield Finding("warning", "sizing_capped", f"{message} {note['cap_reason']}")
 
 
 def _checked(deal: Deal, targets: Mapping[str, str], junior: str | None) -> dict[str, str]:
@@ -266,8 +288,8 @@ def _side_effects(deal: Deal, results: Results, targets: Mapping[str, str]) -> I
     for result, before in zip(
         results.methodologies.values(), rate(deal, detail=False).methodologies.values(), strict=True
     ):
-        for name, old in before.notes["rating"].items():
-            if name not in targets and (notches(old, new := result.notes["rating"][name]) or 0) < 0:
+        for name, old in before.notes["indicated_rating"].items():
+            if name not in targets and (notches(old, new := result.notes["indicated_rating"][name]) or 0) < 0:
                 falls.append(f"{name} from {old} to {new} by {result.title}")
     if falls:
         yield Finding("warning", "sizing_downgrades", f"The new sizes lower other notes' ratings: {'; '.join(falls)}.")

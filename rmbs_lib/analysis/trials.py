@@ -1,45 +1,47 @@
 """What every analysis does with a variant of a deal: rate it quickly, and say how its ratings moved."""
 
 from html import escape
-from importlib import import_module
 from typing import Any
 
 import pandas as pd
 
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import InputError, listed
+from rmbs_lib.frozen import Frozen
+from rmbs_lib.methodology.protocol import Result, methodology
 from rmbs_lib.notches import notch
+from rmbs_lib.schema.methodologies import METHODOLOGIES
 
-TITLES = {"scope": "Scope", "dbrs": "DBRS", "creditreform": "Creditreform"}
 
-
-def rate_by(deal: Deal, methodology: str) -> Any:
+def rate_by(deal: Deal, name: str) -> Result:
     """One methodology's result, with nothing that only stands beside the ratings."""
-    return import_module(f"rmbs_lib.{methodology}").rate(deal, detail=False)
+    return methodology(name).rate(deal, detail=False)
 
 
-def chosen(deal: Deal, methodology: str | None = None) -> tuple[str, ...]:
+def chosen(deal: Deal, wanted: str | None = None) -> tuple[str, ...]:
     """That one methodology, or else all that the deal names."""
     named = deal.terms.methodologies
     if not named:
-        raise InputError(f"{deal.path.name}: names no methodology. Add a scope, dbrs or creditreform section.")
-    if methodology is None:
+        raise InputError(f"{deal.path.name}: names no methodology. Add a {listed(METHODOLOGIES, 'or')} section.")
+    if wanted is None:
         return named
-    if (name := methodology.strip().lower()) not in named:
-        raise InputError(
-            f'{deal.path.name}: has no section for a methodology "{methodology}". Use {listed(named, "or")}.'
-        )
+    name = wanted.strip().lower()
+    if name not in named:
+        raise InputError(f'{deal.path.name}: has no section for a methodology "{wanted}". Use {listed(named, "or")}.')
     return (name,)
 
 
 def with_cap(rating: Any, cap: Any = None) -> str:
-    """A rating as it is shown: "AAA (cap AA+)"."""
-    return "not rated" if pd.isna(rating) else rating if pd.isna(cap) else f"{rating} (cap {cap})"
+    """An indicated rating, marked if a cap holds it there: "AA+ (capped)"."""
+    if pd.isna(rating):
+        return "not rated"
+    return rating if pd.isna(cap) else f"{rating} (capped)"
 
 
-def shown_ratings(result: Any) -> pd.Series:
-    """A methodology's ratings by note, each with any cap."""
-    return result.notes.apply(lambda note: with_cap(note["rating"], note.get("cap")), axis=1)
+def shown_ratings(result: Result) -> pd.Series:
+    """A methodology's indicated ratings by note, each marked if it is capped."""
+    notes = result.notes
+    return pd.Series(map(with_cap, notes["indicated_rating"], notes["cap"]), notes.index)
 
 
 def notches(old: Any, new: Any) -> int | None:
@@ -47,7 +49,7 @@ def notches(old: Any, new: Any) -> int | None:
     return None if pd.isna(old) or pd.isna(new) else notch(old) - notch(new)
 
 
-class Shown:
+class Shown(Frozen):
     """A result that shows itself as sentences and tables, in a terminal and in a notebook alike."""
 
     def _blocks(self) -> list[str | pd.DataFrame]:

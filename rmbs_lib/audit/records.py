@@ -17,7 +17,7 @@ from .sheets import HEADER_ROW, Sheet
 _FIRST = HEADER_ROW + 1
 _MOST_ROWS = 1_048_576
 _IS_A_RATE = re.compile(
-    r"(rate|loss|loss_limit|probability|repaid|no_recovery|cushion|cpr|cut|haircut|mvd|lgd|ltv|pd|modifier|penalty"
+    r"(rate|loss|loss_limit|probability|repaid|of_default|no_recovery|cushion|cpr|cut|haircut|mvd|lgd|ltv|pd|modifier|penalty"
     r"|excess|_weight|adjustment|share|headroom|correlation|cov)$"
 )
 _HEADERS = {
@@ -29,7 +29,6 @@ _HEADERS = {
     "break_even_default_rate": "Break-even default rate",
     "break_even_default_rate_no_recovery": "The same, with no recoveries",
 }
-_BASE_CASE = ("base_default_rate", "correlation", "horizon")
 _TAPE = (
     *("loan_id", "borrower_id", "row", "balance", "bullet", "rate", "rate_type", "amortisation", "age_months"),
     *("remaining_months", "original_ltv", "occupancy", "region", "days_in_arrears"),
@@ -83,18 +82,17 @@ def write_read_me(book: Book, results: Results, model: Model, loan_level: bool) 
 
 
 def write_results(book: Book, results: Results) -> None:
-    page = Page(book, Sheet("Results"), "Values, from the engine.", [22] + [16] * 13)
+    page = Page(book, Sheet("Results"), "Values, from the engine.", [22] + [16] * 20)
     page.paragraph(3, results.caveat, "key")
-    ratings = results.ratings.astype(object).fillna("not rated")
+    ratings = results.indicated_ratings.astype(object).fillna("not rated")
     ratings.insert(0, "balance", results.deal.note_balances)
-    row = _table(page, _FIRST, "Ratings, before any cap", "Note", ratings)
+    row = _table(page, _FIRST, "Indicated ratings", "Note", ratings)
     for result in results.methodologies.values():
-        row = _table(page, row, f"{result.title}: the notes", "Note", result.notes.dropna(axis=1, how="all"))
-        by_loss = result is results.scope  # it has distributions, where the others have a stress for each rating
-        figures = result.summary if by_loss else {name: getattr(result, name) for name in _BASE_CASE}
-        pool = pd.DataFrame(figures, ["Whole pool"]).dropna(axis=1)
+        notes = result.notes.drop(columns="capped_rating").dropna(axis=1, how="all")
+        row = _table(page, row, f"{result.title}: the notes", "Note", notes)
+        pool = pd.DataFrame(result.pool_figures(), ["Whole pool"]).dropna(axis=1)
         row = _table(page, row, f"{result.title}: the pool", "", pool)
-        if not by_loss:
+        if not result.rates_by_loss:  # which has distributions in their place
             row = _table(page, row, f"{result.title}: the stresses at each rating", "Rating", result.levels)
     if results.findings:
         page.band(row, "Findings")
@@ -179,19 +177,7 @@ def loan_figures(results: Results) -> dict[str, pd.DataFrame]:
     if len(loans) > _MOST_ROWS - HEADER_ROW:
         raise InputError(f"The pool's {len(loans):,} loans do not fit on a worksheet. Leave out --loan-level.")
     tables = {"The tape, as read": loans[list(_TAPE)]}
-    if results.scope:
-        tables["Scope"] = results.scope.model.analysis.loans
-    if results.dbrs:
-        collateral = results.dbrs.collateral
-        lgds = collateral.lgds.iloc[:, [0, -1]].add_suffix("_lgd")
-        tables["DBRS"] = collateral.loans[["ltv", "band", "multiple", "two_year_pd", "lifetime_pd", "exposure"]].join(
-            lgds
-        )
-    if results.creditreform:
-        recoveries, ratings = results.creditreform.collateral.recoveries, results.creditreform.levels.index
-        rates = {f"{ratings[notch]}_recovery_rate": recoveries.rates[notch] for notch in (0, -1)}
-        tables["Creditreform"] = pd.DataFrame({"indexed_ltv": recoveries.ltvs} | rates)
-    return tables
+    return tables | {result.title: result.loan_figures() for result in results.methodologies.values()}
 
 
 def write_loans(book: Book, tables: dict[str, pd.DataFrame]) -> None:

@@ -11,9 +11,9 @@ from typing import Any
 from urllib.parse import quote
 
 from rmbs_lib.errors import InputError
-from rmbs_lib.report.needs import TITLES
 from rmbs_lib.report.page import GENERATOR, header, page
 from rmbs_lib.report.text import Html, Tone, badge, element, say, strong
+from rmbs_lib.schema.methodologies import TITLES
 
 from .folders import replace_file
 
@@ -49,16 +49,17 @@ class Entry:
 
     @property
     def ratings(self) -> dict[str, dict[str, str]]:
-        """By methodology, then note."""
+        """The indicated ratings, by methodology and then note."""
         notes = {key: self.results[key]["notes"] for key in TITLES if self.results.get(key)}
-        return {key: {name: note.get("rating") or "not rated" for name, note in notes[key].items()} for key in notes}
+        return {key: {name: _indicated(note) for name, note in notes[key].items()} for key in notes}
 
     def remark(self, methodology: str, name: str) -> str:
         """What must be read with a rating."""
         note = self.results[methodology]["notes"][name]
-        if note.get("cap"):
-            return f"capped at {note['cap']}"
-        return "ultimate interest" if note.get("rating") and note.get("ultimate_interest") else ""
+        remarks = [f"capped from {note['rating']}"] if note.get("cap") else []
+        if note.get("rating") and note.get("ultimate_interest"):
+            remarks.append("ultimate interest")
+        return ", ".join(remarks)
 
     @property
     def scale(self) -> str:
@@ -123,7 +124,7 @@ def _html(entries: list[Entry]) -> str:
             [_deal(entry), *(_ratings(entry, key) for key in keys), entry.scale, entry.warnings, _status(entry)]
             for entry in made
         ]
-        parts += [element("h3", "Model-implied ratings"), _table(headers, cells)]
+        parts += [element("h3", "Indicated ratings"), _table(headers, cells)]
         note = (
             "The stand-in scale is this workbook's substitute for the agencies' own tables. "
             "A report from an earlier run was not checked against its inputs this time."
@@ -140,6 +141,11 @@ def _deal(entry: Entry) -> Html:
 def _status(entry: Entry) -> Html:
     tone: Tone = "note" if entry.status == Status.EARLIER else "good" if entry.folder else "bad"
     return badge(entry.status, tone)
+
+
+def _indicated(note: dict[str, Any]) -> str:
+    """A cap is there only if it binds, in older results too."""
+    return note.get("cap") or note.get("rating") or "not rated"
 
 
 def _ratings(entry: Entry, key: str) -> Html:

@@ -12,8 +12,8 @@ import rmbs_lib
 from rmbs_lib.errors import InputError
 from rmbs_lib.files.document import read_document
 from rmbs_lib.files.hashes import digest
-from rmbs_lib.report.needs import METHODOLOGIES
 from rmbs_lib.resources import EXAMPLES, NOTEBOOKS, PARAMETERS
+from rmbs_lib.schema.methodologies import METHODOLOGIES
 
 _YAML = (".yaml", ".yml")
 _DEAL_KEYS = {"tape", "notes", "waterfall", "cut_off_date", "legal_maturity", "payment_frequency", *METHODOLOGIES}

@@ -1,57 +1,22 @@
 """A deal's Creditreform ratings, and all that led to them."""
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, ClassVar
-
-import pandas as pd
-
 from rmbs_lib.cashflow.market.stress import RateStresses, rate_stresses
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.deal.scale import Scale, load_scale
 from rmbs_lib.errors import Finding, InputError, Problems, listed
 from rmbs_lib.methodology.ladder import climb
-from rmbs_lib.methodology.pass_or_fail import PassOrFailResult
 from rmbs_lib.schema.creditreform import CreditreformParameters
 from rmbs_lib.schema.parameters import Parameters
 
 from . import scenarios
 from .collateral import BELOW, Collateral, analyse
+from .result import CreditreformResult
 
 _ASSUMPTIONS = {
     "timing curves": ("front_timing", "even_timing", "back_timing"),
     "costs of sale": ("quick_sale_discount", "variable_cost", "fixed_cost"),
     "cash flow stresses": ("prepayment_stress", "recovery_lag_stress", "yield_stress"),
 }
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class CreditreformResult(PassOrFailResult[Collateral]):
-    """`levels` has the columns of `Collateral.levels`, and those of `stress_levels`."""
-
-    title: ClassVar[str] = "Creditreform"
-
-    deal: Deal
-    rate_stresses: RateStresses
-
-    @cached_property
-    def sensitivities(self) -> pd.DataFrame:
-        """The ratings under each further shock. Worked out only when asked for, since it takes as long as rating."""
-        return scenarios.sensitivities(self.deal, self.cases)
-
-    def to_dict(self) -> dict[str, Any]:
-        collateral, prices = self.collateral, self.collateral.house_prices
-        return {
-            "annual_default_rate": collateral.annual_default_rate.value,
-            "prepayment_rate": collateral.prepayment_rate.value,
-            "house_prices": {
-                "model": prices.model.name if prices.model else "typed",
-                "horizon": prices.horizon,
-                "worst_fall": prices.worst_fall.depth if prices.worst_fall else None,
-                "indexation": collateral.recoveries.indexation,
-            },
-            **super().to_dict(),
-        }
 
 
 def rate(deal: Deal, detail: bool = True) -> CreditreformResult:

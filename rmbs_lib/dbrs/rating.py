@@ -1,7 +1,7 @@
 """A deal's DBRS ratings, and all that led to them."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING
 
 from rmbs_lib.cashflow.market.stress import rate_stresses
 from rmbs_lib.deal.load import Deal
@@ -10,13 +10,13 @@ from rmbs_lib.errors import Finding, InputError, listed
 from rmbs_lib.history.base_cases import BaseCase, base_prepayment_rate
 from rmbs_lib.history.judgement import unjustified
 from rmbs_lib.methodology.ladder import climb
-from rmbs_lib.methodology.pass_or_fail import PassOrFailResult
-from rmbs_lib.schema.dbrs import RATINGS, DbrsParameters, DbrsSection
+from rmbs_lib.schema.dbrs import DbrsParameters, DbrsSection
 from rmbs_lib.schema.parameters import Parameters
 
 from . import gaps, scenarios
 from .benchmark import reasonableness
 from .collateral import Collateral, analyse
+from .result import DbrsResult
 
 if TYPE_CHECKING:
     from rmbs_lib.history.vintages import VintageAnalysis
@@ -24,35 +24,18 @@ if TYPE_CHECKING:
 _CURVES = {"default_curve": "default curve", "front_timing": "front timing", "back_timing": "back timing"}
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class DbrsResult(PassOrFailResult[Collateral]):
-    """`levels` also has each rating's `mvd` and `lgd`."""
-
-    title: ClassVar[str] = "DBRS"
-
-    vintages: "VintageAnalysis | None"  # the lender's, for the reasonableness check
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "benchmark_default_rate": self.collateral.benchmark.value,
-            "two_year_default_rate": self.collateral.two_year_default_rate,
-            "mean_lifetime_pd": self.collateral.mean_lifetime_pd,
-            **({"vintage_default_rate": self.vintages.rebased_rate} if self.vintages else {}),
-            **super().to_dict(),
-        }
-
-
 def rate(deal: Deal, detail: bool = True) -> DbrsResult:
     """Rate the notes by DBRS's methodology. Without `detail` there are no cushions, and no review of the inputs."""
     section, parameters, scale, collateral = _start(deal)
     stresses = rate_stresses(deal)
     cases = scenarios.cases(deal, section, parameters.values, collateral.levels, stresses)
-    ladder = climb(deal, cases, f"below {RATINGS[-1]}", detail)
+    ladder = climb(deal, cases, DbrsResult.spelling[-1], detail)
     review = _review(deal, section, parameters.values, collateral) if detail else _Review(None, {}, ())
     derived = [used for case in review.base_cases.values() for used in case.parameters]
     derived += review.vintages.parameters if review.vintages else []
     findings = (*parameters.findings, *scale.findings, *collateral.findings, *review.findings, *stresses.findings)
     return DbrsResult(
+        deal=deal,
         collateral=collateral,
         levels=collateral.levels,
         cases=cases,

@@ -15,15 +15,14 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 from rmbs_lib.errors import Finding, Problems
 from rmbs_lib.files.document import Document, read_document
 from rmbs_lib.files.hashes import file_hash
-from rmbs_lib.schema.creditreform import CreditreformParameters
-from rmbs_lib.schema.dbrs import DbrsParameters
+from rmbs_lib.frozen import Frozen, detached
 from rmbs_lib.schema.fields import AmountValue
 from rmbs_lib.schema.history import HistoryParameters
-from rmbs_lib.schema.parameters import Overridable, Parameters, V, load_parameters
+from rmbs_lib.schema.methodologies import METHODOLOGIES, PARAMETER_TYPES
+from rmbs_lib.schema.parameters import Overridable, Parameters, V, Values, load_parameters
 from rmbs_lib.schema.rate_stresses import RateStressParameters
-from rmbs_lib.schema.scope import ScopeParameters
 from rmbs_lib.schema.state import NoteState, State
-from rmbs_lib.schema.terms import METHODOLOGIES, Terms
+from rmbs_lib.schema.terms import Terms
 from rmbs_lib.schema.validation import explain
 from rmbs_lib.tape.pool import Pool
 from rmbs_lib.tape.read import read_pool
@@ -32,12 +31,12 @@ from .changes import changed
 from .checks import check_sizes, check_terms, structure_findings
 from .references import check_references
 
-PARAMETER_SETS = (ScopeParameters, DbrsParameters, CreditreformParameters, RateStressParameters, HistoryParameters)
+PARAMETER_SETS: tuple[type[Values], ...] = (*PARAMETER_TYPES, RateStressParameters, HistoryParameters)
 _POOL_KEYS = ("tape", "cut_off_date", "currency", "country", "foreign_currency")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Deal:
+class Deal(Frozen):
     """A deal file and its tape. Make one with `load_deal`, and a variant of it with `change`."""
 
     terms: Terms
@@ -132,7 +131,7 @@ def load_deal(path: str | os.PathLike[str], tape: pd.DataFrame | None = None) ->
 
     `tape` is a DataFrame to use in place of the loans file.
     """
-    return _build(read_document(Path(path).expanduser().absolute()), tape)
+    return _build(read_document(Path(path).expanduser().absolute()), detached(tape))
 
 
 def _build(document: Document, frame: pd.DataFrame | None, earlier: Deal | None = None) -> Deal:

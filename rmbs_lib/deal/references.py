@@ -30,6 +30,7 @@ _USED_IN = {
         *("reserves.*.target.of", "liquidity_facilities.*.limit.of", "triggers.*.note", "swaps.*.notional.notes"),
         *(f"{step}.down_to.of" for step in _STEPS),
         "state.notes",
+        "caps.*.notes",
     ),
     "fee": ("state.unpaid_fees",),
     "reserve": ("triggers.*.reserve", "commingling.reserve", "set_off.reserve", "state.reserves"),

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rmbs_lib.errors import Finding, InputError, Problems, listed
+from rmbs_lib.frozen import Frozen
 from rmbs_lib.notches import NOTCHES, notch
 from rmbs_lib.resources import PARAMETERS
 from rmbs_lib.schema.fields import TableFile
@@ -19,7 +20,9 @@ _YEAR = re.compile(r"(?:years?|yr|y)?[ _]*(\d+(?:[.,]\d+)?(?:e\+?\d+)?)[ _-]*(?:
 
 
 @dataclass(frozen=True, eq=False)
-class Scale:
+class Scale(Frozen):
+    """Idealised default probabilities or expected losses, as fractions, by rating and year."""
+
     table: pd.DataFrame  # a row for each of NOTCHES, and a column for each year
     measure: str  # default_probability or expected_loss
     name: str

@@ -10,6 +10,9 @@ import pandas as pd
 from rmbs_lib.cashflow import engine
 from rmbs_lib.cashflow.case import Case, Outcome
 from rmbs_lib.deal.load import Deal
+from rmbs_lib.frozen import Frozen
+
+from .protocol import marked_ratings
 
 PASS, INTEREST, PRINCIPAL = "pass", "interest", "principal"
 
@@ -17,7 +20,7 @@ _POINTS, _ROUNDS = 33, 2  # of the search for a break-even: it ends within 0.1 o
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Ladder:
+class Ladder(Frozen):
     """How each note fares at each rating.
 
     `grid` has a row for each note and rating, and a column for each scenario. A cell is "pass", or what fails first:
@@ -67,12 +70,6 @@ class Ladder:
             "Cushion": notes["cushion"].map("{:+.1%}".format, na_action="ignore"),
         }
         return pd.DataFrame(shown).astype(object).fillna("").rename_axis(None).rename_axis("Note", axis=1)
-
-
-def marked_ratings(notes: pd.DataFrame) -> pd.Series:
-    """Ratings as readers see them: marked where they address only ultimate interest."""
-    marks = notes.get("ultimate_interest", pd.Series(False, notes.index)).map({True: " (ultimate interest)", False: ""})
-    return (notes["rating"].astype("str") + marks).fillna("not rated")
 
 
 def climb(deal: Deal, cases: Mapping[str, Mapping[str, Case]], below: str, detail: bool = True) -> Ladder:

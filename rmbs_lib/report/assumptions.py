@@ -4,8 +4,9 @@ import numpy as np
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from rmbs_lib.analysis.assumptions import SCALE, Assumptions
-from rmbs_lib.analysis.trials import TITLES
 from rmbs_lib.errors import listed
+from rmbs_lib.notches import in_notches
+from rmbs_lib.schema.methodologies import TITLES
 
 from .formats import count, number, plain, words
 from .style import BLUE, INK, RED, Chart, figure, legend, short
@@ -17,7 +18,7 @@ _MOST_BARS = 20
 
 
 def label(key: str) -> str:
-    """ "dbrs.overrides.mid_cpr" as "DBRS: mid CPR"."""
+    """A key in words: `dbrs.overrides.mid_cpr` is "DBRS: mid CPR"."""
     if key == SCALE:
         return "The rating scale"
     name = words(f"_{key.rpartition('.')[2]}").strip()
@@ -25,6 +26,7 @@ def label(key: str) -> str:
 
 
 def verdict(found: Assumptions) -> Html:
+    """How many assumptions move a rating, and which does most."""
     parameters, moves = found.parameters, found.moves
     tried = count(len(parameters), "assumption")
     if moves.empty:
@@ -34,8 +36,8 @@ def verdict(found: Assumptions) -> Html:
         steady = [note for note in found.trials["note"].unique() if note not in set(moves["note"])]
         answer = say(
             f"The ratings rest on {tried}, of which ",
-            strong(f"{moving} move{'s' * (moving == 1)} a rating"),
-            f". {label(str(most.name))} matters most: it can lower a note by {_notches(int(most['down']))}, "
+            strong("1 moves a rating" if moving == 1 else f"{moving} move a rating"),
+            f". {label(str(most.name))} matters most: it can lower a note by {in_notches(int(most['down']))}, "
             f"or raise one by {most['up']}.",
             f" No assumption moves the rating of {listed(steady)}." if steady else "",
         )
@@ -95,10 +97,6 @@ def steady_list(found: Assumptions) -> Html | None:
         (f"{label(str(key))}, ", f"from {_end(row['range'][0])} to {_end(row['range'][1])}")
         for key, row in steady.iterrows()
     )
-
-
-def _notches(value: int) -> str:
-    return f"{value} notch{'es' * (value != 1)}"
 
 
 def _end(value: object) -> str:

@@ -2,15 +2,16 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import cycle
 
 import numpy as np
 import pandas as pd
 
 from rmbs_lib import Results
 from rmbs_lib.analysis import agencies, enhancement
-from rmbs_lib.analysis.trials import shown_ratings
 from rmbs_lib.errors import listed
-from rmbs_lib.methodology.ladder import marked_ratings
+from rmbs_lib.methodology.protocol import marked_ratings
+from rmbs_lib.notches import in_notches
 
 from .formats import number, percent, share
 from .style import INK, METHODOLOGY_COLOURS, Chart, figure, legend, percent_axis
@@ -27,27 +28,7 @@ _CAUSES = {
     "rate_stress": "Rate stress",
     "test": "Test",
 }
-_MARKERS = {"scope": "o", "dbrs": "s", "creditreform": "^"}
-_METHODS = {
-    "scope": (
-        "Expected loss over the note's life",
-        "Inverse Gaussian, fitted to a distressed rate",
-        "A base recovery rate, cut in distress",
-        "One central case, with stressed fees",
-    ),
-    "dbrs": (
-        "Full and timely payment in every scenario",
-        "Vasicek, with a correlation that falls as defaults rise",
-        "Each property sold at a published decline",
-        "Three speeds, two timings, rates up and down",
-    ),
-    "creditreform": (
-        "Full and timely payment in every scenario",
-        "Vasicek, with a fixed correlation",
-        "Each property sold after a modelled or typed fall in prices",
-        "Three timings, rates up and down, stressed prepayments and yield",
-    ),
-}
+_MARKERS = "os^Dv"
 
 
 def ratings(results: Results) -> Html:
@@ -56,13 +37,10 @@ def ratings(results: Results) -> Html:
     if apart.empty:
         return say("No note is rated.")
     shown = pd.DataFrame({result.title: marked_ratings(result.notes) for result in results.methodologies.values()})
-    if results.scope:
-        shown[results.scope.title] = shown_ratings(results.scope)
     shown = shown.loc[apart.index].assign(**{"Notches apart": apart})
     widest = apart.index[apart == apart.max()]
     summary = (
-        f"They are furthest apart on note{'s' * (len(widest) > 1)} {listed(widest)}, by {number(apart.max())} "
-        f"notch{'es' * int(apart.max() > 1)}."
+        f"They are furthest apart on {listed(widest)}, by {in_notches(int(apart.max()))}."
         if apart.any()
         else "The methodologies agree on every rated note."
     )
@@ -70,8 +48,10 @@ def ratings(results: Results) -> Html:
 
 
 def methods(results: Results) -> Html:
+    """The methodologies' approaches, side by side."""
     rows = ["A rating measures", "Defaults", "Recoveries", "Cash flows"]
-    return table(pd.DataFrame({title: _METHODS[name] for name, title in _titles(results).items()}, rows), str, index="")
+    approaches = {result.title: list(result.approach) for result in results.methodologies.values()}
+    return table(pd.DataFrame(approaches, rows), str, index="")
 
 
 def levels_figure(results: Results) -> Chart:
@@ -79,8 +59,8 @@ def levels_figure(results: Results) -> Chart:
     levels = agencies.levels(results).loc[:"B"]
     chart, panels = figure("The stress that each methodology ties to each rating", 1, len(_MEASURES))
     for axes, (measure, label) in zip(panels, _MEASURES.items(), strict=True):
-        for name, title in _titles(results).items():
-            style = {"color": METHODOLOGY_COLOURS[name], "marker": _MARKERS[name], "markersize": 3}
+        for (name, title), marker in zip(_titles(results).items(), cycle(_MARKERS)):
+            style = {"color": METHODOLOGY_COLOURS[name], "marker": marker, "markersize": 3}
             axes.plot(range(len(levels)), levels[measure, name], label=title, clip_on=False, **style)
         axes.set_xticks(levels.index.get_indexer(_CATEGORIES), _CATEGORIES)
         axes.set(title=label, ylim=(0, 1 if measure == "recovery_rate" else None))
@@ -90,12 +70,15 @@ def levels_figure(results: Results) -> Chart:
 
 
 def losses(results: Results) -> Html:
+    """The pool's loss at each rating category, by methodology."""
     shown = agencies.levels(results)["loss_rate"].loc[_CATEGORIES].rename(columns=_titles(results))
-    note = (
-        "Scope rates by expected loss and sets no stress for a rating. Its figures are the points of its distribution "
-        "that are passed with each rating's probability, so that AAA is its distressed case."
+    note = " ".join(
+        f"{result.title} rates by expected loss and sets no stress for a rating. Its figures are the points of its "
+        "distribution that are passed with each rating's probability, so that AAA is its distressed case."
+        for result in results.methodologies.values()
+        if result.rates_by_loss
     )
-    return table(shown, percent, index="Rating", title="Pool loss at each rating", note=note if results.scope else "")
+    return table(shown, percent, index="Rating", title="Pool loss at each rating", note=note)
 
 
 def needs(results: Results, targets: Sequence[str] = ()) -> Html:
@@ -104,7 +87,9 @@ def needs(results: Results, targets: Sequence[str] = ()) -> Html:
     needed = agencies.enhancement_needed(results, targets) if targets else _build_up(results)[["enhancement"]].T
 
     def show(value: float) -> str:
-        return "none is enough" if np.isinf(value) else share(value) + " or less" * int(value <= least)
+        if np.isinf(value):
+            return "none is enough"
+        return f"{share(value)} or less" if value <= least else share(value)
 
     shown = needed.fillna(np.inf).rename(index={"enhancement": "AAA"}, columns=_titles(results))
     has = f" has {share(enhancement.enhancement(deal))} of credit enhancement. It needs:"
@@ -124,10 +109,11 @@ def build_up(results: Results) -> Html:
     }
     stopped = (np.fmin(parts["loss_rate"] + parts["cash_flows"], parts["enhancement"]) < least + 1e-9).any()
     note = f"A search stops at {share(least)}, where the senior note has replaced the others. One or more did here."
-    return table(parts.rename(index=_titles(results)), columns, index="Methodology", note=note * int(stopped))
+    return table(parts.rename(index=_titles(results)), columns, index="Methodology", note=note if stopped else "")
 
 
 def differences(results: Results) -> Outputs:
+    """The causes of the differences, drawn and in words."""
     return together(differences_figure(results), _explanations(results))
 
 
@@ -156,7 +142,8 @@ def _explanations(results: Results) -> Html | None:
     for name, row in split.iterrows():
         causes = row * 100
         total = causes.sum()
-        largest, against = (causes.idxmax(), causes.idxmin())[:: 1 if total >= 0 else -1]
+        towards = causes if total >= 0 else -causes
+        largest, against = towards.idxmax(), towards.idxmin()
         effects = {one: f"the {_CAUSES[one].lower()} ({number(causes[one], 1, signed=True)})" for one in causes.index}
         offset = f", and the largest offset {effects[against]}" if np.sign(total) * causes[against] <= -0.05 else ""
         gap = (

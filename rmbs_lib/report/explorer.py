@@ -8,14 +8,19 @@ import pandas as pd
 
 from rmbs_lib import Deal, InputError, Results
 from rmbs_lib.analysis.capital import STEP, balances, pool_backed, resizing
-from rmbs_lib.analysis.controls import STRESSES, Control, controls, stressed_flows
-from rmbs_lib.analysis.trials import TITLES, chosen, notches, rate_by, shown_ratings
+from rmbs_lib.analysis.trials import chosen, notches, rate_by, shown_ratings
+from rmbs_lib.cashflow.engine import project
 from rmbs_lib.cashflow.waterfall.record import CashFlows
+from rmbs_lib.methodology.controls import Control
+from rmbs_lib.methodology.protocol import Result
+from rmbs_lib.schema.methodologies import TITLES
 
 from .formats import percent, small_percent, years
 from .style import GREY, INK, PALE, RED, WIDTH, Chart, figure, legend, money_axis, note_colours, short
 from .tables import table
-from .text import Html, badge, callout, code, say, stack
+from .text import Html, badge, bullets, callout, code, say, stack
+
+STRESSES = ("Base case", "BB", "BBB", "A", "AA", "AAA")
 
 _STILL = "Run this notebook in JupyterLab to get the sliders and the cash flows."
 
@@ -31,15 +36,16 @@ class Explorer:
         deal, names = results.deal, chosen(results.deal)
         self._paused = False
         self._backed = pool_backed(deal)
+        self._junior = self._backed[-1] if len(self._backed) > 1 else None  # it takes up any change in the others
         self.methodology = widgets.Dropdown(options=[(TITLES[name], name) for name in names], description="Methodology")
         self.stress = widgets.Dropdown(options=STRESSES, value="A", description="Cash flows at")
-        self._controls = {name: controls(deal, name, results.methodologies[name]) for name in names}
+        self._controls = {name: list(results.methodologies[name].controls()) for name in names}
         self.sliders = {control.key: _slider(control) for group in self._controls.values() for control in group}
         shares = {name: size / deal.pool.balance for name, size in balances(deal).items() if size > 0}
         self.sizes = {
             name: _slider(Control("size", f"Note {name}", "", share, *_size_range(share), STEP))
             for name, share in shares.items()
-            if name not in self._backed[1:][-1:]
+            if name != self._junior
         }
         self._opening = {slider: slider.value for slider in (*self.sliders.values(), *self.sizes.values())}
         self.ratings = widgets.HTML().add_class("jp-RenderedHTMLCommon")
@@ -72,7 +78,8 @@ class Explorer:
         for name, slider in self.sizes.items():
             if slider.value != self._opening[slider]:
                 sizes = sizes | {name: slider.value * deal.pool.balance}
-        for junior in self._backed[1:][-1:]:
+        junior = self._junior
+        if junior is not None:
             left = before[junior] + sum(before[name] - sizes[name] for name in self._backed)
             if left < 0.01:
                 raise InputError(f"These sizes leave nothing for note {junior}. Make another note smaller.")
@@ -88,7 +95,7 @@ class Explorer:
             changes = self.changes
             deal = self._start.deal.change(changes)
             result = rate_by(deal, name)
-            flows, scenario = stressed_flows(deal, name, result, self.stress.value)
+            flows, scenario = stressed_flows(result, self.stress.value)
         except InputError as error:
             self.ratings.value = stack(*(callout(problem, tone="bad") for problem in error.problems))._repr_html_()
             self.picture.layout.display = "none"
@@ -98,9 +105,9 @@ class Explorer:
         self.picture.value = cash_flow_figure(deal, flows, scenario).png()
         self.picture.layout.display = None
 
-    def _ratings(self, result: Any, changes: dict[str, Any]) -> Html:
+    def _ratings(self, result: Result, changes: dict[str, Any]) -> Html:
         before = self._start.methodologies[self.methodology.value]
-        moves = map(notches, before.notes["rating"], result.notes["rating"])
+        moves = map(notches, before.notes["indicated_rating"], result.notes["indicated_rating"])
         notes = result.notes.assign(
             size=self.deal.note_balances / self.deal.pool.balance,
             was=shown_ratings(before),
@@ -110,12 +117,13 @@ class Explorer:
             ],
         )
         columns: dict[str, Any] = {"size": percent, "was": "As in the file", "now": "Now"}
-        if "expected_loss" in notes:
+        if result.rates_by_loss:
             columns |= {"expected_loss": small_percent, "wal": ("WAL (years)", years)}
         else:
             columns |= {"fails_at": "First fails at", "binding_scenario": "In the scenario"}
         line = say(code(f"deal.change({json.dumps(changes, ensure_ascii=False)})")) if changes else None
-        return stack(table(notes, columns, index="Note", note=self._start.caveat), line)
+        caps = bullets(f"{name}: {reason}" for name, reason in notes["cap_reason"].dropna().items())
+        return stack(table(notes, columns, index="Note", note=self._start.caveat), caps, line)
 
     def _reset(self, _: object) -> None:
         self._paused = True
@@ -130,6 +138,13 @@ class Explorer:
         return self.widget._repr_mimebundle_(**options) | still
 
 
+def stressed_flows(result: Result, stress: str) -> tuple[CashFlows, str]:
+    """The cash flows at one of STRESSES, and words for the scenario."""
+    deal, case, name = result.scenario(None if stress == STRESSES[0] else stress)
+    rates = f"{case.rates[0][0]:.1%} defaults, {case.rates[1][0]:.0%} recovered, {case.cpr:.0%} CPR"
+    return project(deal, case), f"{rates} ({name})"
+
+
 def _size_range(share: float) -> tuple[float, float]:
     """Fine enough to move by hand: 20 points either way for a large note, and up to three times a small one."""
     reach = min(0.2, 2 * share + 0.02)
@@ -139,8 +154,8 @@ def _size_range(share: float) -> tuple[float, float]:
 def _slider(control: Control) -> widgets.FloatSlider:
     return widgets.FloatSlider(
         value=control.value,
-        min=control.low,
-        max=control.high,
+        min=min(control.low, control.value),
+        max=max(control.high, control.value),
         step=control.step,
         description=control.label,
         tooltip=control.key or control.label,

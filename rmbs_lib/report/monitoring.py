@@ -9,8 +9,9 @@ from rmbs_lib import Deal, Results, compare
 from rmbs_lib.analysis import monitoring
 from rmbs_lib.analysis.monitoring import Review
 from rmbs_lib.analysis.saving import inline
-from rmbs_lib.analysis.trials import TITLES, shown_ratings
+from rmbs_lib.analysis.trials import shown_ratings
 from rmbs_lib.errors import listed
+from rmbs_lib.schema.methodologies import TITLES
 
 from .formats import money, number, percent, share
 from .style import INK, METHODOLOGY_COLOURS, Chart, figure, legend, percent_axis
@@ -19,7 +20,6 @@ from .text import Html, bullets, callout, code, facts, findings, say, stack, str
 from .what_ifs import comparison
 
 _PANELS = {"cumulative_defaults": "Defaults", "cumulative_losses": "Losses", "performing_balance": "Performing balance"}
-_INPUTS = {"scope": "Scope, lifetime", "dbrs": "DBRS, two-year benchmark", "creditreform": "Creditreform, yearly"}
 
 
 def standing(deal: Deal) -> Html:
@@ -62,7 +62,7 @@ def rebased_moves(results: Results) -> list[str]:
     """Each rating that re-basing would move, in words."""
     if (found := review(results)) is None or found.results is None:
         return []
-    before, after = results.ratings, found.results.ratings
+    before, after = results.indicated_ratings, found.results.indicated_ratings
     return [
         f"{note} from {old} to {after[title][note]} by {title}"
         for title in before
@@ -113,7 +113,8 @@ def rebasing(found: Review | None) -> Html | None:
         "as_expected": ("Today, if as expected", percent),
         "rebased": ("Re-based", percent),
     }
-    rates = table(found.rebasing.rename(index=_INPUTS), columns, index="Default rate")  # type: ignore[arg-type]
+    inputs = {name: f"{TITLES[name]}, {label}" for name, label in found.labels.items()}
+    rates = table(found.rebasing.rename(index=inputs), columns, index="Default rate")  # type: ignore[arg-type]
     if not (distressed := found.distressed):
         return rates
     closing, tape, used = (percent(distressed[key]) for key in ("at_closing", "tape", "used"))
@@ -138,7 +139,7 @@ def ratings(results: Results, found: Review | None) -> Html | None:
         ("Remove " if value is None else "Set ", code(key), "" if value is None else f" to {inline(value)}")
         for key, value in found.changes.items()
     )
-    if found.results.ratings.equals(results.ratings):
+    if found.results.indicated_ratings.equals(results.indicated_ratings):
         return stack(shown, say("Re-basing moves no rating. To adopt it in the deal file:"), keys)
     warning = (
         "Re-basing moves a rating. The other chapters use the deal file as it stands. To adopt the re-based rates:"

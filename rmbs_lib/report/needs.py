@@ -4,9 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from rmbs_lib.errors import listed
-
-TITLES = {"scope": "Scope", "dbrs": "DBRS", "creditreform": "Creditreform"}
-METHODOLOGIES = tuple(TITLES)
+from rmbs_lib.schema.methodologies import METHODOLOGIES
 
 
 def unmet(needs: str, deal: Mapping[str, Any]) -> str:

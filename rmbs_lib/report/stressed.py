@@ -1,8 +1,7 @@
 """The one stressed scenario that a report follows payment by payment, in the structure chapter and in audit.xlsx."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,9 +12,8 @@ from rmbs_lib.cashflow.engine import record
 from rmbs_lib.cashflow.waterfall.calendar import Calendar
 from rmbs_lib.cashflow.waterfall.collections import Collections, collect
 from rmbs_lib.cashflow.waterfall.record import CashFlows
-from rmbs_lib.scope import ScopeResult
 
-from .formats import date, percent
+from .formats import percent
 
 # For a deal that names no methodology. No rating rests on it.
 ILLUSTRATION = Case(default_rate=0.15, recovery_rate=0.5, cpr=0.1, recovery_timing=recovery_after(18))
@@ -63,30 +61,9 @@ class Stressed:
 
 
 def stressed_scenario(results: Results) -> Stressed:
-    """From the deal's first methodology: Scope's distressed case, or the scenario that binds the senior rated note."""
-    deal = results.deal
-    if results.scope:
-        return _distressed(results.scope)
-    result = results.dbrs or results.creditreform
-    if result is None:
-        origin = (
-            "The deal names no methodology, so this scenario is only an illustration, with recoveries after 18 months."
-        )
-        return Stressed(deal, ILLUSTRATION, origin)
-    note = result.notes.iloc[int(np.argmax(deal.rated))]
-    level = note["rating"] if note["rating"] in result.cases else list(result.cases)[-1 if deal.rated.any() else 0]
-    cases = result.cases[level]
-    name = note["binding_scenario"] if note["binding_scenario"] in cases else next(iter(cases))
-    origin = f'This is {result.title}\'s {level} scenario "{name}" (prepayments, default timing, interest rates).'
-    return Stressed(deal, cases[name], origin)
-
-
-def _distressed(scope: ScopeResult) -> Stressed:
-    model, summary = scope.model, scope.summary
-    rates: dict[str, Any] = {name: summary[f"distressed_{name}"] for name in ("default_rate", "recovery_rate")}
-    origin = "This is Scope's central case at its distressed rates, with its minimum for senior fees."
-    if model.revolving:
-        origin += (
-            f" Like Scope's ratings, it starts when the pool stops revolving, on {date(model.deal.terms.cut_off_date)}."
-        )
-    return Stressed(model.deal, replace(model.central, **rates), origin)
+    """The stressed scenario of the deal's first methodology."""
+    if results.methodologies:
+        first = next(iter(results.methodologies.values()))
+        return Stressed(*first.stressed_scenario())
+    origin = "The deal names no methodology, so this scenario is only an illustration, with recoveries after 18 months."
+    return Stressed(results.deal, ILLUSTRATION, origin)

@@ -10,11 +10,11 @@ from matplotlib.colors import LinearSegmentedColormap
 from rmbs_lib import Results
 from rmbs_lib.analysis.capital import pool_backed
 from rmbs_lib.analysis.comparison import PARTS, Comparison
-from rmbs_lib.analysis.controls import controls
 from rmbs_lib.analysis.grid import RatingGrid
 from rmbs_lib.analysis.sizing import Sizing
-from rmbs_lib.analysis.trials import TITLES, shown_ratings
+from rmbs_lib.analysis.trials import shown_ratings
 from rmbs_lib.notches import NOTCHES, notch
+from rmbs_lib.schema.methodologies import TITLES
 
 from .formats import MISSING, number, percent
 from .style import INK, ORANGE, SKY, Chart, figure, legend, note_colours, percent_axis, short
@@ -26,8 +26,8 @@ _SHADES = LinearSegmentedColormap.from_list("ratings", [(0, SKY), (0.35, "#f3f1e
 
 def example_inputs(results: Results) -> dict[str, list[str]]:
     """Two keys that this deal has, each with values around its own: its default rate, and its prepayment rate."""
-    name, result = next(iter(results.methodologies.items()))
-    inputs = {control.role: control for control in reversed(controls(results.deal, name, result))}
+    result = next(iter(results.methodologies.values()))
+    inputs = {control.role: control for control in reversed(list(result.controls()))}
     defaults = inputs["defaults"]
     rates = [defaults.value * factor for factor in (0.75, 1, 1.5, 2)] if defaults.value > 0 else [0, 0.01, 0.02]
     return {
@@ -44,7 +44,7 @@ def example_change(results: Results) -> dict[str, str]:
 
 def example_targets(results: Results) -> dict[str, str]:
     """The last rated note above the junior one, with its lowest rating today: how large could it be and keep that?"""
-    ratings = results.ratings.loc[pool_backed(results.deal)[:-1] or slice(None)].dropna()
+    ratings = results.indicated_ratings.loc[pool_backed(results.deal)[:-1] or slice(None)].dropna()
     lowest = {str(note): max(notch(rating) for rating in row) for note, row in ratings.iterrows()}
     reached = {note: NOTCHES[place] for note, place in lowest.items() if place <= notch("B")}
     return dict(list(reached.items())[-1:])
@@ -56,7 +56,9 @@ def comparison(found: Comparison, keys: bool = True) -> Html:
     ratings, losses = found.rating_table(), found.loss_table()
     in_notches = {name: (name, _signed if name in ("Notches", *PARTS) else str) for name in ratings}
     in_points = {name: (name, partial(percent, digits=4, signed=name not in ("Old", "New"))) for name in losses}
-    note = "A positive number is an upgrade." + " The last three columns add up to it." * (not found.split.empty)
+    note = "A positive number is an upgrade."
+    if not found.split.empty:
+        note += " The last three columns add up to it."
     return stack(
         changes if keys else None,
         table(ratings, in_notches, title="How the ratings moved", note=f"{note} {found.caveat}"),
@@ -74,17 +76,18 @@ def grid_figure(grid: RatingGrid) -> Chart:
     count, (down, across) = len(grid.ratings.columns), grid.ratings.index.names
     rows = math.ceil(count / 4)
     height = 1 + rows * (0.6 + 0.35 * len(grid.ratings.index.unique(0)))
-    title = "Model-implied ratings at each pair of inputs" + ", on the stand-in scale" * ("stand-in" in grid.caveat)
-    title += " (* is capped)" * (not grid.shown.equals(grid.ratings))
+    title = "Indicated ratings at each pair of inputs"
+    if "stand-in" in grid.caveat:
+        title += ", on the stand-in scale"
+    if not grid.shown.equals(grid.ratings):
+        title += " (* is capped)"
     chart, panels = figure(title, rows, math.ceil(count / rows), height, squeeze=False, sharey=True)
     for axes, (methodology, note) in zip(panels.flat, grid.ratings, strict=False):
         cells, capped = grid.table(note, methodology), grid.table(note, methodology, caps=True)
         places = cells.map(notch, na_action="ignore").to_numpy(float)
         axes.pcolormesh(places, cmap=_SHADES, vmin=0, vmax=len(NOTCHES), edgecolors="white", linewidth=1)
         for (row, column), rating in np.ndenumerate(cells.to_numpy(object)):
-            label = (
-                MISSING if pd.isna(rating) else rating.replace(" ", "\n") + "*" * (rating != capped.iat[row, column])
-            )
+            label = MISSING if pd.isna(rating) else capped.iat[row, column].replace(" (capped)", "*").replace(" ", "\n")
             axes.text(column + 0.5, row + 0.5, label, ha="center", va="center", fontsize=8, color=INK)
         axes.set(title=f"{short(note, 12)}, by {TITLES[methodology]}", ylim=(len(cells), 0))
         axes.set_xticks(np.arange(cells.shape[1]) + 0.5, [short(label, 10) for label in cells.columns])

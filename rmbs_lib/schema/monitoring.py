@@ -35,4 +35,4 @@ class Monitoring(Model):
     original: Annotated[OriginalDeal, PlainValidator(_original)]
     performance: TableFile | None = None  # by date: cumulative defaults and losses, and the performing balance
     credibility: Share | None = None  # the weight of performance to date against the base case at closing
-    distressed_default_rate: Annotated[str, one_of("hold", "tape")] = "hold"
+    distressed_default_rate: Annotated[str, one_of("hold", "tape")] | None = None  # None: hold, until the pool changes

@@ -24,6 +24,8 @@ from rmbs_lib.schema.parameters import MethodologySection, Values
 from .base_cases import DefaultRateInput, PrepaymentInput, RecoveryRateInput
 from .criteria import Where
 
+Notches = Annotated[int, Field(ge=0, le=17)]
+
 
 class Guarantee(Model):
     """Scope's four factors (3.3.2). Their product is the share of the recovery haircut that falls away."""
@@ -67,7 +69,7 @@ class RevolvingView(Model):
     """Where a revolving deal is taken to stand when it starts to amortise (Scope 3.5)."""
 
     migration: Share | None = None  # of the way to the worst pool that the limits allow
-    erosion: Annotated[str | float, PlainValidator(_erosion)] = "expected"
+    erosion: Annotated[str | float, PlainValidator(_erosion)] | None = None  # None: the larger of the two
 
 
 class ScopeSection(MethodologySection):
@@ -80,6 +82,7 @@ class ScopeSection(MethodologySection):
     distressed_default_rate: Share | None = None  # in place of the loan-by-loan figure, as when monitoring
     segments: tuple[Segment, ...] = ()
     governance_cap: GovernanceCap | None = None
+    stability_notches: Notches | None = None  # the most that a rating may stand above its worst tested one
     revolving: RevolvingView = RevolvingView()
 
     @model_validator(mode="after")
@@ -138,5 +141,9 @@ class ScopeParameters(Values):
     scale_loss_share: Annotated[Share, Field(gt=0)]
     liquidity_months_aaa: Number
     liquidity_months_aa: Number
+    liquidity_principal_months: Annotated[int, Field(ge=0, le=12)]
+    default_probability_notches: Notches
+    stability_warning_notches: Notches
+    material_pool_change: Increase
     currency_haircut: Share
     revolving_migration: Share

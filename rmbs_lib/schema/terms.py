@@ -4,11 +4,13 @@ from typing import Annotated
 
 from pydantic import Field
 
+from .caps import AnalystCap
 from .creditreform import CreditreformSection
 from .dbrs import DbrsSection
 from .fields import Country, Currency, Date, Format, Model, Name, one_of
 from .hedges import ForeignCurrency, MarginCompression, Rates, Swap
 from .judgement import Assessments
+from .methodologies import METHODOLOGIES
 from .monitoring import Monitoring
 from .notes import CashInterest, Facility, Fee, Note, Reserve
 from .parameters import Overridable
@@ -29,7 +31,6 @@ from .tape import TapeSection
 from .waterfall import Call, Trigger, Waterfall
 
 PERIOD_MONTHS = {"monthly": 1, "quarterly": 3, "semiannual": 6, "annual": 12}
-METHODOLOGIES = ("scope", "dbrs", "creditreform")
 
 
 class Terms(Model):
@@ -80,7 +81,9 @@ class Terms(Model):
     counterparties: tuple[Counterparty, ...] = ()
 
     history: Overridable | None = None
+    checks: Overridable | None = None
     assessments: Assessments | None = None
+    caps: tuple[AnalystCap, ...] = ()
     scope: ScopeSection | None = None
     dbrs: DbrsSection | None = None
     creditreform: CreditreformSection | None = None

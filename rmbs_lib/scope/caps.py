@@ -1,20 +1,45 @@
-"""Caps that stand beside a model-implied rating: liquidity (Scope 4.2) and governance (Scope 2)."""
+"""Scope's own caps: governance (Scope 2), liquidity (4.2), default probability, and stability (3.4 and 6)."""
+
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
+from rmbs_lib.cashflow.pool.projection import PRINCIPAL, project_pool
 from rmbs_lib.cashflow.waterfall.accruals import Accruals
 from rmbs_lib.cashflow.waterfall.collections import collect
 from rmbs_lib.cashflow.waterfall.ledger import Ledger
-from rmbs_lib.notches import notch
+from rmbs_lib.deal.load import Deal
+from rmbs_lib.methodology.caps import Cap, Kind
+from rmbs_lib.notches import NOTCHES, in_notches, notch
+from rmbs_lib.schema.waterfall import Step, ranked
 
+from .integration import Expectation
 from .model import ScopeModel
+from .stability import TESTS
+
+
+def caps(model: ScopeModel, notes: pd.DataFrame) -> Iterator[Cap]:
+    """Every cap on every rated note, whether it binds or not."""
+    governance = model.section.governance_cap
+    for name, note in notes.dropna(subset="rating").iterrows():
+        name = str(name)
+        if governance:
+            yield Cap(name, notch(governance.rating), Kind.GOVERNANCE, governance.reason)
+        yield from _liquidity(model, name, note["liquidity_months"])
+        yield _default_probability(model, name, note["probability_of_default"], note["risk_horizon"])
+        yield from _stability(model, name, note["worst_tested"], note["worst_case"])
+
+
+def probability_of_default(expected: Expectation) -> np.ndarray:
+    """For each note, the chance that it is not repaid, or misses interest that it may not defer."""
+    return np.minimum(expected.mean(~expected.outcome.passes), 1)
 
 
 def liquidity_months(model: ScopeModel) -> np.ndarray:
-    """For each note, the months of stressed fees, and interest down to its own, that its reserves and facilities cover.
+    """For each note, the months of stressed senior fees, and of interest down to its own, that its support covers.
 
-    Principal collections do not count, since a failed servicer passes none on. NaN for a note that may defer.
+    That is the reserves and facilities which its interest may draw on. NaN for a note that may defer.
     """
     deal, terms = model.deal, model.deal.terms
     collections = collect(deal, model.central)
@@ -23,35 +48,80 @@ def liquidity_months(model: ScopeModel) -> np.ndarray:
     accruals.facilities(0)
     support = {name: float(held[0]) for name, held in (ledger.reserves | ledger.undrawn).items()}
     interest = dict(zip(ledger.names, (ledger.balance * accruals.note_rates(0))[:, 0], strict=True))
-    fees = sum(max(fee.rate * deal.pool.balance, deal.amount(fee.minimum)) for fee in terms.fees)
-    steps = [step for step in terms.waterfall.combined or terms.waterfall.revenue if step.interest]
+    senior_fees = [fee for fee in terms.fees if fee.name in terms.waterfall.senior_fees]
+    fees = sum(max(fee.rate * deal.pool.balance, deal.amount(fee.minimum)) for fee in senior_fees)
     months = np.full(len(terms.notes), np.nan)
     for n, note in enumerate(terms.notes):
         if interest[note.name] > 0 and not ledger.may_defer(note).all():
-            own = [step for step in steps if note.name in step.interest]
-            ranking = set(ledger.names[: n + 1]).union(own[0].interest if own else ())
-            sources = {source for step in own for source in step.shortfall_from}
+            steps = _interest_steps(deal, note.name)
+            ranking = set(ledger.names[: n + 1]).union(steps[0].interest if steps else ())
+            sources = {source for step in steps for source in step.shortfall_from}
             cover = sum(held for name, held in support.items() if name in sources)
+            if _may_use_principal(deal, note.name):
+                cover += _principal_counted(model)
             months[n] = 12 * cover / (fees + sum(cost for name, cost in interest.items() if name in ranking))
     return months
 
 
-def caps(model: ScopeModel, ratings: pd.Series) -> pd.DataFrame:
-    """By note: its liquidity cover, any cap that is below its rating with the reason, and the rating after it."""
-    country, governance, rows = model.parameters.values, model.section.governance_cap, []
-    for rating, months in zip(ratings, liquidity_months(model), strict=True):
-        found = [(governance.rating, f"Governance: {governance.reason}")] if governance else []
-        if pd.notna(rating) and notch(rating) <= notch("AA-") and not np.isnan(months):
-            needs = [("A+", "AA", country.liquidity_months_aa), ("AA+", "AAA", country.liquidity_months_aaa)]
-            for cap, category, needed in needs:
-                if months < needed:
-                    shown = np.floor(months * 10) / 10  # rounded down, since it falls short
-                    cover = f"reserves and facilities cover {shown:.1f} months of senior fees and interest"
-                    found.append((cap, f"Liquidity: {cover}, and {category} is taken to need {needed:g}."))
-                    break
-        binding = sorted(
-            (one for one in found if pd.notna(rating) and notch(one[0]) > notch(rating)), key=lambda one: -notch(one[0])
+def _interest_steps(deal: Deal, note: str) -> list[Step]:
+    waterfall = deal.terms.waterfall
+    return [step for _, step in ranked(waterfall.combined or waterfall.revenue) if note in step.interest]
+
+
+def _may_use_principal(deal: Deal, note: str) -> bool:
+    borrows = any("principal" in step.shortfall_from for step in _interest_steps(deal, note))
+    return borrows or bool(deal.terms.waterfall.combined)
+
+
+def _principal_counted(model: ScopeModel) -> float:
+    """The principal that the base case collects in the months that count as liquidity, in money."""
+    months = model.parameters.values.liquidity_principal_months
+    if not months:
+        return 0.0
+    flows = project_pool(model.deal, model.central)
+    return float(sum(flows[name][:months].sum() for name in PRINCIPAL))
+
+
+def _liquidity(model: ScopeModel, note: str, months: float) -> Iterator[Cap]:
+    if np.isnan(months):
+        return
+    country = model.parameters.values
+    if months < country.liquidity_months_aa:
+        cap, category, needed = "A+", "AA", country.liquidity_months_aa
+    elif months < country.liquidity_months_aaa:
+        cap, category, needed = "AA+", "AAA", country.liquidity_months_aaa
+    else:
+        return
+    shown = np.floor(months * 10) / 10  # rounded down, since it falls short
+    reason = (
+        f"Its support covers {shown:.1f} months of senior fees and interest. {category} is taken to need {needed:g}."
+    )
+    if _may_use_principal(model.deal, note) and not country.liquidity_principal_months:
+        reason += (
+            " Principal collections were not counted, since a failed servicer passes none on. To count a month of"
+            " them, set scope.overrides.liquidity_principal_months to 1."
         )
-        cap_at = binding[0][0] if binding else None
-        rows.append((months, cap_at, " ".join(reason for _, reason in binding) or None, cap_at or rating))
-    return pd.DataFrame(rows, ratings.index, ["liquidity_months", "cap", "cap_reason", "capped_rating"])
+    yield Cap(note, notch(cap), Kind.LIQUIDITY, reason)
+
+
+def _default_probability(model: ScopeModel, note: str, probability: float, years: float) -> Cap:
+    country = model.parameters.values
+    idealised = model.scale.at(years)
+    if model.scale.measure == "expected_loss":
+        idealised = idealised / country.scale_loss_share
+    earned = int(np.searchsorted(idealised, probability))
+    chance = f"It misses a payment with a probability of {probability:.2%}"
+    if earned == len(NOTCHES):
+        return Cap(note, notch("CCC"), Kind.DEFAULT_PROBABILITY, f"{chance}, which is more than any rating allows.")
+    allowance = country.default_probability_notches
+    reason = (
+        f"{chance}, which earns {NOTCHES[earned]} over {years:.1f} years. It may be {in_notches(allowance)} higher."
+    )
+    return Cap(note, earned - allowance, Kind.DEFAULT_PROBABILITY, reason)
+
+
+def _stability(model: ScopeModel, note: str, worst: str, case: str) -> Iterator[Cap]:
+    allowance = model.section.stability_notches
+    if allowance is not None and case in TESTS:
+        reason = f"It is {worst} {TESTS[case]}, and the deal lets it be {in_notches(allowance)} higher."
+        yield Cap(note, notch(worst) - allowance, Kind.STABILITY, reason)

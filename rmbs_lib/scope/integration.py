@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from rmbs_lib.cashflow.case import Case, Outcome
+from rmbs_lib.frozen import Frozen
 
 from .dependence import COLUMNS, SCORES, probabilities
 
@@ -23,7 +24,7 @@ _GAP_ERROR = 1e-4  # of a note's expected loss
 
 
 @dataclass(frozen=True, eq=False)
-class Expectation:
+class Expectation(Frozen):
     """The notes in each scenario of a distribution that was run, from the mildest to the worst."""
 
     probability: np.ndarray
@@ -76,7 +77,7 @@ def expectation(
 def _rough_gaps(look: Expectation) -> np.ndarray:
     """The gaps between scenarios, by number, in which a note's figures bend enough to matter to their means."""
     roughness = np.zeros(len(look.probability))
-    for figure in (look.outcome.loss, look.outcome.wal, ~look.outcome.repaid * 1.0):
+    for figure in (look.outcome.loss, look.outcome.wal, ~look.outcome.repaid * 1.0, ~look.outcome.passes * 1.0):
         bend = np.abs(np.diff(figure, 2, prepend=figure[:, :1], append=figure[:, -1:])) * look.probability
         relative = bend / np.maximum(look.mean(figure), 1e-14)[:, None]
         roughness = np.maximum(roughness, relative.max(axis=0))

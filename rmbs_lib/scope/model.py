@@ -1,8 +1,10 @@
 """All that Scope assumes about a deal, ready for the cash flow engine."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+import pandas as pd
+from scipy.special import ndtri
 
 from rmbs_lib.cashflow import engine
 from rmbs_lib.cashflow.case import Case, Outcome, recovery_by_year
@@ -10,8 +12,10 @@ from rmbs_lib.cashflow.pool.currency import foreign_shares
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.deal.scale import Scale, load_scale
 from rmbs_lib.errors import Finding, InputError
+from rmbs_lib.frozen import Frozen
 from rmbs_lib.history.base_cases import BaseCase, base_prepayment_rate
 from rmbs_lib.history.judgement import unjustified
+from rmbs_lib.notches import NOTCHES
 from rmbs_lib.schema.parameters import Parameters
 from rmbs_lib.schema.scope import ScopeParameters, ScopeSection
 
@@ -20,7 +24,9 @@ from .revolving import AmortisationStart, amortisation_start
 
 
 @dataclass(frozen=True, eq=False)
-class ScopeModel:
+class ScopeModel(Frozen):
+    """The pool's distributions and the central case, which every run of the waterfall starts from."""
+
     deal: Deal  # as it is run: with stressed fees and, if it revolves, from the start of amortisation
     section: ScopeSection
     parameters: Parameters[ScopeParameters]
@@ -31,19 +37,45 @@ class ScopeModel:
     central: Case  # at the base default and recovery rates
     revolving: AmortisationStart | None
     findings: tuple[Finding, ...]
+    cache: dict[object, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)  # of `rates`
 
     def rates(self, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The pool's default and recovery rates at standard normal scores; high is bad."""
-        key = "scope rates", tuple(self.segments), scores.tobytes()
-        if key not in self.deal.cache:
-            self.deal.cache[key] = scenario_rates(self.segments, scores)
-        return self.deal.cache[key]
+        key = tuple(self.segments), scores.tobytes()
+        if key not in self.cache:
+            self.cache[key] = scenario_rates(self.segments, scores)
+        defaults, recoveries = self.cache[key]
+        return defaults.copy(), recoveries.copy()
 
     def run(self, cases: list[Case]) -> list[Outcome]:
+        """How the notes fare in each case, with stressed fees."""
         return engine.run(self.deal, cases)
+
+    def levels(self) -> pd.DataFrame:
+        """The scenario passed with each rating's default probability, at the horizon where AAA is the distressed case.
+
+        Scope rates by expected loss, not by these. They only let its distribution be set beside other agencies'.
+        """
+        scale = self.scale if self.scale.measure == "default_probability" else load_scale(None)
+        years = self.parameters.values.distress_years
+        defaults, recoveries = self.rates(np.clip(-ndtri(scale.at(years)), -8, 8))
+        columns = {"default_rate": defaults, "recovery_rate": recoveries, "loss_rate": defaults * (1 - recoveries)}
+        return pd.DataFrame(columns, pd.Index(NOTCHES, name="rating"))
+
+    def with_notes_of(self, deal: Deal) -> "ScopeModel":
+        """The model of a copy of its deal that differs only in its notes."""
+        if self.revolving:  # where it starts to amortise may depend on the notes
+            return build_model(deal)
+        return replace(self, deal=with_senior_costs(deal, self.parameters.values))
+
+
+def with_senior_costs(deal: Deal, country: ScopeParameters) -> Deal:
+    """The deal with its senior fees raised to the addendum's (Scope 4.1)."""
+    return engine.with_minimum_fees(deal, (country.senior_fee_rate, country.senior_fee_minimum))
 
 
 def build_model(deal: Deal) -> ScopeModel:
+    """Analyse the loans, fit their distributions, and set the central case. No waterfall is run but a revolving one."""
     section = deal.terms.scope
     if section is None:
         raise InputError(f"{deal.where('scope')} is missing. Add it, with base_default_rate and base_recovery_rate.")
@@ -77,8 +109,8 @@ def build_model(deal: Deal) -> ScopeModel:
         segments = fit_segments(deal, analysis, country, start.balances)
         default_rate, recovery_rate = base_rates(segments)
         central = replace(central, default_rate=default_rate, recovery_rate=recovery_rate, yield_cut=start.yield_cut)
-        findings.append(start.finding)
-    run = engine.with_minimum_fees(start.deal if start else deal, (country.senior_fee_rate, country.senior_fee_minimum))
+        findings += start.findings
+    run = with_senior_costs(start.deal if start else deal, country)
     return ScopeModel(run, section, parameters, scale, analysis, segments, base_cases, central, start, tuple(findings))
 
 

@@ -1,47 +1,74 @@
-"""Ratings under interest rate stresses that grow with the rating (Scope 4.3)."""
+"""Ratings under interest rate stresses that grow with the rating (Scope 4.1, 4.3 and 6)."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.cashflow.market.stress import DIRECTIONS, RateStresses
+from rmbs_lib.cashflow.market.stress import DIRECTIONS, Direction, RateStresses
 from rmbs_lib.notches import NOTCHES, notch, rating_at
 
 from .benchmark import idealised_losses, note_table, risk_horizons
 from .integration import Expectation, expectation, together
 from .model import ScopeModel
 
+Path = tuple[int, Direction]  # a notch's own stress, one way
+
+_COLUMNS: dict[str, tuple[Direction, ...]] = {"up": ("up",), "down": ("down",), "rating": DIRECTIONS}
+
 
 def stressed_ratings(model: ScopeModel, stresses: RateStresses, central: pd.Series) -> pd.DataFrame:
-    """For each rated note, the best rating, at most its central one, that it earns under that rating's own stress.
+    """For each rated note, the best notch, at most its central one, that it earns on that notch's own paths.
 
-    The columns are `up`, `down`, and `rating` for the worse of them.
+    The columns are `up` and `down` for one path alone, and `rating` for both.
     """
-    trying = {(note, way): notch(rating) for note, rating in central.dropna().items() for way in DIRECTIONS}
-    wanted = {(place, way) for (_, way), place in trying.items()}
-    earned: dict[tuple[int, str], pd.Series] = {}
-    while wanted := {key for key in wanted if key[0] < len(NOTCHES) and key not in earned}:
-        tasks = {
-            key: expectation(
-                replace(model.central, index_shift=stresses.shift(*key)), model.rates, partial(_clear, model, key[0])
-            )
-            for key in sorted(wanted)
-        }
-        for key, expected in together(model.run, tasks).items():
-            earned[key] = note_table(model, expected)["rating"].dropna().map(notch)
-        for (note, way), place in trying.items():
-            while (place, way) in earned and (reached := earned[place, way][note]) > place:
-                place += 1
-                # The answer is no worse than what it earned under the harsher stress.
-                wanted |= {(other, way) for other in range(place, reached + 1)}
-            trying[note, way] = place
-    places = pd.DataFrame({way: {n: p for (n, w), p in trying.items() if w == way} for way in DIRECTIONS})
-    return places.assign(rating=places.max(axis=1)).map(lambda place: rating_at(int(place))).rename_axis("note")
+    starts = central.dropna().map(notch)
+    earned: dict[Path, pd.Series] = {}
+    while True:
+        found: dict[str, dict[str, str]] = {column: {} for column in _COLUMNS}
+        wanted: set[Path] = set()
+        for column, directions in _COLUMNS.items():
+            for note, start in starts.items():
+                best, untried = _best_so_far(earned, str(note), start, directions)
+                found[column][str(note)] = rating_at(best)
+                wanted |= untried
+        if not wanted:
+            return pd.DataFrame(found, dtype="str").rename_axis("note")
+        earned |= _earned(model, stresses, sorted(wanted))
 
 
-def _clear(model: ScopeModel, place: int, expected: Expectation) -> bool:
-    """No note's loss is so near the notch's limit that a finer integration could put it on the other side."""
-    limits = np.array([idealised_losses(model, years)[place] for years in risk_horizons(model, expected)])
+def _best_so_far(
+    earned: dict[Path, pd.Series], note: str, start: int, directions: tuple[Direction, ...]
+) -> tuple[int, set[Path]]:
+    """The best notch that the note has not yet failed, and the paths to run next; none once that notch is earned."""
+    likely = start  # what it earned under a harsher stress, which is as low as it should have to go
+    for candidate in range(start, len(NOTCHES)):
+        run = [earned[candidate, way][note] for way in directions if (candidate, way) in earned]
+        if run and max(run) > candidate:
+            likely = max(run)
+        elif len(run) == len(directions):
+            return candidate, set()
+        else:
+            # One path may have several notches to try. Both are wanted together only at the notch that is left.
+            last = min(max(likely, candidate), len(NOTCHES) - 1) if len(directions) == 1 else candidate
+            paths = {(lower, way) for lower in range(candidate, last + 1) for way in directions}
+            return candidate, paths - set(earned)
+    return len(NOTCHES), set()
+
+
+def _earned(model: ScopeModel, stresses: RateStresses, paths: Iterable[Path]) -> dict[Path, pd.Series]:
+    """The notch that each rated note's expected loss earns on each path."""
+    tasks = {}
+    for path in paths:
+        case = replace(model.central, index_shift=stresses.shift(*path))
+        tasks[path] = expectation(case, model.rates, partial(_clear, model, path[0]))
+    found = together(model.run, tasks)
+    return {path: note_table(model, expected)["rating"].dropna().map(notch) for path, expected in found.items()}
+
+
+def _clear(model: ScopeModel, tested: int, expected: Expectation) -> bool:
+    """No note's loss is so near the tested notch's limit that a finer integration could put it on the other side."""
+    limits = np.array([idealised_losses(model, years)[tested] for years in risk_horizons(model, expected)])
     return bool((np.abs(expected.mean(expected.outcome.loss) - limits) > 0.2 * limits)[model.deal.rated].all())

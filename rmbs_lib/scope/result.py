@@ -1,58 +1,66 @@
 """What Scope's methodology gives for a deal."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
+from html import escape
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
-from rmbs_lib.cashflow.engine import project
-from rmbs_lib.cashflow.market.stress import RateStresses
+from rmbs_lib.cashflow import engine
+from rmbs_lib.cashflow.case import Case, Outcome
+from rmbs_lib.cashflow.market.stress import DIRECTIONS, RateStresses
 from rmbs_lib.cashflow.waterfall.record import CashFlows
-from rmbs_lib.deal.scale import Scale, load_scale
-from rmbs_lib.errors import Finding
-from rmbs_lib.history.base_cases import BaseCase
-from rmbs_lib.notches import NOTCHES
-from rmbs_lib.schema.parameters import Parameter
+from rmbs_lib.deal.load import Deal
+from rmbs_lib.errors import listed
+from rmbs_lib.methodology.controls import Control, cpr_control, default_rate_control
+from rmbs_lib.methodology.ladder import run_merged
+from rmbs_lib.methodology.protocol import Approach, Result, Scenario, Step
+from rmbs_lib.methodology.review import Rebasing
+from rmbs_lib.notches import BELOW_SCALE, NOTCHES, in_notches, notch
+from rmbs_lib.schema.scope import ScopeParameters
 
+from . import review
 from .integration import Expectation
-from .model import ScopeModel, base_rates
+from .model import ScopeModel, base_rates, with_senior_costs
+from .stability import TESTS
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class ScopeResult:
-    """Rates are fractions and times are years. `model` holds the working: loan analysis, segments and central case."""
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ScopeResult(Result):
+    """`model` holds the working: the loan analysis, the segments and the central case.
 
-    title: ClassVar[str] = "Scope"
+    In `notes`, `central_rating` is the central case's, and `rating` is that after any interest rate stress.
+    """
+
+    name: ClassVar[str] = ScopeParameters.folder
+    title: ClassVar[str] = ScopeParameters.title
+    spelling: ClassVar[tuple[str, ...]] = (*NOTCHES, BELOW_SCALE)
+    rates_by_loss: ClassVar[bool] = True
+    approach: ClassVar[Approach] = Approach(
+        measures="Expected loss over the note's life",
+        defaults="Inverse Gaussian, fitted to a distressed rate",
+        recoveries="A base recovery rate, cut in distress",
+        cash_flows="One central case with stressed fees; rates up and down unless hedged",
+    )
 
     model: ScopeModel
-    notes: pd.DataFrame
     central: Expectation
-    findings: tuple[Finding, ...]
-    sensitivities: dict[str, pd.DataFrame] = field(default_factory=dict)  # each like `notes`
-    variants: dict[str, pd.DataFrame] = field(default_factory=dict)  # other timings and CPRs
-    rate_stress: pd.DataFrame | None = None  # None if the deal is hedged
-    stresses: RateStresses | None = None
+    uncapped: pd.DataFrame  # `notes`, before the caps are applied
+    sensitivities: dict[str, pd.DataFrame]  # each has the notes' losses and ratings, with no rate stress or cap
+    variants: dict[str, pd.DataFrame]  # the same, for other timings and CPRs
+    rate_stress: pd.DataFrame | None  # None if the deal is hedged
+    stresses: RateStresses | None
 
     @property
-    def scale(self) -> Scale:
-        return self.model.scale
+    def model_notes(self) -> pd.DataFrame:
+        return self.uncapped
 
     @property
-    def editions(self) -> tuple[str, ...]:
-        return self.model.parameters.editions
-
-    @property
-    def base_cases(self) -> dict[str, BaseCase]:
-        return self.model.base_cases
-
-    @cached_property
-    def parameters(self) -> list[Parameter]:
-        borrowed = [one for case in self.base_cases.values() for one in case.parameters]
-        used = [*self.model.parameters.used, *borrowed, *(self.stresses.parameters if self.stresses else ())]
-        return list({one.name: one for one in used}.values())
+    def base_default_rate(self) -> float:
+        return float(self.summary["base_default_rate"])
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -83,23 +91,11 @@ class ScopeResult:
         losses = zip(self.notes.index, central.outcome.loss, strict=True)
         return pd.DataFrame(columns | {f"{name}_loss": loss for name, loss in losses})
 
-    @cached_property
-    def levels(self) -> pd.DataFrame:
-        """The scenario passed with each rating's default probability, at the horizon where AAA is the distressed case.
-
-        Scope rates by expected loss, not by these. They only let its distribution be set beside other agencies'.
-        """
-        scale = self.scale if self.scale.measure == "default_probability" else load_scale(None)
-        years = self.model.parameters.values.distress_years
-        defaults, recoveries = self.model.rates(np.clip(-ndtri(scale.at(years)), -8, 8))
-        columns = {"default_rate": defaults, "recovery_rate": recoveries, "loss_rate": defaults * (1 - recoveries)}
-        return pd.DataFrame(columns, pd.Index(NOTCHES, name="rating"))
-
     def cash_flows(self, default_rate: float | None = None, recovery_rate: float | None = None) -> CashFlows:
         """One scenario of the central case, with stressed fees. Each rate is the base case unless given."""
         given = {"default_rate": default_rate, "recovery_rate": recovery_rate}
         changes: dict[str, Any] = {name: rate for name, rate in given.items() if rate is not None}
-        return project(self.model.deal, replace(self.model.central, **changes))
+        return engine.project(self.model.deal, replace(self.model.central, **changes))
 
     def to_dict(self) -> dict[str, Any]:
         model = self.model
@@ -116,16 +112,132 @@ class ScopeResult:
             found["revolving"] = {"measured_from": date, "migration": start.migration, "erosion": start.erosion}
         return found
 
+    def pool_figures(self) -> dict[str, Any]:
+        return self.summary
+
+    def loan_figures(self) -> pd.DataFrame:
+        return self.model.analysis.loans
+
+    def headline_losses(self) -> dict[str, float]:
+        pool = self.summary
+        distressed = pool["distressed_default_rate"] * (1 - pool["distressed_recovery_rate"])
+        return {"expected": pool["pool_expected_loss"], "distressed": distressed}
+
+    def drivers(self) -> str:
+        pool = self.summary
+        sentences = [
+            f"{pool['base_default_rate']:.2%} of the pool is expected to default, with "
+            f"{pool['base_recovery_rate']:.1%} recovered. In a severe crisis, {pool['distressed_default_rate']:.2%} "
+            f"defaults, with {pool['distressed_recovery_rate']:.1%} recovered.",
+            *self._largest_modifiers(),
+            *self._harshest_test(),
+        ]
+        return " ".join(sentences)
+
+    def _largest_modifiers(self) -> Iterator[str]:
+        bridge = self.model.analysis.bridge
+        if not np.isclose(bridge.iloc[-1], self.summary["distressed_default_rate"]) and not self.model.revolving:
+            return  # the distressed rate was given, so the loans do not drive it
+        steps = bridge.diff().dropna()
+        largest = steps[steps.abs().nlargest(2).index]
+        causes = [
+            f"{step[0].lower()}{step[1:]} ({100 * size:+.1f} points)".replace("(-", "(−")
+            for step, size in largest[largest.abs() >= 0.0005].items()
+        ]
+        if causes:
+            yield f"The pool differs most from the country's {bridge.iloc[0]:.1%} by {listed(causes)}."
+
+    def _harshest_test(self) -> Iterator[str]:
+        notes = self.uncapped.dropna(subset="worst_tested")
+        if notes.empty:
+            return
+        falls = notes["worst_tested"].map(notch) - notes["central_rating"].map(notch)
+        name, most = falls.idxmax(), falls.max()
+        if most:
+            yield f"In the harshest test, {name} loses {in_notches(most)} {TESTS[notes['worst_case'][name]]}."
+        else:
+            yield "No sensitivity lowers a rating."
+
+    def model_steps(self, note: str) -> Iterator[Step]:
+        row = self.uncapped.loc[note]
+        loss = f"Its expected loss is {row['expected_loss']:.4%}, over {row['risk_horizon']:.1f} years."
+        yield Step("Central case", row["central_rating"], loss)
+        if self.rate_stress is not None and row["rating"] != row["central_rating"]:
+            worse = max(DIRECTIONS, key=lambda way: notch(self.rate_stress[way][note]))  # type: ignore[index]
+            moves = "rise" if worse == "up" else "fall"
+            reason = (
+                f"The deal is not fully hedged, and the note earns no more if rates {moves} by that rating's stress."
+            )
+            yield Step("Rate stress", row["rating"], reason)
+
+    def controls(self) -> Iterator[Control]:
+        model = self.model
+        for inputs in model.analysis.inputs:
+            part = inputs.part
+            section = "scope" if part.number is None else f"scope.segments.{part.name}"
+            suffix = f", {part.name}" if model.section.segments else ""
+            key = f"{section}.base_default_rate"
+            yield default_rate_control(f"Base default rate{suffix}", key, inputs.default_case.value)
+            key = f"{section}.base_recovery_rate"
+            yield Control(
+                "recoveries", f"Base recovery rate{suffix}", key, inputs.recovery_case.value, 0.05, 0.95, 0.01
+            )
+            if model.section.distressed_default_rate is None:  # a held rate leaves it no effect
+                key = f"{section}.origination_adjustment"
+                adjustment = part.setting("origination_adjustment")
+                yield Control("adjustment", f"Origination adjustment{suffix}", key, adjustment, -0.5, 1, 0.01)
+        yield cpr_control("CPR", "scope.prepayment_rate", model.central.cpr)
+
+    def scenario(self, rating: str | None = None) -> Scenario:
+        case = self.model.central
+        if rating is not None:
+            level = self.levels.iloc[notch(rating)]
+            case = replace(case, default_rate=level["default_rate"], recovery_rate=level["recovery_rate"])
+        return Scenario(self.model.deal, case, "the central case")
+
+    def stressed_scenario(self) -> Scenario:
+        """The central case at the distressed rates."""
+        model, pool = self.model, self.summary
+        origin = "This is Scope's central case at its distressed rates, with its minimum for senior fees."
+        if model.revolving:
+            start = model.deal.terms.cut_off_date
+            origin += f" Like Scope's ratings, it starts when the pool stops revolving, on {start.day} {start:%B %Y}."
+        case = replace(
+            model.central, default_rate=pool["distressed_default_rate"], recovery_rate=pool["distressed_recovery_rate"]
+        )
+        return Scenario(model.deal, case, origin)
+
+    def resized(self, deal: Deal) -> "ScopeResult":
+        from .rating import rate_model  # which imports this module
+
+        return rate_model(deal, self.model.with_notes_of(deal), detail=False)
+
+    def at_level(self, rating: str, rate_stress: bool) -> Callable[[Deal], Outcome]:
+        cases = [self.scenario(rating).case]
+        if rate_stress and self.stresses:
+            cases = [replace(cases[0], index_shift=self.stresses.shift(notch(rating), way)) for way in DIRECTIONS]
+        return lambda deal: run_merged(with_senior_costs(deal, self.model.parameters.values), cases)
+
+    def expected_case(self) -> Case:
+        return review.expected_case(self.deal, self.model)
+
+    def rebase(self, today: Deal, factor: float) -> Rebasing:
+        return review.rebase(self.deal, self.model, today, factor)
+
     def _shown(self) -> pd.DataFrame:
-        formats = {"rating": "{}", "cap": "{}", "expected_loss": "{:.4%}", "wal": "{:.2f}", "risk_horizon": "{:.2f}"}
-        shown = {name: self.notes[name].map(form.format, na_action="ignore") for name, form in formats.items()}
-        headers = ["Rating", "Cap", "Expected loss", "WAL (years)", "Risk horizon (years)"]
-        return pd.DataFrame(shown).fillna("").set_axis(headers, axis=1)
+        notes = self.notes
+        shown = {
+            "Indicated": notes["indicated_rating"],
+            "Central": notes["central_rating"],
+            "Worst tested": notes["worst_tested"],
+            "Expected loss": notes["expected_loss"].map("{:.4%}".format),
+            "WAL (years)": notes["wal"].map("{:.2f}".format),
+            "Risk horizon (years)": notes["risk_horizon"].map("{:.2f}".format),
+        }
+        return pd.DataFrame(shown).fillna("").rename_axis(None).rename_axis("Note", axis=1)
 
     def __repr__(self) -> str:
         return f"Scope, on {self.scale.name}\n{self._shown().to_string()}"
 
     def _repr_html_(self) -> str:
-        from html import escape
-
-        return f"<p>Model-implied by Scope's method, on {escape(self.scale.name)}.</p>{self._shown().to_html()}"
+        return f"<p>By Scope's method, on {escape(self.scale.name)}.</p>{self._shown().to_html()}"

@@ -1,37 +1,36 @@
 """A revolving deal as it may stand when it starts to amortise, which is where Scope measures from (Scope 3.5)."""
 
+import datetime as dt
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rmbs_lib.cashflow.case import Case
+from rmbs_lib.cashflow.case import Case, recovery_after
 from rmbs_lib.cashflow.engine import project
 from rmbs_lib.cashflow.pool.projection import project_pool
 from rmbs_lib.cashflow.pool.revolving import worst_weights, worst_yield_cut
 from rmbs_lib.cashflow.waterfall.calendar import calendar
-from rmbs_lib.cashflow.waterfall.collections import prefunding_date
+from rmbs_lib.cashflow.waterfall.collections import collect, prefunding_date
+from rmbs_lib.cashflow.waterfall.ledger import Ledger
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import Finding, InputError
+from rmbs_lib.frozen import Frozen
 from rmbs_lib.months import add_months, months_between
 from rmbs_lib.schema.scope import ScopeParameters, ScopeSection
+from rmbs_lib.schema.waterfall import Trigger
 
 
 @dataclass(frozen=True, eq=False)
-class AmortisationStart:
+class AmortisationStart(Frozen):
+    """The deal and its pool on the date from which Scope measures."""
+
     deal: Deal  # on that date, with a pool as young as the tape's
     migration: float  # of the way from the tape to the worst pool allowed
     erosion: float  # losses by then, as a share of the pool
     balances: np.ndarray  # of the migrated pool, by loan
     yield_cut: float
-
-    @property
-    def finding(self) -> Finding:
-        message = (
-            f"Scope's figures are measured from the end of the revolving period, {self.deal.terms.cut_off_date}. By "
-            f"then the pool is taken to have moved {self.migration:.0%} of the way to its limits, and to have lost "
-            f"{self.erosion:.2%}, which stands on the PDL."
-        )
-        return Finding("note", "scope_revolving", message)
+    findings: tuple[Finding, ...]
 
 
 def amortisation_start(
@@ -50,7 +49,8 @@ def amortisation_start(
         replaced = 1 - remaining[-1, 0] / deal.pool.balance
         migration = float(replaced * min(1, country.revolving_migration + max(0, section.origination_adjustment)))
     severity = 1 - float(base.rates[1][0])
-    loss = _erosion(deal, section, base, periods, severity)
+    allowed = _allowed_loss(deal, dates.scheduled[periods - 1], severity)
+    loss, basis = _erosion(deal, section, base, periods, allowed)
     spent = terms.prefunding if prefunding_date(deal) < periods else None
     size = deal.pool.balance - loss + (deal.amount(spent.amount) if spent and prefunding_date(deal) >= 0 else 0)
     if size <= 0:
@@ -68,27 +68,69 @@ def amortisation_start(
     changes |= {"defaulted_loans": None, "prefunding": None if spent else terms.prefunding}
     moved = replace(deal, terms=terms.model_copy(update=changes), pool=replace(deal.pool, loans=loans.assign(**scaled)))
     balances = (1 - migration) * loans["balance"].to_numpy() + migration * worst_weights(deal, risk)
-    return AmortisationStart(moved, migration, loss / deal.pool.balance, balances, migration * worst_yield_cut(deal))
+    erosion = loss / deal.pool.balance
+    message = (
+        f"Scope's figures are measured from the end of the revolving period, {start}. By then the pool is taken to "
+        f"have moved {migration:.0%} of the way to its limits, and to have lost {erosion:.2%} ({basis}), which stands "
+        "on the PDL."
+    )
+    findings = (Finding("note", "scope_revolving", message), *_unbounded(section, allowed))
+    return AmortisationStart(moved, migration, erosion, balances, migration * worst_yield_cut(deal), findings)
 
 
-def _erosion(deal: Deal, section: ScopeSection, base: Case, periods: int, severity: float) -> float:
-    """Money lost while the deal revolves, with no credit for the excess spread of those years."""
-    erosion, terms, state = section.revolving.erosion, deal.terms, deal.opening_state
-    if not isinstance(erosion, str):
-        return erosion * deal.pool.balance
-    if erosion == "expected":
-        return float(project(deal, base).table["defaults"].iloc[:periods].sum()) * severity
-    so_far = {"cumulative_defaults": state.defaults_to_date, "cumulative_losses": state.losses_to_date}
-    so_far["pdl_balance"] = state.pdl
-    losses = [
-        (one.above * deal.original_balance - so_far[one.measure]) * (severity if "defaults" in one.measure else 1)
-        for one in terms.triggers
-        if terms.revolving and one.name in terms.revolving.early_amortisation
-        if one.measure in so_far and one.above is not None
-    ]
+def _erosion(deal: Deal, section: ScopeSection, base: Case, periods: int, allowed: float | None) -> tuple[float, str]:
+    """Money lost while the deal revolves, with no credit for those years' excess spread; and what that rests on."""
+    erosion = section.revolving.erosion
+    if isinstance(erosion, float):
+        return erosion * deal.pool.balance, "as the deal file says"
+    losses = []
+    if erosion != "triggers":
+        defaults = float(project(deal, base).table["defaults"].iloc[:periods].sum())
+        losses.append((defaults * (1 - float(base.rates[1][0])), "as expected"))
+    if erosion != "expected" and allowed is not None:
+        losses.append((allowed, "all that its triggers allow"))
     if not losses:
         raise InputError(
             f"{deal.where('scope', 'revolving', 'erosion')} is triggers, but no early amortisation trigger measures "
             "defaults, losses or the PDL. Add one, or give a share of the pool."
         )
-    return max(0.0, min(losses))
+    return max(losses)
+
+
+def _allowed_loss(deal: Deal, last_purchase: dt.date, severity: float) -> float | None:
+    """The most money that the pool can lose before a trigger ends its purchases; None if no trigger bounds that."""
+    assert deal.terms.revolving is not None
+    room: dict[str, float] = {}
+    for trigger in deal.terms.triggers:
+        room[trigger.name] = _room(deal, trigger, last_purchase, severity)
+    least = min((room[name] for name in deal.terms.revolving.early_amortisation), default=np.inf)
+    return max(0.0, least) if np.isfinite(least) else None
+
+
+def _room(deal: Deal, trigger: Trigger, date: dt.date, severity: float) -> float:
+    """The further loss, in money, at which a trigger is breached; infinite for one that losses do not breach."""
+    state, level = deal.opening_state, trigger.above
+    if level is None:
+        return np.inf
+    match trigger.measure:
+        case "cumulative_defaults":
+            return (level * deal.original_balance - state.defaults_to_date) * severity
+        case "cumulative_losses":
+            return level * deal.original_balance - state.losses_to_date
+        case "pdl_balance":
+            return level * deal.original_balance - state.pdl
+        case "note_pdl" if trigger.note:
+            ledger = Ledger(deal, collect(deal, Case(0, 0, 0, recovery_after(0))))
+            sharing, junior = ledger.layers[trigger.note]
+            return float((ledger.notes_total(junior) + level * ledger.notes_total(sharing))[0]) - state.pdl
+    return np.inf
+
+
+def _unbounded(section: ScopeSection, allowed: float | None) -> Iterator[Finding]:
+    if allowed is None and not isinstance(section.revolving.erosion, float):
+        message = (
+            "No trigger on defaults, losses or the PDL ends the revolving period, so nothing bounds what the pool may "
+            "lose before it amortises. Scope's ratings bear only the expected losses. Name the deal's triggers in "
+            "revolving.early_amortisation, or type a loss as scope.revolving.erosion."
+        )
+        yield Finding("warning", "no_loss_trigger", message)

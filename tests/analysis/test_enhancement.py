@@ -34,7 +34,7 @@ def test_splitting_the_senior_note_in_two_does_not_change_what_it_needs(build):
     result = rate(split, detail=False).creditreform
     assert enhancement.enhancement(split) == pytest.approx(0.2)
     assert enhancement.least_tested(split) == pytest.approx(0.001)
-    needed = enhancement.for_rating(split, "creditreform", result, "AAA")
+    needed = enhancement.for_rating(result, "AAA")
     assert needed == pytest.approx(result.levels["loss_rate"]["AAAsf"] + 0.0005, abs=0.0005)
 
 

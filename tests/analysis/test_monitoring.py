@@ -52,7 +52,7 @@ def test_the_first_page_warns_if_rebasing_moves_a_rating(seasoned):
     assert "Re-basing" not in summary.warnings(rate(deal.change({"monitoring": None}), detail=False)).text
 
 
-def test_the_distressed_rate_is_held_unless_told_otherwise(seasoned, tmp_path):
+def test_the_distressed_rate_is_held_until_the_pool_changes_materially(seasoned, tmp_path):
     deal = seasoned()
     tape = tmp_path / "later" / "loans.csv"
     tape.write_text(tape.read_text(encoding="utf-8").replace("FOWN", "TLET"), encoding="utf-8")
@@ -64,9 +64,13 @@ def test_the_distressed_rate_is_held_unless_told_otherwise(seasoned, tmp_path):
     def used(changes):
         return review(deal.change(changes)).results.scope.summary["distressed_default_rate"]
 
-    assert today > 1.1 * closing
-    assert used({}) == pytest.approx(closing, rel=5e-4)
-    assert used({"monitoring.distressed_default_rate": "tape"}) == today
+    assert today > 1.25 * closing
+    assert used({}) == today
+    assert used({"scope.overrides.material_pool_change": "50%"}) == pytest.approx(closing, rel=5e-4)
+    assert used({"scope.overrides.material_pool_change": "50%", "monitoring.distressed_default_rate": "tape"}) == today
+    held = review(deal.change({"monitoring.distressed_default_rate": "hold"}))
+    assert held.distressed["used"] == pytest.approx(closing)
+    assert [(one.severity, one.code) for one in held.findings] == [("warning", "pool_changed")]
     assert used({"scope.distressed_default_rate": "33%"}) == pytest.approx(0.33)
 
 

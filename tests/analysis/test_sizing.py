@@ -64,9 +64,9 @@ def test_a_sized_file_reaches_its_targets_and_a_larger_note_does_not(tmp_path):
     assert "sizing_reserve" in [finding["code"] for finding in printed["findings"]]
     step = 0.0005 * sized.pool.balance
     for name, target in {"A": "AAA", "B": "BBB"}.items():
-        assert notch(rate(sized, detail=False).ratings["Scope"][name]) <= notch(target)
+        assert notch(rate(sized, detail=False).indicated_ratings["Scope"][name]) <= notch(target)
         larger = sized.change({f"notes.{name}.balance": sizes[name] + step, "notes.Z.balance": sizes["Z"] - step})
-        assert notch(rate(larger, detail=False).ratings["Scope"][name]) > notch(target)
+        assert notch(rate(larger, detail=False).indicated_ratings["Scope"][name]) > notch(target)
 
 
 def test_the_answer_does_not_depend_on_the_sizes_in_the_file(build):
@@ -135,7 +135,8 @@ def test_which_notes_the_pool_backs(build):
 def test_a_cap_is_shown(build):
     scope = SCOPE | {"governance_cap": {"rating": "A", "reason": "A new servicer."}}
     sizing = size_notes(build(loans(), **bare(), scope=scope), {"A": "AAA"})
-    assert "AAA (cap A)" in repr(sizing)
+    assert "A (capped)" in repr(sizing)
+    assert "sized for AAA, but under Scope it is capped at A" in repr(sizing)
     assert "A new servicer." in sizing._repr_html_()
     assert sizing.to_dict()["notes"]["A"]["caps"] == {"scope": "A"}
 
@@ -148,7 +149,7 @@ def test_below_b_reaches_no_target():
 
 def test_an_unreachable_target_is_explained(build):
     deal = build(loans(), **bare(A="97%", B="1%", Z="2%"), creditreform=CREDITREFORM)
-    words = r"\(B\) cannot reach AAA .* Creditreform rates it .* not repaid at .* behind A, 97.00% of the pool"
+    words = r"\(B\) cannot reach AAA .* Creditreform rates it .* not be repaid .* behind A, 97.00% of the pool"
     with pytest.raises(InputError, match=words):
         size_notes(deal, {"B": "AAA"})
 

@@ -7,11 +7,10 @@ from PIL import Image
 
 from rmbs_lib import InputError, rate, rating_grid
 from rmbs_lib.analysis.assumptions import SCALES, which_assumptions_matter
-from rmbs_lib.analysis.controls import STRESSES, stressed_flows
-from rmbs_lib.analysis.trials import rate_by
+from rmbs_lib.analysis.trials import rate_by, shown_ratings
 from rmbs_lib.deal.scale import load_scale
 from rmbs_lib.report import assumptions, what_ifs
-from rmbs_lib.report.explorer import Explorer
+from rmbs_lib.report.explorer import STRESSES, Explorer, stressed_flows
 from rmbs_lib.resources import PARAMETERS
 from rmbs_lib.schema.fields import TableFile
 from tests.analysis.deals import CREDITREFORM, DBRS, SCOPE, loans, paying
@@ -98,7 +97,7 @@ def test_own_scales_and_files_and_a_cap_that_moves(build, tmp_path):
     assert "no `range`" in found.untested["scope.overrides.recovery_haircut"]
     assert "At 900%, Scope cannot rate" in found.untested["scope.overrides.benchmark_ltv"]
     capped = found.moves[found.moves["key"] == "scope.overrides.liquidity_months_aaa"]
-    assert capped[["before", "after", "notches"]].to_numpy().tolist() == [["AAA", "AAA (cap AA+)", -1]]
+    assert capped[["before", "after", "notches"]].to_numpy().tolist() == [["AAA", "AA+", -1]]
 
 
 def shown(explorer):
@@ -115,7 +114,7 @@ def test_every_slider_changes_its_key_and_the_ratings_follow(deal):
         assert key in explorer.changes
         assert key in explorer.ratings.value
         assert explorer.picture.value != picture or key.endswith("mid_cpr")
-        assert shown(explorer).tolist() == rate_by(explorer.deal, name).notes["rating"].tolist()
+        assert shown(explorer).tolist() == shown_ratings(rate_by(explorer.deal, name)).tolist()
     explorer.reset.click()
     assert (explorer.changes, explorer.deal.terms) == ({}, deal.terms)
     assert Image.open(io.BytesIO(explorer.picture.value)).format == "PNG"
@@ -135,7 +134,7 @@ def test_the_junior_note_takes_up_a_size_until_nothing_is_left(deal):
 
 def test_the_cash_flows_are_those_of_the_chosen_rating(deal):
     for name, result in rate(deal, detail=False).methodologies.items():
-        defaults = [stressed_flows(deal, name, result, stress)[0].table["defaults"].sum() / 1e8 for stress in STRESSES]
+        defaults = [stressed_flows(result, stress)[0].table["defaults"].sum() / 1e8 for stress in STRESSES]
         assert defaults[0] == pytest.approx(0.04 if name == "scope" else result.base_default_rate)
         assert defaults[-1] == pytest.approx(result.levels["default_rate"].iloc[0])
         assert defaults == sorted(defaults)

@@ -86,7 +86,7 @@ def test_liquidity_caps_stand_beside_the_rating(build, reserve, cap):
     deal = build(SHORT, notes=AZ, reserves=[{"name": "r", "balance": reserve}], waterfall=steps, scope=SCOPE)
     senior = rate(deal, detail=False).scope.notes.loc["A"]
     assert (senior.rating, senior.liquidity_months, senior.capped_rating) == ("AAA", approx(reserve / 2400), cap)
-    assert "cover 4.0" not in str(senior.cap_reason)
+    assert "covers 4.0" not in str(senior.cap_reason)
 
 
 def test_a_governance_cap_gives_its_reason(build):
@@ -105,8 +105,9 @@ def test_a_stressed_rating_is_the_best_that_survives_its_own_stress(build):
         n: expectation(replace(model.central, index_shift=stresses.shift(n, "up")), model.rates) for n in range(17)
     }
     earned = {n: notch(note_table(model, found).rating["A"]) for n, found in together(model.run, every).items()}
-    best = min(n for n in range(notch(result.notes.rating["A"]), 17) if earned[n] <= n)
-    assert notch(result.rate_stress.loc["A", "up"]) == best > notch(result.notes.rating["A"])
+    best = min(n for n in range(notch(result.notes.central_rating["A"]), 17) if earned[n] <= n)
+    assert notch(result.rate_stress.loc["A", "up"]) == best > notch(result.notes.central_rating["A"])
+    assert notch(result.notes.rating["A"]) == best
     assert "scope_rate_stress" in codes(result)
 
 
