@@ -4,7 +4,6 @@ import json
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from html import escape
 from typing import Any
 
 import numpy as np
@@ -20,13 +19,14 @@ from .errors import Finding, Problems
 from .frozen import Frozen
 from .methodology.protocol import Result, marked_ratings, methodology
 from .schema.methodologies import METHODOLOGIES
+from .shown import Block, Shown
 
 FORMAT = 1
 DISCLAIMER = "These are a model's output, not any agency's ratings."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Results(Frozen):
+class Results(Frozen, Shown):
     """A rated deal. `results.scope` is the same as `results.methodologies["scope"]`, or None if it is not named."""
 
     deal: Deal
@@ -113,34 +113,16 @@ class Results(Frozen):
         """The text of results.json. The same inputs give the same bytes."""
         return json.dumps(self.to_dict(), indent=2, allow_nan=False) + "\n"
 
-    def _shown(self) -> pd.DataFrame:
-        marked = {result.title: marked_ratings(result.notes) for result in self.methodologies.values()}
-        shown = pd.DataFrame(marked, self.ratings.index)
-        shown.insert(0, f"Balance ({self.deal.terms.currency})", [f"{x:,.0f}" for x in self.deal.note_balances])
-        return shown.rename_axis(None).rename_axis("Note", axis=1)
-
-    def _held_down(self) -> list[str]:
-        """A sentence for each step that lowers a rating from the model's first."""
-        steps = self.steps
-        later = steps[steps.duplicated(["methodology", "note"])]
-        return [
-            f"{row.methodology}, note {row.note}. {row.step}, {row.rating}: {row.reason}" for row in later.itertuples()
-        ]
-
-    def _title(self) -> str:
+    def _blocks(self) -> list[Block]:
         deal = self.deal
-        return f"{deal.terms.name}. {describe(deal.changes)}" if deal.changes else deal.terms.name
-
-    def __repr__(self) -> str:
-        return "\n".join([self._title(), self._shown().to_string(), *self._held_down(), self.caveat])
-
-    def _repr_html_(self) -> str:
-        warnings = [one.message for one in self.findings if one.severity == "warning"]
-        remarks = "".join(f"<li>{escape(remark)}</li>" for remark in [*self._held_down(), *warnings])
-        title = f"<p><b>{escape(self._title())}</b></p>"
-        return (
-            f"<div class='mathjax_ignore'>{title}{self._shown().to_html()}<p>{self.caveat}</p><ul>{remarks}</ul></div>"
-        )
+        title = f"{deal.terms.name}. {describe(deal.changes)}" if deal.changes else deal.terms.name
+        marked = {result.title: marked_ratings(result.notes) for result in self.methodologies.values()}
+        table = pd.DataFrame(marked, self.ratings.index).rename_axis("Note")
+        table.insert(0, f"Balance ({deal.terms.currency})", [f"{balance:,.0f}" for balance in deal.note_balances])
+        steps = self.steps
+        lowered = steps[steps.duplicated(["methodology", "note"])].rename(columns=str.capitalize)
+        warnings = [f"Warning: {one.message}" for one in self.findings if one.severity == "warning"]
+        return [title, table, self.caveat, *([lowered] if len(lowered) else []), *warnings]
 
 
 def rate(deal: Deal, *, detail: bool = True) -> Results:

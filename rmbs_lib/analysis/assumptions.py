@@ -8,13 +8,15 @@ import pandas as pd
 
 from rmbs_lib.deal.load import PARAMETER_SETS, Deal
 from rmbs_lib.errors import InputError, listed
+from rmbs_lib.frozen import Frozen
 from rmbs_lib.resources import PARAMETERS
 from rmbs_lib.results import rate
 from rmbs_lib.schema.methodologies import TITLES
 from rmbs_lib.schema.parameters import Parameter
+from rmbs_lib.shown import Block, Shown
 
 from .saving import inline
-from .trials import Shown, chosen, notches, rate_by
+from .trials import chosen, notches, rate_by
 
 SCALE = "scale"
 SCALES = {"half its default intensity": "stand-in-halved.csv", "twice its default intensity": "stand-in-doubled.csv"}
@@ -23,7 +25,7 @@ _TRIAL_COLUMNS = ["key", "end", "methodology", "note", "before", "after", "notch
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Assumptions(Shown):
+class Assumptions(Frozen, Shown):
     """`parameters` has a row for each assumed parameter that the ratings read, those that move them most first.
 
     It is indexed by the key that overrides the parameter, with its name, meaning, value and range, the most that any
@@ -42,9 +44,9 @@ class Assumptions(Shown):
         """The trials in which an indicated rating changed."""
         return self.trials[self.trials["before"] != self.trials["after"]]
 
-    def _blocks(self) -> list[str | pd.DataFrame]:
+    def _blocks(self) -> list[Block]:
         moving, moves = self.parameters["moves"], self.moves
-        blocks: list[str | pd.DataFrame] = [f"{moving.sum()} of {len(moving)} assumptions move a rating."]
+        blocks: list[Block] = [f"{moving.sum()} of {len(moving)} assumptions move a rating."]
         if len(moves):
             shown = moves.assign(methodology=moves["methodology"].map(TITLES)).drop(columns="notches")
             blocks.append(shown.set_axis(["Assumption", "Set to", "Methodology", "Note", "From", "To"], axis=1))

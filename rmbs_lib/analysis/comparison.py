@@ -13,14 +13,16 @@ from pydantic import BaseModel, ConfigDict, ValidationError, create_model
 from rmbs_lib.deal.load import Deal, load_deal
 from rmbs_lib.errors import Finding, InputError, Problems, listed
 from rmbs_lib.files.text import decode
+from rmbs_lib.frozen import Frozen
 from rmbs_lib.notches import Rating
 from rmbs_lib.results import DISCLAIMER, Results, plain, rate
 from rmbs_lib.schema.fields import Format
 from rmbs_lib.schema.methodologies import TITLES
+from rmbs_lib.shown import Block, Shown
 
 from .attribution import steps_between
 from .differences import GROUPS, OTHER, POOL, between_deals, between_results
-from .trials import Shown, notches, with_cap
+from .trials import notches, with_cap
 
 Version = Deal | Results | str | os.PathLike[str]
 
@@ -42,7 +44,7 @@ _SPLIT = ["methodology", "note", "group", "rating", "notches", "expected_loss"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison(Shown):
+class Comparison(Frozen, Shown):
     """Ratings are the indicated ones, and notches are positive for an upgrade. Expected losses are Scope's alone.
 
     `changes` has group (pool, assumptions, structure or other), key, old and new. `moves` is by methodology and note.
@@ -67,8 +69,8 @@ class Comparison(Shown):
         findings = [finding.to_dict() for finding in self.findings]
         return plain(found | {"changes": self.changes.to_dict("records"), "moves": moves, "findings": findings})
 
-    def _blocks(self) -> list[str | pd.DataFrame]:
-        blocks: list[str | pd.DataFrame] = [f"From {self.names[0]} to {self.names[1]}"]
+    def _blocks(self) -> list[Block]:
+        blocks: list[Block] = [f"From {self.names[0]} to {self.names[1]}"]
         changes = self.change_table()
         blocks.append(changes if len(changes) else "Nothing has changed.")
         if len(ratings := self.rating_table()):

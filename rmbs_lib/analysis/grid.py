@@ -10,14 +10,16 @@ import pandas as pd
 
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import InputError, Problems, listed
+from rmbs_lib.frozen import Frozen
 from rmbs_lib.results import Results
 from rmbs_lib.schema.methodologies import TITLES
+from rmbs_lib.shown import Block, Shown
 
-from .trials import Shown, chosen, rate_by, with_cap
+from .trials import chosen, rate_by, with_cap
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class RatingGrid(Shown):
+class RatingGrid(Frozen, Shown):
     """Both tables have a row for each pair of values, as text, and a column for each methodology and rated note."""
 
     ratings: pd.DataFrame  # indicated; missing where the pair cannot be rated
@@ -37,8 +39,8 @@ class RatingGrid(Shown):
         rows, columns = (ratings.index.unique(level) for level in range(2))
         return pd.DataFrame(ratings[key].to_numpy().reshape(len(rows), len(columns)), rows, columns, "str")
 
-    def _blocks(self) -> list[str | pd.DataFrame]:
-        blocks: list[str | pd.DataFrame] = []
+    def _blocks(self) -> list[Block]:
+        blocks: list[Block] = []
         for methodology, note in self.ratings:
             blocks.append(f"Note {note} by {TITLES[methodology]}. Across: {self.ratings.index.names[1]}")
             blocks.append(self.table(note, methodology, caps=True).fillna("–").rename_axis(columns=None).reset_index())

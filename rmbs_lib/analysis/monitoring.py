@@ -12,18 +12,20 @@ import pandas as pd
 
 from rmbs_lib.deal.load import Deal, load_deal
 from rmbs_lib.errors import Finding, InputError
+from rmbs_lib.frozen import Frozen
 from rmbs_lib.months import months_between
 from rmbs_lib.results import Results, rate
 from rmbs_lib.schema.methodologies import TITLES
 from rmbs_lib.schema.monitoring import Monitoring
+from rmbs_lib.shown import Block, Shown
 
 from .performance import Expectation, actual, expectation
 from .saving import inline
-from .trials import Shown, chosen
+from .trials import chosen
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Review(Shown):
+class Review(Frozen, Shown):
     """Curves are shares of the original pool, by months since its cut-off. `rebasing` has a row for each methodology:
 
     expected, actual    cumulative defaults to date
@@ -46,12 +48,12 @@ class Review(Shown):
     results: Results | None  # of that deal; None, with a finding, if it cannot be rated
     findings: tuple[Finding, ...]
 
-    def _blocks(self) -> list[str | pd.DataFrame]:
+    def _blocks(self) -> list[Block]:
         shown = self.rebasing.map("{:.2%}".format).assign(**self.rebasing[["ratio", "factor"]].map("{:.2f}".format))
         shown = (
             shown.rename(index=TITLES).reset_index().rename(columns=lambda name: name.replace("_", " ").capitalize())
         )
-        blocks: list[str | pd.DataFrame] = [f"Defaults after {self.months} months, and the re-based inputs", shown]
+        blocks: list[Block] = [f"Defaults after {self.months} months, and the re-based inputs", shown]
         blocks.append(f"Changes: {inline(self.changes)}")
         if self.results:
             blocks += [

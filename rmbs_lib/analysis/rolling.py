@@ -18,10 +18,10 @@ from rmbs_lib.deal.load import Deal, load_deal
 from rmbs_lib.errors import InputError, Problems
 from rmbs_lib.months import add_months, months_between
 from rmbs_lib.schema.fields import parse_date, parse_rate
+from rmbs_lib.shown import Shown
 
 from .ageing import aged_tape
 from .saving import as_text, name_from, relocated, rewritten, write_text
-from .trials import Shown
 
 _FILES = ("deal.yaml", "loans.csv", "layout.yaml")
 

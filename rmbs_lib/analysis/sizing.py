@@ -8,16 +8,18 @@ import pandas as pd
 
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import Finding, InputError, Problems, listed
+from rmbs_lib.frozen import Frozen
 from rmbs_lib.methodology.caps import DECIDED_BY_SIZE
 from rmbs_lib.methodology.protocol import Result
 from rmbs_lib.notches import NOTCHES, notch
 from rmbs_lib.results import Results, plain, rate
 from rmbs_lib.schema.methodologies import TITLES
 from rmbs_lib.schema.notes import ShareOfNotes
+from rmbs_lib.shown import Block, Shown
 
 from .capital import STEP, backing, balances, pool_backed, resizing
 from .search import largest
-from .trials import Shown, chosen, notches, rate_by, shown_ratings
+from .trials import chosen, notches, rate_by, shown_ratings
 
 Sizes = dict[str, float]  # money, by note
 
@@ -26,7 +28,7 @@ _SLIVER = 0.0025  # of the pool: too small a note to sell
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sizing(Shown):
+class Sizing(Frozen, Shown):
     """`notes` has each note's target, old_balance, balance, share of the pool, `binds` and `limit`.
 
     `binds` lists the methodologies under which a note one step larger misses a target, and `limit` says it in words.
@@ -49,19 +51,19 @@ class Sizing(Shown):
         findings = [finding.to_dict() for finding in self.findings]
         return plain(found | {"junior": self.junior, "notes": notes, "findings": findings})
 
-    def _blocks(self) -> list[str | pd.DataFrame]:
+    def _blocks(self) -> list[Block]:
         notes, terms = self.notes, self.deal.terms
         columns = {
             "Note": notes.index,
             "Target": notes["target"].fillna(""),
-            "Was": (notes["old_balance"] / self.deal.pool.balance).map("{:6.2%}".format),
-            "Now": notes["share"].map("{:6.2%}".format),
-            f"Balance ({terms.currency})": notes["balance"].map("{:13,.0f}".format),
+            "Was": (notes["old_balance"] / self.deal.pool.balance).map("{:.2%}".format),
+            "Now": notes["share"].map("{:.2%}".format),
+            f"Balance ({terms.currency})": notes["balance"].map("{:,.0f}".format),
         }
         columns |= {result.title: shown_ratings(result) for result in self.results.methodologies.values()}
         title = f"{terms.name}, sized for {listed(TITLES[name] for name in self.methodologies)}"
         remarks = [f"{finding.severity.capitalize()}: {finding.message}" for finding in self.findings]
-        return [title, pd.DataFrame(columns), *notes["limit"].dropna(), *remarks, self.results.caveat]
+        return [title, pd.DataFrame(columns).rename_axis(None), *notes["limit"].dropna(), *remarks, self.results.caveat]
 
 
 def size_notes(

@@ -1,13 +1,11 @@
 """What every analysis does with a variant of a deal: rate it quickly, and say how its ratings moved."""
 
-from html import escape
 from typing import Any
 
 import pandas as pd
 
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import InputError, listed
-from rmbs_lib.frozen import Frozen
 from rmbs_lib.methodology.protocol import Result, methodology
 from rmbs_lib.notches import notch
 from rmbs_lib.schema.methodologies import METHODOLOGIES
@@ -47,25 +45,3 @@ def shown_ratings(result: Result) -> pd.Series:
 def notches(old: Any, new: Any) -> int | None:
     """How far a rating rose; negative if it fell. None if either is missing."""
     return None if pd.isna(old) or pd.isna(new) else notch(old) - notch(new)
-
-
-class Shown(Frozen):
-    """A result that shows itself as sentences and tables, in a terminal and in a notebook alike."""
-
-    def _blocks(self) -> list[str | pd.DataFrame]:
-        raise NotImplementedError
-
-    def __repr__(self) -> str:
-        return "\n\n".join(block if isinstance(block, str) else _as_text(block) for block in self._blocks())
-
-    def _repr_html_(self) -> str:
-        parts = (
-            f"<p>{escape(one)}</p>" if isinstance(one, str) else one.to_html(index=False) for one in self._blocks()
-        )
-        return f"<div class='mathjax_ignore'>{''.join(parts)}</div>"
-
-
-def _as_text(table: pd.DataFrame) -> str:
-    columns = [[str(cell) for cell in (header, *cells)] for header, cells in table.items()]
-    padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in columns]
-    return "\n".join("  ".join(row).rstrip() for row in zip(*padded, strict=True))

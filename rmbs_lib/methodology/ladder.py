@@ -11,6 +11,7 @@ from rmbs_lib.cashflow import engine
 from rmbs_lib.cashflow.case import Case, Outcome
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.frozen import Frozen
+from rmbs_lib.shown import Block, Shown
 
 from .protocol import marked_ratings
 
@@ -20,7 +21,7 @@ _POINTS, _ROUNDS = 33, 2  # of the search for a break-even: it ends within 0.1 o
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Ladder(Frozen):
+class Ladder(Frozen, Shown):
     """How each note fares at each rating.
 
     `grid` has a row for each note and rating, and a column for each scenario. A cell is "pass", or what fails first:
@@ -54,13 +55,7 @@ class Ladder(Frozen):
                 failures[rating] = failed
         return notes
 
-    def __repr__(self) -> str:
-        return self._shown().to_string()
-
-    def _repr_html_(self) -> str:
-        return self._shown().to_html()
-
-    def _shown(self) -> pd.DataFrame:
+    def _blocks(self) -> list[Block]:
         notes = self.notes
         shown = {
             "Rating": marked_ratings(notes),
@@ -69,7 +64,7 @@ class Ladder(Frozen):
             "Fails first": notes["fails_first"],
             "Cushion": notes["cushion"].map("{:+.1%}".format, na_action="ignore"),
         }
-        return pd.DataFrame(shown).astype(object).fillna("").rename_axis(None).rename_axis("Note", axis=1)
+        return [pd.DataFrame(shown).astype(object).fillna("").rename_axis("Note")]
 
 
 def climb(deal: Deal, cases: Mapping[str, Mapping[str, Case]], below: str, detail: bool = True) -> Ladder:

@@ -3,7 +3,6 @@
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from html import escape
 from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
 
 import numpy as np
@@ -12,6 +11,7 @@ import pandas as pd
 from rmbs_lib.cashflow.case import Case, MarginalTiming, Outcome
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import listed
+from rmbs_lib.shown import Block
 
 from .ladder import INTEREST, Ladder, climb, run_merged
 from .protocol import Result, Scenario, Step
@@ -142,11 +142,8 @@ class PassOrFailResult(Result, Generic[C]):
         lowest = list(cases)[-1]
         return cases.get(self.spelt(rating) if rating else lowest, cases[lowest])
 
-    def __repr__(self) -> str:
-        return f"{self.title}, on {self.rests_on}\n{self.ladder!r}"
-
-    def _repr_html_(self) -> str:
-        return f"{self.ladder._repr_html_()}<p>{escape(self.basis)}</p>"
+    def _blocks(self) -> list[Block]:
+        return [self.title, *replace(self.ladder, notes=self.notes)._blocks(), self.basis]
 
 
 def _failure(cause: str) -> str:

@@ -17,6 +17,7 @@ from rmbs_lib.frozen import Frozen
 from rmbs_lib.history.result import BaseCase
 from rmbs_lib.notches import notch
 from rmbs_lib.schema.parameters import Parameter
+from rmbs_lib.shown import Shown
 
 from .caps import Cap, Kind, analyst_caps, binding_caps
 from .controls import Control
@@ -64,7 +65,7 @@ class Step(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result(Frozen, ABC):
+class Result(Frozen, Shown, ABC):
     """A deal rated by one methodology. Rates are fractions, and times are years."""
 
     name: ClassVar[str]  # of its package and its section

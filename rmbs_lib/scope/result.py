@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from html import escape
 from typing import Any, ClassVar
 
 import numpy as np
@@ -21,6 +20,7 @@ from rmbs_lib.methodology.protocol import Approach, Result, Scenario, Step
 from rmbs_lib.methodology.review import Rebasing
 from rmbs_lib.notches import BELOW_SCALE, NOTCHES, in_notches, notch
 from rmbs_lib.schema.scope import ScopeParameters
+from rmbs_lib.shown import Block
 
 from . import review
 from .integration import Expectation
@@ -224,7 +224,7 @@ class ScopeResult(Result):
     def rebase(self, today: Deal, factor: float) -> Rebasing:
         return review.rebase(self.deal, self.model, today, factor)
 
-    def _shown(self) -> pd.DataFrame:
+    def _blocks(self) -> list[Block]:
         notes = self.notes
         shown = {
             "Indicated": notes["indicated_rating"],
@@ -234,10 +234,5 @@ class ScopeResult(Result):
             "WAL (years)": notes["wal"].map("{:.2f}".format),
             "Risk horizon (years)": notes["risk_horizon"].map("{:.2f}".format),
         }
-        return pd.DataFrame(shown).fillna("").rename_axis(None).rename_axis("Note", axis=1)
-
-    def __repr__(self) -> str:
-        return f"Scope, on {self.scale.name}\n{self._shown().to_string()}"
-
-    def _repr_html_(self) -> str:
-        return f"<p>By Scope's method, on {escape(self.scale.name)}.</p>{self._shown().to_html()}"
+        basis = f"These ratings follow {'; '.join(self.editions)}. They rest on {self.scale.name}."
+        return [self.title, pd.DataFrame(shown).fillna("").rename_axis("Note"), basis]

@@ -63,7 +63,7 @@ def test_the_enhancement_found_earns_aaa_and_a_little_less_does_not(portugal):
             sizes = {"A": senior} | {n: (1 - senior) * x / 14 for n, x in {"B": 6, "C": 4, "D": 2, "Z": 2}.items()}
             changes = {f"notes.{note}.balance": f"{100 * size:.8f}%" for note, size in sizes.items()}
             changes |= {other: None for other in parts.index if other != name}
-            rating = rate(portugal.deal.change(changes), detail=False).ratings.iloc[0, 0]
+            rating = rate(portugal.deal.change(changes), detail=False).indicated_ratings.iloc[0, 0]
             assert rating.startswith("AAA") == earns, name
 
     split = agencies.differences(parts)
