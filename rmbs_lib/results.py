@@ -18,6 +18,7 @@ from .deal.load import Deal
 from .errors import Finding, Problems
 from .frozen import Frozen
 from .methodology.protocol import Result, marked_ratings, methodology
+from .plausibility import slips
 from .schema.methodologies import METHODOLOGIES
 from .shown import Block, Shown
 
@@ -161,7 +162,7 @@ def _deal_findings(deal: Deal, problems: Problems) -> tuple[Finding, ...]:
     with problems.gather():
         collect(deal, Case(0, 0, 0, recovery_after(0)))  # meets every fault of the calendar, curves and schedule
     with problems.gather():
-        return (*deal.findings, *criteria_findings(deal))
+        return (*slips(deal), *deal.findings, *criteria_findings(deal))
     return ()
 
 

@@ -81,8 +81,19 @@ def parse_rate(value: Any, largest_bare: float = 1.0) -> float:
         return float(exact / 100)
     if abs(number.small) > largest_bare:
         text = str(value).strip()
-        raise ValueError(f"is {text}, which is ambiguous. Write {text}% or {(exact / 100).normalize():f}.")
+        raise ValueError(f"is {text}, which is ambiguous. Write {_spellings(text, exact, largest_bare)}.")
     return number.small
+
+
+def _spellings(text: str, exact: Decimal, largest_bare: float) -> str:
+    """The likely meanings of a bare number, each in a form that is accepted."""
+    hundredth = f"{(exact / 100).normalize():f}"
+    is_interest = largest_bare < 1
+    if abs(exact / 100) > largest_bare:
+        return f"{text}bps or {hundredth}%" if is_interest else f"{text}%"
+    if is_interest and abs(exact) >= 10 and exact % 1 == 0:
+        return f"{text}%, or {text}bps for {hundredth}%"
+    return f"{text}% or {hundredth}"
 
 
 def parse_number(value: Any, money: bool = False) -> float:

@@ -163,7 +163,6 @@ def test_a_series_that_cannot_be_modelled_is_refused(warned, series, message):
     [
         (PRICES.iloc[-49:], "short_history", "September 2014 to September 2026"),
         (PRICES.drop(PRICES["2009-03":"2009-06"].index), "gaps_in_history", "December 2008 and September 2009"),
-        (PRICES[:"2022"], "stale_history", "December 2022"),
         (PRICES.where(PRICES.index.year < 2015, PRICES / 2), "break_in_history", "March 2015"),
         (house_prices(growth=0.25), "mild_haircuts", "no downturn"),
     ],

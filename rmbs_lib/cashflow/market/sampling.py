@@ -12,7 +12,6 @@ _STEPS = np.array([1, 3, 6, 12])  # months between observations
 _MONTH = pd.Timedelta(days=365.25 / 12)
 _LONGEST_GAP = 12  # months of missing observations that may be interpolated
 _FEW_MISSING, _MOST_MISSING = 0.02, 0.2  # of all the observations
-_STALE = 24  # months from the last observation to cut-off
 
 
 @dataclass(frozen=True)
@@ -69,9 +68,6 @@ def sample(series: pd.Series, needs: Needs, cut_off: dt.date, place: str, years:
             "may hold no full cycle, and the stresses may be too mild."
         )
         findings.append(Finding("warning", "short_history", message))
-    if (pd.Timestamp(cut_off) - known.index[-1]) / _MONTH > _STALE:
-        message = f"The history behind {needs.model} ends in {known.index[-1]:%B %Y}, well before the cut-off date."
-        findings.append(Finding("warning", "stale_history", message))
     return Sample(values, step, tuple(findings))
 
 

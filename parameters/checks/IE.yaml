@@ -1,0 +1,7 @@
+# Bounds that differ in Ireland.
+format: 1
+
+floating_margin:
+  value: [-1%, 6%]
+  source: Our assumption. Floating loans there often pay a rate that the lender sets, several points over the index.
+  status: assumed
