@@ -5,7 +5,7 @@ fields:
   cut_off_date: [AR1, Pool Cut-off Date]
   loan_id: [AR3, Loan Identifier]
   originator: [AR5, Originator]
-  borrower_id: [AR7, Borrower Identifier]
+  borrower_id: {column: [AR7, Borrower Identifier], first_of: ","}  # of joint borrowers, the main one is first
   property_id: [AR8, Property Identifier]
   employment:
     column: [AR21, Borrower's Employment Status]
@@ -25,7 +25,8 @@ fields:
       - Bankruptcy or Individual Voluntary Arrangement Flag
       - Prior Repossessions
     counts: true
-  score: [AR46, Bureau Score Value]
+  score: {column: [AR46, Bureau Score Value], missing: [-999, -998, 0]}  # none of these is a score
+  bankruptcy_restriction: {column: [AR46, Bureau Score Value], true_for: 0}
   origination_date: [AR55, Loan Origination Date]
   maturity_date: [AR56, Date of Loan Maturity]
   channel:
@@ -48,12 +49,17 @@ fields:
     column: [AR72, Payment Type]
     codes: {1: FRXX, 2: FIXE, 3: FRXX, 4: FRXX, 5: FRXX, 6: BLLT, 7: BLLT, 8: BLLT, 9: BLLT, 10: FRXX, 11: FRXX,
             12: FRXX, 13: OTHR}
-  debt_to_income: [AR73, Debt to Income]
+  infrequent_interest:
+    column: [AR70, Payment Frequency]
+    true_for: [2, 3, 4, 5, Quarterly, Semi annually, Annual, Bullet]
+  infrequent_principal: {column: [AR72, Payment Type], true_for: [10, 11]}
+  debt_to_income: [AR73, Debt to Income]  # the template names no unit
   guarantor:
     column: [AR74, Type of Guarantee Provider]
     codes: {1: NGUA, 2: FAML, 3: IOTH, 4: GOVE, 5: BANK, 6: INSU, 7: NHGX, 8: FGAS, 9: CATN, 10: OTHR}
-  prior_balance: [AR80, Prior Balances]
-  pari_passu_balance: [AR82, Pari Passu Loans]
+  prior_balance: {column: [AR80, Prior Balances], includes_pool: true}
+  other_prior_balance: [AR81, Other Prior Balances]  # the part of AR80 that other lenders hold
+  pari_passu_balance: {column: [AR82, Pari Passu Loans], includes_pool: false}
   lien: [AR84, Lien]
   credit_limit: [AR87, Maximum Balance]
   rate_type:
@@ -80,13 +86,13 @@ fields:
     column: [AR131, Property Type]
     codes: {1: RHOS, 2: RFLT, 3: RBGL, 4: RTHS, 5: MULF, 6: MULF, 7: PCMM, 8: BIZZ, 9: BIZZ, 10: LAND, 11: OTHR}
   original_ltv: [AR135, Original Loan to Value]
-  original_value: [AR136, Valuation Amount]
+  original_value: {column: [AR136, Valuation Amount], may_be_shared: true}
   valuation_method:
     column: [AR137, Original Valuation Type]
     codes: {1: FIEI, 2: FOEI, 3: DRVB, 4: AUVM, 5: IDXD, 6: DKTP, 7: MAEA, 8: TXAT, 9: OTHR}
   valuation_date: [AR138, Valuation Date]
   current_ltv: [AR141, Current Loan to Value]
-  current_value: [AR143, Current Valuation Amount]
+  current_value: {column: [AR143, Current Valuation Amount], may_be_shared: true}
   current_valuation_date: [AR145, Current Valuation Date]
   status: {column: [AR166, Account Status], codes: {1: PERF, 2: ARRE, 3: DFLT, 4: RDMD, 5: REOT, 6: OTHR}}
   arrears_balance: [AR169, Arrears Balance]

@@ -10,7 +10,7 @@ from rmbs_lib.cashflow.pool.amortise import share_left
 from rmbs_lib.cashflow.pool.loan_rates import floating_terms, rule_rates
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.months import add_months
-from rmbs_lib.tape.fields import FIELDS
+from rmbs_lib.tape.fields import FIELDS, RANKED
 from rmbs_lib.tape.layout import load_layout
 
 _REVISIONS = (1, 2, 3)
@@ -37,6 +37,7 @@ def aged_tape(deal: Deal, months: int, performing: float) -> tuple[pd.DataFrame,
     )
     for name in set(pool.missing) & set(table) - {*_WORKED_OUT, "rate_index", "revised_index", "revision_margin_1"}:
         table[name] = table[name].mask(pool.missing[name])  # so that the same fills are made, and said
+    table["lien"] = table["lien"].mask(loans["lien"] > 1, loans["lien"])  # what showed it may be in the pool
     table = table.assign(**{f"kept {name}": loans[name] for name in kept})
 
     held = pool.properties.iloc[pool.links["property"]].reset_index(names="number")
@@ -84,7 +85,7 @@ def _rate_terms(deal: Deal, months: int) -> dict[str, Any]:
     fixed_first = loans["rate_type"].isin(["FLCF", "FXPR"])
     margins = {n: loans[f"revision_margin_{n}"].notna() for n in _REVISIONS}
     passed = np.any([margins[n] & loans[f"revision_months_{n}"].between(0, months - 1) for n in _REVISIONS], axis=0)
-    moved = passed & loans["rate_type"].isin(["DISC", "FINX"]) & revised.notna()
+    moved = passed & ~fixed_first & (loans["rate_type"] != "FXRL") & revised.notna()
     columns["rate_index"] = index.mask(moved, revised)
     if deal.terms.rates and deal.terms.rates.curve:
         # With no revised margin, a loan will pay its rate plus the index's change since the first cut-off.
@@ -114,6 +115,8 @@ def _as_esma(table: pd.DataFrame, scale: pd.Series, kept: list[str]) -> tuple[pd
             values, fields[name] = (values * 100).round(12), {"unit": "percent"}
         elif field.kind == "flag":
             values = values.map({True: "Y", False: "N"})
+        if name in RANKED:
+            fields[name] = {"includes_pool": False}  # the pool holds only what is owed outside it
         if name not in esma:
             fields[name] = fields.get(name, {}) | {"column": header}
         columns[header] = values

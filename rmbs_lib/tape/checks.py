@@ -12,7 +12,7 @@ from rmbs_lib.schema.tape import Expected
 from . import codes
 from .collateral import Collateral
 from .columns import get
-from .fields import FIELDS
+from .fields import FIELDS, RANKED
 from .log import Log, Severity
 
 GRANULAR_BORROWERS = 500  # effective; Scope's assumptions suit larger pools
@@ -41,13 +41,16 @@ def check_pool(
 ) -> None:
     """`loans` is the pool's table, and `given` the same loans as the tape gave them."""
     _cut_off(get(given, "cut_off_date"), cut_off_date, log)
+    _securitisations(get(given, "securitisation_id"), log)
     _dates(loans, given, security, month_number(cut_off_date), log)
     _balances(loans, log)
     _ltvs(loans, given, security, log)
     _outliers(loans, log)
     _arrears(loans, given, log)
     _revisions(loans, log)
+    _payment_frequency(loans, given, log)
     _constant_flags(loans, log)
+    _impaired_majority(loans, log)
     _completeness(log)
     _totals(loans, expect, log)
 
@@ -67,6 +70,14 @@ def _cut_off(dates: np.ndarray, cut_off_date: dt.date, log: Log) -> None:
         )
         severity: Severity = "note" if (months_after(cut_off_date, distinct) == 0).all() else "warning"
         log.flag(severity, "cut_off_differs", given & (dates != np.datetime64(cut_off_date)), message, "cut_off_date")
+
+
+def _securitisations(ids: pd.Categorical, log: Log) -> None:
+    counts = ids.value_counts()
+    if (named := int((counts > 0).sum())) > 1:
+        unusual = ids.notna() & (ids != counts.idxmax())
+        message = f"The tape names {named} securitisations, which are read as one pool. The smaller have {{loans}}."
+        log.flag("warning", "mixed_securitisations", unusual, message, "securitisation_id")
 
 
 def _dates(loans: pd.DataFrame, given: pd.DataFrame, security: Collateral, cut_off: int, log: Log) -> None:
@@ -107,7 +118,7 @@ def _balances(loans: pd.DataFrame, log: Log) -> None:
 def _ltvs(loans: pd.DataFrame, given: pd.DataFrame, security: Collateral, log: Log) -> None:
     """Lenders work out an LTV in several ways, so it is flagged only if it lies outside them all."""
     links = security.links
-    outside_pool = (loans["prior_balance"] + loans["pari_passu_balance"]).to_numpy()
+    outside_pool = links.of_loans(security.properties[list(RANKED)].to_numpy().sum(axis=1))
     for ltv, balance, value in (
         ("original_ltv", "original_balance", "original_value"),
         ("current_ltv", "balance", "current_value"),
@@ -148,6 +159,7 @@ def _outliers(loans: pd.DataFrame, log: Log) -> None:
         ("rate_floor", loans["rate_floor"] > rate + 1e-6, "above the current rate"),
         ("original_ltv", ltv > 1.5, "above 150%"),
         ("original_ltv", ltv < 0.02, "below 2%, as if in another unit,"),
+        ("debt_to_income", loans["debt_to_income"] > 50, "above 50 times, as if in another unit,"),
         ("maturity_date", loans["remaining_months"] > 600, "over 50 years away"),
         ("origination_date", loans["age_months"] > 600, "over 50 years ago"),
         (
@@ -196,6 +208,27 @@ def _revisions(loans: pd.DataFrame, log: Log) -> None:
         "The rate is fixed for a time, but the tape gives no revision date, for {loans}. Each is taken as floating now."
     )
     log.flag("warning", "no_revision_date", undated, message, "revision_date_1")
+
+
+def _payment_frequency(loans: pd.DataFrame, given: pd.DataFrame, log: Log) -> None:
+    amortises = (loans["bullet"] < loans["balance"]).to_numpy()
+    infrequent = (get(given, "infrequent_interest") == 1) | (amortises & (get(given, "infrequent_principal") == 1))
+    message = (
+        "The payment frequency is less than monthly (quarterly, half-yearly, yearly or at maturity) for {loans}. Each "
+        "is scheduled as if it paid monthly, so its cash comes earlier than it will."
+    )
+    log.flag("warning", "payment_frequency", infrequent, message)
+
+
+def _impaired_majority(loans: pd.DataFrame, log: Log) -> None:
+    """ESMA's title for RREL14 suggests that Y is impaired, but its text asks to confirm that the borrower is not."""
+    impaired = loans["credit_impaired"]
+    if len(loans) >= LOANS_FOR_A_PATTERN and 0.5 < impaired.mean() < 1:
+        message = (
+            "Most loans are marked as credit-impaired: {loans}. Some lenders write Y in RREL14 for a borrower who is "
+            "not. If this one does, swap Y and N with `fields.credit_impaired.codes` in a mapping file."
+        )
+        log.flag("warning", "impaired_majority", impaired, message, "credit_impaired")
 
 
 def _constant_flags(loans: pd.DataFrame, log: Log) -> None:

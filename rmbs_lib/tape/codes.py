@@ -1,5 +1,9 @@
 """ESMA's code lists, in which every layout's codes are held. Each code has its label, then other words for it."""
 
+import re
+
+from rmbs_lib.files.text import plain
+
 Codes = dict[str, tuple[str, ...]]
 
 
@@ -124,4 +128,35 @@ GUARANTOR = _codes(
     FGAS="FGAS; Fonds de Garantie de l'Accession Sociale",
     CATN="Caution",
 )
-REAL_ESTATE = ("RBLD", "CBLD", "IBLD", "OTRE", "MIXD", "OTHR")  # of the collateral types
+OTHER_COLLATERAL = {  # the collateral types that are not real estate
+    "GUAR": "Guarantee",
+    "SECU": "Securities",
+    "OTFA": "Other financial asset",
+    "OTGI": "Other goods or inventory",
+    "CARX": "Automobile",
+    "INDV": "Industrial vehicle",
+    "CMTR": "Commercial truck",
+    "RALV": "Rail vehicle",
+    "NACM": "Nautical commercial vehicle",
+    "NALV": "Nautical leisure vehicle",
+    "AERO": "Aeroplane",
+    "OTHV": "Other vehicle",
+    "MCHT": "Machine tool",
+    "INDE": "Industrial equipment",
+    "OFEQ": "Office equipment",
+    "ITEQ": "IT equipment",
+    "MDEQ": "Medical equipment",
+    "ENEQ": "Energy related equipment",
+    "OTHE": "Other equipment",
+}
+
+
+def code_and_words(cell: str) -> list[str]:
+    """A cell whole, and in the pieces of "GUAR - Guarantee" or "Guarantee (GUAR)"."""
+    return [cell, *re.split(r" [-–] |[():]", cell)]
+
+
+def is_other_collateral(kind: str) -> bool:
+    """Whether a collateral type, as a code or in words, is something other than real estate."""
+    known = {plain(text) for pair in OTHER_COLLATERAL.items() for text in pair}
+    return any(plain(piece) in known for piece in code_and_words(kind))

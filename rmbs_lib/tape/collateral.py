@@ -7,47 +7,19 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from .columns import HIGHEST_LTV, Parsed, get
+from . import codes
+from .columns import HIGHEST_LTV, Parsed, get, own_currency
 from .currency import Exchange
-from .fields import VALUATIONS
-from .links import by_loan, real_estate, with_properties
+from .fields import FIELDS, VALUATIONS
+from .links import Links, by_group, by_loan, with_properties
 from .loans import id_text, with_fill
 from .log import Log
+from .ranks import liens, outside_debt
 from .regions import region_names
+from .shared_values import VALUED
 
 UNSECURED_LTV = 1.0  # stands in for a loan that has no collateral on the tape
 MOST_UNSECURED = 0.25  # of the loans; above it the two files are unlikely to belong together
-
-
-@dataclass(frozen=True)
-class Links:
-    """Each distinct pair of loan and property, as positions."""
-
-    loan: np.ndarray
-    held: np.ndarray
-
-    def of_loans(self, by_property: np.ndarray) -> np.ndarray:
-        """The sum over each loan's properties."""
-        return np.bincount(self.loan, by_property[self.held])
-
-    def of_properties(self, by_loan: np.ndarray) -> np.ndarray:
-        """The sum over each property's loans."""
-        return np.bincount(self.held, by_loan[self.loan])
-
-    def ltv(self, debt: np.ndarray, value: np.ndarray) -> np.ndarray:
-        """By property. A loan on several properties weighs on each in proportion to its value."""
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return np.round(self.of_properties(debt / self.of_loans(value)), 14)
-
-    def value(self, debt: np.ndarray, ltv: np.ndarray, known: np.ndarray) -> np.ndarray:
-        """Fills the gaps in `known` values with what each loan's LTV leaves for them."""
-        gaps = np.isnan(known)
-        if not gaps.any():
-            return known
-        implied = self.of_properties(debt)[self.held] / ltv[self.loan]
-        rest = implied - self.of_loans(np.nan_to_num(known))[self.loan]
-        each = np.maximum(rest, 0) / np.maximum(self.of_loans(gaps), 1)[self.loan]
-        return np.where(gaps, _reduce(np.fmin, self.held, each), known)
 
 
 @dataclass(frozen=True)
@@ -61,36 +33,42 @@ class Collateral:
 def collateral(
     parsed: Parsed,
     frame: pd.DataFrame,
+    given: pd.DataFrame,
     loans: dict[str, Any],
-    home_region: pd.Categorical,
     country: str,
     exchange: Exchange,
     log: Log,
 ) -> Collateral:
-    """`frame` holds the rows of collateral, and `loans` the loan columns."""
-    count = len(loans["balance"])
+    """`frame` holds the rows of collateral, `given` the loans as on the tape, and `loans` their columns so far."""
+    count, home_region = len(given), get(given, "borrower_region")
     guarantor = _guarantors(frame, count)
-    frame, unsecured = _with_every_loan(parsed, real_estate(frame, count), count, log)
+    frame, unsecured = _with_every_loan(parsed, _real_estate(frame, count, log), count, log)
     frame = with_properties(frame, loans["borrower"], log)
-    values = _values(frame, loans, exchange, log)
+    values = _values(frame, loans, exchange.loan_rates(given), exchange, log)
     frame = frame[~frame["repeated"]] if "repeated" in frame else frame
     links = Links(frame["loan"].to_numpy(), frame["property"].to_numpy())
-    value = _original_values(frame, links, values, loans, unsecured, parsed, log)
+    lien = liens(links, get(frame, "lien"), loans["prior_balance"])
+    outside = outside_debt(links, lien, loans, parsed.layout, log)
+    debts = {name: loans[name] + outside.share for name in ("original_balance", "balance")}  # as an LTV counts them
+    value = _original_values(frame, links, values, debts, unsecured, parsed, log)
 
     ids = id_text(parsed, "property_id", get(frame, "property_id"))
     main = _best(links.loan, value[links.held], ids)
     described = _best(links.held, -np.nan_to_num(get(frame, "original_value"), nan=np.inf))
     held = links.held[main]
-    columns = _ratios(frame, links, main, loans, value, values["current_value"], unsecured, log)
+    columns = outside.by_loan | _ratios(frame, links, main, debts, value, values["current_value"], unsecured, log)
     columns |= _regions(get(frame, "region")[main], home_region, country, log)
-    columns |= {
-        name: with_fill(name, get(frame, name)[main], log) for name in ("occupancy", "lien", "property_type", "epc")
-    }
-    columns |= {"lien": columns["lien"].astype(int), "guarantor": with_fill("guarantor", guarantor, log)}
+    columns["occupancy"] = with_fill("occupancy", get(frame, "occupancy")[main], log)
+    columns["lien"] = lien[main].astype(int)
+    no_lien = log.gaps("lien", get(frame, "lien")[main])
+    log.filled("lien", no_lien & (lien[main] == 1), "Each is taken as a first lien.", "note")
+    log.filled("lien", no_lien & (lien[main] > 1), "Each has a prior balance, so it is taken as a junior lien.", "note")
+    columns |= {name: with_fill(name, get(frame, name)[main], log) for name in ("property_type", "epc")}
+    columns["guarantor"] = with_fill("guarantor", guarantor, log)
     for name in ("valuation_method", "valuation_date", "current_valuation_date"):
         log.gaps(name, get(frame, name)[main])
-    for name, given in values.items():
-        log.gaps(name, given[held])
+    for name, by_property in values.items():
+        log.gaps(name, by_property[held])
     words = "A borrower's loans with the same valuation and region are taken to share one property."
     unnamed = log.gaps("property_id", np.where(get(frame, "property_id")[main] < 0, np.nan, 0))
     log.filled("property_id", unnamed & ~unsecured, words, "note")
@@ -106,14 +84,9 @@ def collateral(
         "region": region_names(_or_else(region, home_region[links.loan[described]]), country)[0],
         "occupancy": get(frame, "occupancy")[described].fillna("FOWN"),
         **{name: get(frame, name)[described] for name in ("property_type", "epc")},
+        **outside.by_property,
     }
     return Collateral(columns, pd.DataFrame(properties, copy=False), links, held)
-
-
-def _reduce(how: np.ufunc, group: np.ndarray, values: np.ndarray) -> np.ndarray:
-    result = np.full(group.max() + 1, np.nan)
-    how.at(result, group, values)
-    return result
 
 
 def _best(group: np.ndarray, score: np.ndarray, ids: Any = None) -> np.ndarray:
@@ -121,7 +94,7 @@ def _best(group: np.ndarray, score: np.ndarray, ids: Any = None) -> np.ndarray:
     places = np.arange(len(group))
     if len(group) > group.max() + 1:
         score = np.nan_to_num(score, nan=-np.inf)
-        places = places[score == _reduce(np.fmax, group, score)[group]]
+        places = places[score == by_group(np.fmax, group, score)[group]]
         if ids is not None and len(places) > group.max() + 1:
             places = places[pc.sort_indices(ids.take(places)).to_numpy()]
     first = np.full(group.max() + 1, len(places))
@@ -135,6 +108,26 @@ def _guarantors(frame: pd.DataFrame, count: int) -> pd.Categorical:
     code = np.full(count, -1, given.codes.dtype)
     np.maximum.at(code, loan, given.codes)  # "no guarantor" is the first code
     return pd.Categorical.from_codes(code, dtype=given.dtype)
+
+
+def _real_estate(frame: pd.DataFrame, count: int, log: Log) -> pd.DataFrame:
+    """Drops guarantees and other assets, unless a loan has nothing else: that row then stays, without its amounts."""
+    kind, loan = get(frame, "collateral_type"), frame["loan"].to_numpy()
+    other = kind.isin([name for name in kind.categories if codes.is_other_collateral(name)])
+    if not other.any():
+        return frame
+    only = other & ~by_loan(loan, ~other, count)[loan]
+    message = (
+        "The only collateral is a guarantee or another asset that is not real estate for {loans}. Its amount is not a "
+        f"home's value. That is derived from the tape's LTV, or from an LTV of {UNSECURED_LTV:.0%} if there is none."
+    )
+    log.flag("warning", "no_real_estate", by_loan(loan, only, count), message, "collateral_type")
+    no_ltv = only & np.isnan(get(frame, "original_ltv")) & np.isnan(get(frame, "current_ltv"))
+    frame = frame.assign(
+        original_ltv=np.where(no_ltv, UNSECURED_LTV, get(frame, "original_ltv")),
+        **{name: np.where(only, np.nan, get(frame, name)) for name in VALUED},
+    )
+    return frame[~other | only]
 
 
 def _with_every_loan(parsed: Parsed, frame: pd.DataFrame, count: int, log: Log) -> tuple[pd.DataFrame, np.ndarray]:
@@ -160,47 +153,72 @@ def _with_every_loan(parsed: Parsed, frame: pd.DataFrame, count: int, log: Log) 
     return frame.assign(loan=loan, property_id=ids, original_ltv=ltv), unsecured
 
 
-def _values(frame: pd.DataFrame, loans: dict[str, Any], exchange: Exchange, log: Log) -> dict[str, np.ndarray]:
+def _values(
+    frame: pd.DataFrame, loans: dict[str, Any], loan_rates: np.ndarray, exchange: Exchange, log: Log
+) -> dict[str, np.ndarray]:
     """The tape's original and current values by property, in the deal's currency."""
-    loan, held, count = frame["loan"].to_numpy(), frame["property"].to_numpy(), len(loans["balance"])
-    currency, loan_rate = get(frame, "collateral_currency"), exchange.rates(loans["currency"])[loan]
-    rate = exchange.rates(currency, loan_rate)
-    if (unknown := np.isnan(rate) & ~np.isnan(loan_rate)).any():
-        cause = f"the collateral is not valued in {exchange.currency} for {{loans}}"
-        log.error(by_loan(loan, unknown, count), cause, exchange.way_out(currency))
+    loan, held, count = frame["loan"].to_numpy(), frame["property"].to_numpy(), len(loan_rates)
+    loan_rate, currency = loan_rates[loan], get(frame, "collateral_currency")
     values = {}
-    for name in ("original_value", "current_value"):
-        given = get(frame, name) / np.nan_to_num(rate, nan=1.0)
-        values[name] = _reduce(np.fmin, held, given)
-        message = (
-            f"A property has more than one {name.replace('_', ' ')} on the tape for {{loans}}. The lowest is used."
-        )
-        log.flag(
-            "warning", "property_values_differ", by_loan(loan, given > values[name][held] + 1, count), message, name
-        )
+    for name in VALUED:
+        amount, own = get(frame, name), own_currency(frame, name)
+        unmarked_rate = exchange.rates(currency, loan_rate)
+        if name == "original_value":
+            in_doubt = own.isna() & (np.abs(unmarked_rate - loan_rate) > 0) & ~np.isnan(amount)
+            unmarked_rate = _rate_by_ltv(frame, loans, in_doubt, unmarked_rate, loan_rate, log)
+        rate = exchange.rates(own, unmarked_rate)
+        if (unknown := np.isnan(rate) & ~np.isnan(loan_rate) & ~np.isnan(amount)).any():
+            cause = f"the collateral is not valued in {exchange.currency} for {{loans}}"
+            log.error(by_loan(loan, unknown, count), cause, exchange.way_out(_or_else(own, currency)[unknown]))
+        given = amount / np.nan_to_num(rate, nan=1.0)
+        values[name] = by_group(np.fmin, held, given)
+        higher = by_loan(loan, given > values[name][held] + 1, count)
+        message = f"A property has more than one {FIELDS[name].label} on the tape for {{loans}}. The lowest is used."
+        log.flag("warning", "property_values_differ", higher, message, name)
     return values
+
+
+def _rate_by_ltv(
+    frame: pd.DataFrame, loans: dict[str, Any], in_doubt: np.ndarray, rate: np.ndarray, loan_rate: np.ndarray, log: Log
+) -> np.ndarray:
+    """The collateral's currency is that of today's valuation. An original one with no mark may be in the loan's."""
+    if not in_doubt.any():
+        return rate
+    loan, held = frame["loan"].to_numpy(), frame["property"].to_numpy()
+    debt = np.bincount(held, loans["original_balance"][loan])[held] + loans["prior_balance"][loan]
+    fitting_rate = get(frame, "original_value") * get(frame, "original_ltv") / debt
+    message = (
+        "The original valuation names no currency, and the collateral's is not the loan's, for {loans}. It is read in "
+        "the one that fits the original LTV, or in the collateral's if there is no LTV."
+    )
+    log.flag("warning", "mixed_currencies", by_loan(loan, in_doubt, len(log.rows)), message, "original_value")
+    fits_the_loans = np.abs(np.log(fitting_rate / loan_rate)) < np.abs(np.log(fitting_rate / rate))
+    return np.where(in_doubt & fits_the_loans, loan_rate, rate)
 
 
 def _original_values(
     frame: pd.DataFrame,
     links: Links,
     values: dict[str, np.ndarray],
-    loans: dict[str, Any],
+    debts: dict[str, np.ndarray],
     unsecured: np.ndarray,
     parsed: Parsed,
     log: Log,
 ) -> np.ndarray:
     """By property: the tape's, else what the original LTV implies, else the same two as of today."""
-    ltv = {name: _reduce(np.fmax, links.loan, get(frame, name)) for name in ("original_ltv", "current_ltv")}
-    original = links.value(loans["original_balance"], ltv["original_ltv"], values["original_value"])
+    ltv = {name: by_group(np.fmax, links.loan, get(frame, name)) for name in ("original_ltv", "current_ltv")}
+    original = links.value(debts["original_balance"], ltv["original_ltv"], values["original_value"])
     value = links.value(
-        loans["balance"], ltv["current_ltv"], np.where(np.isnan(original), values["current_value"], original)
+        debts["balance"], ltv["current_ltv"], np.where(np.isnan(original), values["current_value"], original)
     )
     given, derived, stood_in = (
         links.of_loans(np.isnan(step)) == 0 for step in (values["original_value"], original, value)
     )
     log.filled(
-        "original_value", ~given & derived & ~unsecured, "It is the original balances over the original LTV.", "note"
+        "original_value",
+        ~given & derived & ~unsecured,
+        "It is the original debt over the original LTV.",
+        "note",
     )
     log.filled("original_value", ~derived & stood_in, "With no original LTV either, today's value stands in for it.")
     if not set(VALUATIONS) & set(parsed.unreadable):
@@ -216,7 +234,7 @@ def _ratios(
     frame: pd.DataFrame,
     links: Links,
     main: np.ndarray,
-    loans: dict[str, Any],
+    debts: dict[str, np.ndarray],
     value: np.ndarray,
     current_value: np.ndarray,
     unsecured: np.ndarray,
@@ -224,9 +242,9 @@ def _ratios(
 ) -> dict[str, np.ndarray]:
     original, current = (get(frame, name)[main] for name in ("original_ltv", "current_ltv"))
     gaps = log.gaps("original_ltv", np.where(unsecured, np.nan, original)) & ~unsecured
-    log.filled("original_ltv", gaps, "It is the original balances over the original value.", "note")
+    log.filled("original_ltv", gaps, "It is the original debt over the original value.", "note")
     if gaps.any():
-        original = np.where(gaps, links.ltv(loans["original_balance"], value)[links.held[main]], original)
+        original = np.where(gaps, links.ltv(debts["original_balance"], value)[links.held[main]], original)
         cause = f"the original balance is over {HIGHEST_LTV:g} times the original value for {{loans}}"
         log.error(
             (original > HIGHEST_LTV) & (links.of_loans(value) > 0),
@@ -235,10 +253,10 @@ def _ratios(
         )
     latest = np.where(np.isnan(current_value), value, current_value)
     gaps = log.gaps("current_ltv", current)
-    log.filled("current_ltv", gaps, "It is the current balances over the latest value.", "note")
+    log.filled("current_ltv", gaps, "It is the current debt over the latest value.", "note")
     return {
         "original_ltv": original,
-        "current_ltv": np.where(gaps, links.ltv(loans["balance"], latest)[links.held[main]], current),
+        "current_ltv": np.where(gaps, links.ltv(debts["balance"], latest)[links.held[main]], current),
     }
 
 

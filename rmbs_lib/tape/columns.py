@@ -18,6 +18,7 @@ from rmbs_lib.files.table import Table
 from rmbs_lib.files.text import NOT_APPLICABLE, plain, tidy
 from rmbs_lib.files.values import Column
 
+from .codes import code_and_words
 from .fields import FIELDS
 from .layout import Entry, Layout
 from .units import unit_of
@@ -56,11 +57,13 @@ _BOUNDS = {"rate": (-0.2, 1.0), "ratio": (0.0, HIGHEST_LTV), "count": (0.0, 99_9
 class Parsed:
     """One table's fields. `frame` has `row` and a column for each field that the table has and that could be read.
 
-    An id is a position in `ids[field]`, or -1. A flag is 1, 0 or NaN.
+    An id is a position in `ids[field]`, or -1. A flag is 1, 0 or NaN. An amount that carries its own currency has it
+    in a further column, "<field> currency".
     """
 
     name: str
     frame: pd.DataFrame
+    layout: Layout
     ids: dict[str, pa.Array] = field(default_factory=dict)
     headers: dict[str, str] = field(default_factory=dict)
     unreadable: dict[str, np.ndarray] = field(default_factory=dict)  # equal numbers stand for equal text
@@ -80,11 +83,18 @@ def get(frame: pd.DataFrame, name: str) -> Any:
     return np.full(count, {"id": -1, "date": np.datetime64("NaT", "s")}.get(kind, np.nan))
 
 
-def columns_for(table: Table, layout: Layout, name: str) -> list[Column]:
+def own_currency(frame: pd.DataFrame, name: str) -> pd.Categorical:
+    """The currency that an amount itself carries, which is blank where it carries none."""
+    return frame[f"{name} currency"].array if f"{name} currency" in frame else get(frame[[]], "currency")
+
+
+def with_currencies(names: Iterable[str], frame: pd.DataFrame) -> list[str]:
+    """The columns of `frame` that hold some fields, and their currencies."""
+    return [column for name in names for column in (name, f"{name} currency") if column in frame]
+
+
+def columns_for(table: Table, layout: Layout, name: str, entry: Entry) -> list[Column]:
     """The table's columns for a field, in the layout's order of preference."""
-    entry = layout.entries.get(name)
-    if entry is None:
-        return []
     if entry.constant is not None:
         cells = pa.chunked_array([pa.repeat(entry.constant, len(table))])
         return [Column(layout.name or "", f"the constant for {name}", cells, table.rows, values.Habits("."))]
@@ -108,11 +118,11 @@ class Parser:
     decided: dict[str, list[str]] = field(default_factory=dict)  # fields by the unit that their numbers were given
 
     def parse(self, table: Table, names: Iterable[str]) -> Parsed:
-        parsed, arrays = Parsed(table.name, pd.DataFrame()), {"row": table.rows}
-        for name in names:
-            column = None
+        parsed, arrays = Parsed(table.name, pd.DataFrame(), self.layout), {"row": table.rows}
+        for name in filter(self.layout.entries.__contains__, names):
+            entry, column = self.layout.entries[name], None
             try:
-                columns = [_translated(one, self.layout.entries[name]) for one in columns_for(table, self.layout, name)]
+                columns = [_translated(one, entry) for one in columns_for(table, self.layout, name, entry)]
                 if not columns:
                     continue
                 column = columns[0] if FIELDS[name].kind == "flag" else _first_given(columns)
@@ -121,6 +131,8 @@ class Parser:
                     arrays[name], parsed.ids[name] = _ids(column)
                 else:
                     arrays[name] = self._values(name, column, columns)
+                if entry.currency and (marks := columns_for(table, self.layout, name, Entry(column=entry.currency))):
+                    arrays[f"{name} currency"] = _currencies(_first_given(marks))
             except InputError as error:
                 self.problems.extend(error.problems)
                 parsed.unreadable[name] = values.labels(column)[0] if column else np.zeros(len(table), int)
@@ -140,7 +152,7 @@ class Parser:
         entry = self.layout.entries[name]
         match FIELDS[name].kind:
             case "flag":
-                return np.fmax.reduce([_flags(one, entry.counts) for one in columns])
+                return np.fmax.reduce([_flags(one, entry) for one in columns])
             case "code":
                 return _codes(column, name)
             case "currency":
@@ -211,10 +223,16 @@ def _key(text: str) -> str:
 
 
 def _translated(column: Column, entry: Entry) -> Column:
-    if not entry.codes:
+    """The column in our codes, with only the first item of any list."""
+    if not entry.codes and not entry.first_of:
         return column
-    ours = {_key(own): code or "" for own, code in entry.codes.items()}
-    cells = pa.array([ours.get(_key(cell), cell) for cell in column.distinct.to_pylist()], pa.string())
+    cells = column.distinct
+    if entry.first_of:
+        # A marker such as ND,5 is no list.
+        cells = pc.replace_substring_regex(column.given.fill_null(""), f"[{re.escape(entry.first_of)}].*", "")
+    if entry.codes:
+        ours = {_key(own): code or "" for own, code in entry.codes.items()}
+        cells = pa.array([ours.get(_key(cell), cell) for cell in cells.to_pylist()], pa.string())
     return replace(column, cells=pa.chunked_array([cells.take(column.encoded.indices)]))
 
 
@@ -269,9 +287,13 @@ def _without_explanation(cell: str) -> str:
     return re.sub(r"(?i)\bi\.e\..*|\((?!for life).*|underlying exposure", "", re.sub(r"(?i)^residential \(", "", cell))
 
 
-def _flags(column: Column, counts: bool) -> np.ndarray:
+def _flags(column: Column, entry: Entry) -> np.ndarray:
+    if entry.true_for:
+        wanted = set(map(_key, entry.true_for))
+        pieces = [code_and_words(cell or "") for cell in column.given.to_pylist()]
+        return column.spread(np.array([not wanted.isdisjoint(map(_key, cell)) for cell in pieces], float))
     keys = [_key(cell or "") for cell in column.given.to_pylist()]
-    found = [1.0 if counts and key.isdigit() and key != "0" else _FLAGS.get(plain(key)) for key in keys]
+    found = [1.0 if entry.counts and key.isdigit() and key != "0" else _FLAGS.get(plain(key)) for key in keys]
     column.refuse(
         _unknown(column, found), "is not yes or no", "Use Y or N, or translate it with `codes` in a mapping file."
     )

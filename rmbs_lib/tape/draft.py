@@ -80,6 +80,11 @@ _TEMPLATE_ONLY = (
     "default_amount",
     "grace_term_months",
     "collateral_type",
+    "securitisation_id",
+    "other_prior_balance",
+    "infrequent_principal",
+    "infrequent_interest",
+    "bankruptcy_restriction",
 )
 
 

@@ -1,24 +1,43 @@
 """ESMA's auth.099 report, streamed into the two tables that its CSV form has: loans and collateral."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 from lxml import etree
 
-from rmbs_lib.errors import InputError
+from rmbs_lib.errors import InputError, listed
 from rmbs_lib.files import limits
 from rmbs_lib.files.source import Source
 from rmbs_lib.files.table import Table
+from rmbs_lib.files.text import shown
 from rmbs_lib.files.values import Habits
 
 from .fields import COLLATERAL_FIELDS
 from .layout import header_code, load_layout
 
-_RECORD, _COLLATERAL, _CUT_OFF = "UndrlygXpsrRcrd", "Coll", "CutOffDt"
+_RECORD = "UndrlygXpsrRcrd"
+_COLLATERAL = "Coll"
+_CUT_OFF = "CutOffDt"
+_SECURITISATION = "ScrtstnIdr"
+_CANCELLATION = "Cxl"
 _BATCH = 20_000  # records held as Python objects at a time
 _NOTE = "It is XML, so rows count its loan records from 1."
+
+
+class _Report(NamedTuple):
+    """What a report is about. Its parts, and a message that withdraws it, say the same."""
+
+    securitisation: str = ""
+    cut_off_date: str = ""
+
+    def __str__(self) -> str:
+        return f"{shown(self.securitisation)} at {self.cut_off_date[:10] or 'every date'}"
+
+    def covers(self, other: "_Report") -> bool:
+        """Whether it agrees with another in all that both state."""
+        return all(mine == theirs for mine, theirs in zip(self, other, strict=True) if mine and theirs)
 
 
 @dataclass
@@ -61,13 +80,32 @@ def read_reports(reports: list[Source]) -> list[Table]:
     for report in reports:
         reader.read(report)
     name = reports[0].name if len(reports) == 1 else reports[0].name.partition("/")[0]
+    _require_one_report(name, reader.reports, reader.cancelled)
     if not reader.count:
         raise InputError(
             f"{name}: is XML or HTML, but has no residential loan records ({_RECORD} with ResdtlRealEsttLn). "
             "Give an ESMA auth.099 report, or save the table as CSV."
         )
-    notes = [_NOTE, *([f"{reader.others:,} records of other assets were skipped."] if reader.others else [])]
+    notes = [_NOTE]
+    if reader.others:
+        notes.append(f"{reader.others:,} records of other assets were skipped.")
+    notes += [f"The cancellation of another report, {report}, was skipped." for report in reader.cancelled]
     return [reader.loans.table(name, notes), reader.collateral.table(name, [])]
+
+
+def _require_one_report(name: str, reports: dict[_Report, str], cancelled: dict[_Report, str]) -> None:
+    """Each of `reports` and `cancelled` gives the file in which it first stands."""
+    for withdrawn, file in cancelled.items():
+        if not reports or any(map(withdrawn.covers, reports)):
+            raise InputError(
+                f"{file}: cancels (Cxl) the report on {withdrawn}. Give the report that replaces it, on its own."
+            )
+    if not all(one.covers(other) for one in reports for other in reports):
+        found = listed(f"{report} in {file}" for report, file in list(reports.items())[:4])
+        raise InputError(
+            f"{name}: holds reports on more than one securitisation or cut-off date: {found}. Keep only the files of "
+            "one, or pick a single file with `tape.sheet`."
+        )
 
 
 class _Reader:
@@ -77,18 +115,24 @@ class _Reader:
         for name, entry in load_layout("esma").entries.items():
             for path, code in zip(entry.xml, filter(header_code, entry.column), strict=False):
                 self.codes[path] = code
-                (collateral_codes if name in COLLATERAL_FIELDS else loan_codes).append(code)
+                columns = collateral_codes if name in COLLATERAL_FIELDS else loan_codes
+                columns.append(code)
+                if entry.currency:
+                    self.codes[f"{path}@Ccy"] = entry.currency[0]
+                    columns.append(entry.currency[0])
         self.loans, self.collateral = _Rows(loan_codes), _Rows(collateral_codes)
         self.root = _Node("")
+        self.reports: dict[_Report, str] = {}
+        self.cancelled: dict[_Report, str] = {}
         self.count = self.others = 0
 
     def read(self, report: Source) -> None:
-        cut_off_date, before = "", self.count
+        about, before = _Report(), self.count
         with report.open() as stream:
             # With no DTD and no entities, the file can neither name another nor expand.
             events = etree.iterparse(
                 stream,
-                tag=(f"{{*}}{_RECORD}", f"{{*}}{_CUT_OFF}"),
+                tag=[f"{{*}}{tag}" for tag in (_RECORD, _CUT_OFF, _SECURITISATION, _CANCELLATION)],
                 resolve_entities=False,
                 load_dtd=False,
                 no_network=True,
@@ -100,24 +144,30 @@ class _Reader:
                 for _, element in events:
                     if self.count == before and element.getroottree().docinfo.doctype:
                         raise InputError(f"{report.name}: has a DOCTYPE, which an ESMA report never has. Remove it.")
-                    if element.tag.endswith(_CUT_OFF):
-                        cut_off_date = "".join(element.itertext())
-                        continue
-                    self._record(element, cut_off_date, report.name)
-                    element.clear()
-                    while element.getparent() is not None and element.getprevious() is not None:
-                        del element.getparent()[0]
+                    tag = element.tag.rpartition("}")[2]
+                    if tag == _SECURITISATION:
+                        about = about._replace(securitisation=_text(element))
+                    elif tag == _CUT_OFF:
+                        about = about._replace(cut_off_date=_text(element))
+                    elif tag == _CANCELLATION:
+                        for message in element if len(element) else [element]:
+                            named = (_text(message.find(f".//{{*}}{one}")) for one in (_SECURITISATION, _CUT_OFF))
+                            self.cancelled.setdefault(_Report(*named), report.name)
+                    else:
+                        self._record(element, about, report.name)
+                        _release(element)
             except etree.XMLSyntaxError as error:
                 raise _unreadable(report.name, error) from None
 
-    def _record(self, element: Any, cut_off_date: str, name: str) -> None:
+    def _record(self, element: Any, about: _Report, name: str) -> None:
         if element.find("{*}UndrlygXpsrData/{*}ResdtlRealEsttLn") is None:
             self.others += 1
             return
         self.count += 1
+        self.reports.setdefault(about, name)
         if self.count > limits.MAX_ROWS:
             raise InputError(f"{name}: has more than the limit of {limits.MAX_ROWS:,} loans. Split it.")
-        loan, held = {"row": self.count, self.codes[_CUT_OFF]: cut_off_date}, list[dict[str, Any]]()
+        loan, held = {"row": self.count, self.codes[_CUT_OFF]: about.cut_off_date}, list[dict[str, Any]]()
         self._walk(element, self.root, loan, held)
         self.loans.add(loan)
         for one in held:
@@ -142,12 +192,25 @@ class _Reader:
         return node
 
 
+def _text(element: Any) -> str:
+    return "" if element is None else "".join(element.itertext()).strip()
+
+
+def _release(record: Any) -> None:
+    """Frees a record that has been read, and all before it."""
+    record.clear()
+    while record.getparent() is not None and record.getprevious() is not None:
+        del record.getparent()[0]
+
+
 def _store(element: Any, node: _Node, record: dict[Any, Any]) -> None:
     """A value lies a few wrappers down: an amount, a code, a date, or the reason why there is none."""
     leaf = element
     while len(leaf):
         leaf = leaf[0]
     text = leaf.text or ""
+    if str(leaf.getparent().tag).endswith("NoData4"):
+        text = "ND4"  # its date says only when a value is due
     if currency := leaf.get("Ccy"):
         sign = leaf.getnext()
         if sign is not None and str(sign.tag).endswith("Sgn") and (sign.text or "").strip() in ("false", "0"):
@@ -155,7 +218,9 @@ def _store(element: Any, node: _Node, record: dict[Any, Any]) -> None:
         if node.currency_code:
             record[node.currency_code] = currency
     # Only dates of restructuring repeat, and the latest is the one that matters.
-    record[node.code] = max(text, record[node.code]) if node.code in record else text
+    if node.code in record:
+        text = max(text, record[node.code], key=lambda date: (date[:1].isdigit(), date))
+    record[node.code] = text
 
 
 def _unreadable(name: str, error: etree.XMLSyntaxError) -> InputError:

@@ -28,6 +28,7 @@ LOAN_FIELDS = {
     "loan_id": Field("id", "loan id"),
     "original_loan_id": Field("id", "original loan id"),
     "borrower_id": Field("id", "borrower id"),
+    "securitisation_id": Field("text", "securitisation's id"),
     "cut_off_date": Field("date", "cut-off date"),
     "currency": Field("currency", "currency"),
     "balance": Field("money", "current balance"),
@@ -35,6 +36,7 @@ LOAN_FIELDS = {
     "balloon": Field("money", "balloon amount", fill=0.0, none_is_zero=True),
     "credit_limit": Field("money", "credit limit"),
     "prior_balance": Field("money", "prior balance", fill=0.0, none_is_zero=True),
+    "other_prior_balance": Field("money", "prior balance with other lenders", none_is_zero=True),
     "pari_passu_balance": Field("money", "pari passu balance", fill=0.0, none_is_zero=True),
     "deposits": Field("money", "deposit amount", none_is_zero=True),
     "origination_date": Field("date", "origination date"),
@@ -44,6 +46,8 @@ LOAN_FIELDS = {
     "grace_term_months": Field("count", "grace period"),
     "amortisation": Field("code", "amortisation type", codes.AMORTISATION, "FRXX"),
     "repayment_method": Field("code", "repayment method", codes.AMORTISATION),
+    "infrequent_principal": Field("flag", "flag for principal due less often than monthly"),
+    "infrequent_interest": Field("flag", "flag for interest due less often than monthly"),
     "rate": Field("rate", "interest rate"),
     "rate_type": Field("code", "interest rate type", codes.RATE_TYPE, "FLIF"),
     "rate_index": Field("text", "interest rate index"),
@@ -63,6 +67,7 @@ LOAN_FIELDS = {
     "redemption_date": Field("date", "redemption date"),
     "repurchase_date": Field("date", "repurchase date"),
     "credit_impaired": Field("flag", "credit-impaired flag", fill=0.0),
+    "bankruptcy_restriction": Field("flag", "bankruptcy restriction"),
     "resident": Field("flag", "resident flag", fill=1.0),
     "purpose": Field("code", "purpose", codes.PURPOSE),
     "employment": Field("code", "employment status", codes.EMPLOYMENT),
@@ -101,6 +106,7 @@ COLLATERAL_FIELDS = {
 FIELDS = LOAN_FIELDS | COLLATERAL_FIELDS
 
 VALUATIONS = ("original_ltv", "original_value", "current_value", "current_ltv")
+RANKED = ("prior_balance", "pari_passu_balance")
 
 # A tape needs one field of each group.
 REQUIRED = (("loan_id",), ("balance",), ("rate",), ("maturity_date", "term_months"), VALUATIONS)

@@ -16,7 +16,7 @@ from rmbs_lib.schema.fields import Format, Many, Model, Name, Spellings, exactly
 from rmbs_lib.schema.tape import Unit
 from rmbs_lib.schema.validation import validate
 
-from .fields import FIELDS
+from .fields import FIELDS, RANKED
 
 LAYOUTS = PARAMETERS / "layouts"
 
@@ -39,6 +39,11 @@ class Entry(Model):
     unit: Unit | None = None
     scale: Annotated[float, Field(gt=0, le=1e9)] = 1.0
     counts: bool = False  # a flag that any number above 0 sets
+    true_for: Many[Name] = ()  # a flag that these values set, and no others
+    first_of: Annotated[str, Field(min_length=1)] | None = None  # the marks that part a list, whose first item counts
+    currency: Many[Name] = ()  # the column of an amount's own currency
+    includes_pool: bool | None = None  # whether a prior or pari passu balance holds the pool's own loans
+    may_be_shared: bool = False  # a valuation of which each loan part may carry only its share
     date_format: str | None = None
     xml: Many[Name] = ()  # how the element's path ends in an ESMA report
 
@@ -62,6 +67,7 @@ def _known_field(name: str) -> str:
 class Layout(Spellings):
     format: Format
     name: Name | None = None
+    source: str | None = None  # where the layout's fields and codes came from
     extends: Name | None = None
     confirmed: bool = True  # false in a draft
     caution: str | None = None  # a warning for every pool read with this layout's codes
@@ -81,9 +87,15 @@ class Layout(Spellings):
     def entries(self) -> dict[str, Entry]:
         return {name: entry for name, entry in self.fields.items() if entry}
 
+    def includes_pool(self, name: str) -> bool:
+        """Whether a field's figures hold the pool's own loans. A prior balance does, unless the layout says not."""
+        entry = self.entries.get(name)
+        stated = entry.includes_pool if entry else None
+        return name == "prior_balance" if stated is None else stated
+
     @cached_property
     def _keys(self) -> set[str]:
-        columns = [column for entry in self.entries.values() for column in entry.column]
+        columns = [column for entry in self.entries.values() for column in (*entry.column, *entry.currency)]
         return {plain(column) for column in (*columns, *self.keep.values())} - {""}
 
     def knows(self, header: str) -> int:
@@ -168,3 +180,13 @@ def _faults(name: str, entry: Entry) -> Iterable[tuple[tuple[str, ...], str]]:
         yield ("unit",), "is only for rates and ratios. Use `scale` to multiply an amount or a count."
     if entry.scale != 1 and field.kind not in ("money", "count", "rate", "ratio"):
         yield ("scale",), "is only for numbers. Remove it."
+    misplaced = {
+        "true_for": (entry.true_for and field.kind != "flag", "flags"),
+        "first_of": (entry.first_of and field.kind not in ("id", "text"), "ids and names"),
+        "currency": (entry.currency and field.kind != "money", "amounts"),
+        "includes_pool": (entry.includes_pool and name not in RANKED, "the prior and pari passu balances"),
+        "may_be_shared": (entry.may_be_shared and name not in ("original_value", "current_value"), "valuations"),
+    }
+    for key, (wrong, place) in misplaced.items():
+        if wrong:
+            yield (key,), f"is only for {place}. Remove it."

@@ -1,5 +1,7 @@
 """Pairs each loan of the pool with its rows of collateral, and tells the properties apart."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -8,16 +10,57 @@ import pyarrow.compute as pc
 from rmbs_lib.errors import Finding
 from rmbs_lib.files.values import first_rows
 
-from . import codes
-from .columns import Parsed, get
-from .fields import COLLATERAL_FIELDS
+from .columns import Parsed, get, with_currencies
+from .currency import Exchange
+from .fields import COLLATERAL_FIELDS, FIELDS
 from .log import FIRST_ROWS, Log, counted
 from .membership import first_of_each, get_rows
+from .shared_values import VALUED, whole_values
 
 MOST_OWNERS = 10  # a property id that more borrowers share is a serial number within each loan, not an id
 
 
-def collateral_rows(tape: Parsed, rows: pd.DataFrame, held: Parsed, loans: pd.DataFrame, log: Log) -> pd.DataFrame:
+@dataclass(frozen=True)
+class Links:
+    """Each distinct pair of loan and property, as positions."""
+
+    loan: np.ndarray
+    held: np.ndarray
+
+    def of_loans(self, by_property: np.ndarray) -> np.ndarray:
+        """The sum over each loan's properties."""
+        return np.bincount(self.loan, by_property[self.held])
+
+    def of_properties(self, by_loan: np.ndarray) -> np.ndarray:
+        """The sum over each property's loans."""
+        return np.bincount(self.held, by_loan[self.loan])
+
+    def ltv(self, debt: np.ndarray, value: np.ndarray) -> np.ndarray:
+        """By property. A loan on several properties weighs on each in proportion to its value."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.round(self.of_properties(debt / self.of_loans(value)), 14)
+
+    def value(self, debt: np.ndarray, ltv: np.ndarray, known: np.ndarray) -> np.ndarray:
+        """Fills the gaps in `known` values with what each loan's LTV leaves for them."""
+        gaps = np.isnan(known)
+        if not gaps.any():
+            return known
+        implied = self.of_properties(debt)[self.held] / ltv[self.loan]
+        rest = implied - self.of_loans(np.nan_to_num(known))[self.loan]
+        each = np.maximum(rest, 0) / np.maximum(self.of_loans(gaps), 1)[self.loan]
+        return np.where(gaps, by_group(np.fmin, self.held, each), known)
+
+
+def by_group(how: np.ufunc, group: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The lowest (np.fmin) or highest (np.fmax) value in each numbered group, or NaN if it has none."""
+    result = np.full(group.max() + 1, np.nan)
+    how.at(result, group, values)
+    return result
+
+
+def collateral_rows(
+    tape: Parsed, rows: pd.DataFrame, held: Parsed, loans: pd.DataFrame, exchange: Exchange, log: Log
+) -> pd.DataFrame:
     """The collateral of the pool's loans, with `loan` as the loan's position. `rows` are all the tape's loan rows."""
     if held is tape:
         frame, secured = rows, get(rows, "loan_id")
@@ -48,12 +91,65 @@ def collateral_rows(tape: Parsed, rows: pd.DataFrame, held: Parsed, loans: pd.Da
                     tuple(where[:FIRST_ROWS].tolist()),
                 )
             )
-    position = np.full(len(tape.ids["loan_id"]) + 1, -1)  # the spare last place is where -1 looks
-    position[get(loans, "loan_id")] = np.arange(len(loans))
-    frame = frame[["row", *(name for name in COLLATERAL_FIELDS if name in frame)]].assign(loan=position[secured])
+    frame = frame[["row", *with_currencies(COLLATERAL_FIELDS, frame)]]
+    frame = frame.assign(loan=_row_of_loan(tape, loans)[secured])
+    with_the_loans = [name for name in with_currencies(COLLATERAL_FIELDS, loans) if name not in frame]
+    may_be_shared = [name for name in VALUED if name in frame and held.layout.entries[name].may_be_shared]
+    if may_be_shared:
+        # Parts that have left the pool still carry their shares.
+        frame = frame[secured >= 0]
+        owed = rows.iloc[_row_of_loan(tape, rows)[secured[secured >= 0]]]
+        frame = _with_whole_values(frame, owed, may_be_shared, exchange, log)
     frame = frame if (frame["loan"] >= 0).all() else frame[frame["loan"] >= 0]
-    with_the_loans = [name for name in COLLATERAL_FIELDS if name in loans and name not in frame]
-    return frame.assign(**{name: get(loans, name)[frame["loan"].to_numpy()] for name in with_the_loans})
+    return frame.assign(**{name: loans[name].array[frame["loan"].to_numpy()] for name in with_the_loans})
+
+
+def _row_of_loan(tape: Parsed, loans: pd.DataFrame) -> np.ndarray:
+    """For each of the tape's loan ids, the position of its first row in `loans`, or -1."""
+    position = np.full(len(tape.ids["loan_id"]) + 1, -1)  # the spare last place is where -1 looks
+    position[get(loans, "loan_id")[::-1]] = np.arange(len(loans))[::-1]
+    return position
+
+
+def _with_whole_values(
+    frame: pd.DataFrame, owed: pd.DataFrame, names: list[str], exchange: Exchange, log: Log
+) -> pd.DataFrame:
+    """Puts a home's whole value in place of each part's share. `owed` has the loan of each row of `frame`."""
+    loan_id, borrower = get(owed, "loan_id"), get(owed, "borrower_id")
+    home, _ = _property_numbers(frame, pd.factorize(np.where(borrower < 0, -1 - loan_id, borrower))[0])
+    rate = exchange.loan_rates(owed)
+    parts = pd.DataFrame({"loan_id": loan_id, "home": home}, index=frame.index)
+    for name in ("balance", "original_balance", "prior_balance", "pari_passu_balance"):
+        parts[name] = get(owed, name) / rate
+    for name in ("lien", "original_ltv", "current_ltv"):
+        parts[name] = get(frame if name in frame else owed, name)
+    for name in VALUED:
+        parts[name] = get(frame, name) / rate
+    gaps = {"lien": 1, "prior_balance": 0, "pari_passu_balance": 0, "original_balance": parts["balance"]}
+    parts = parts.fillna(gaps)
+    pairs = parts.drop_duplicates(["loan_id", "home"])
+    # The LTV of a loan on several homes says nothing about any one of them.
+    entangled = pairs["home"][pairs["loan_id"].duplicated(keep=False)]
+    pairs = pairs[pairs["home"].duplicated(keep=False) & ~pairs["home"].isin(entangled)]
+    if pairs.empty:
+        return frame
+
+    wholes, in_doubt = whole_values(pairs)
+    loan, count = frame["loan"].to_numpy(), len(log.rows)
+    for name in names:
+        whole = parts["home"].map(wholes[name].groupby(pairs["home"]).first()).to_numpy(float)
+        shared = ~np.isnan(whole)
+        frame = frame.assign(**{name: np.where(shared, whole * rate, get(frame, name))})
+        message = f"The {FIELDS[name].label} is shared among loan parts for {{loans}}. The shares are added up."
+        log.flag("note", "shared_valuation", by_loan(loan, shared & (loan >= 0), count), message, name)
+    message = (
+        "Equal loan parts have equal valuations for {loans}. These fit the stated LTV as shares of the home's value, "
+        "but also as the whole value with an LTV for each part. If they are whole, say `may_be_shared: false` for "
+        "both valuations in a mapping file."
+    )
+    doubted = parts["home"].isin(pairs["home"][in_doubt]).to_numpy() & (loan >= 0)
+    log.flag("warning", "shared_valuation", by_loan(loan, doubted, count), message, "original_value")
+    return frame
 
 
 def _secured_loans(tape: Parsed, rows: pd.DataFrame, held: Parsed) -> np.ndarray:
@@ -80,35 +176,13 @@ def _positions(wanted: pa.Array, among: pa.Array) -> np.ndarray:
     return found.fill_null(-1).to_numpy()
 
 
-def real_estate(frame: pd.DataFrame, loans: int) -> pd.DataFrame:
-    """Drops guarantees and financial assets, unless a loan has nothing else: that row then describes its home."""
-    if "collateral_type" not in frame:
-        return frame
-    kind = get(frame, "collateral_type")
-    other = kind.isin([name for name in kind.categories if len(name) == 4 and name.upper() not in codes.REAL_ESTATE])
-    loan = frame["loan"].to_numpy()
-    has_property = np.bincount(loan[~other], minlength=loans) > 0
-    return frame[~(other & has_property[loan])] if other.any() else frame
-
-
 def with_properties(frame: pd.DataFrame, borrower: np.ndarray, log: Log) -> pd.DataFrame:
-    """Adds `property`, numbered from 0, and keeps one row for each pair of loan and property."""
-    loan, key = frame["loan"].to_numpy(), get(frame, "property_id").astype(np.int64)
-    owner, unnamed = borrower[loan], key < 0
-    if not unnamed.all() and np.bincount(key[~unnamed]).max() > MOST_OWNERS:
-        pairs = pd.unique(key[~unnamed] * len(borrower) + owner[~unnamed])
-        serial = ~unnamed & (np.bincount(pairs // len(borrower)) > MOST_OWNERS)[key]
-        message = (
-            "The property id is shared with many other borrowers for {loans}. Each borrower's is taken as distinct."
-        )
-        log.flag("warning", "shared_property_id", by_loan(loan, serial, len(borrower)), message, "property_id")
-        key = np.where(serial, (key + 1) * (key.max() + len(borrower)) + owner, key)
-    if unnamed.any():
-        traits = {name: get(frame, name)[unnamed] for name in ("original_value", "region")}
-        unvalued = np.isnan(traits["original_value"])
-        traits |= {"owner": owner[unnamed], "ltv": np.where(unvalued, get(frame, "original_ltv")[unnamed], 0)}
-        key[unnamed] = -1 - pd.DataFrame(traits).groupby(list(traits), dropna=False, sort=False).ngroup().to_numpy()
-    number = pd.factorize(key)[0]
+    """Adds `property`, numbered from 0, and marks as `repeated` any further row for a pair of loan and property."""
+    loan = frame["loan"].to_numpy()
+    owner = borrower[loan]
+    number, serial = _property_numbers(frame, owner)
+    message = "The property id is shared with many other borrowers for {loans}. Each borrower's is taken as distinct."
+    log.flag("warning", "shared_property_id", by_loan(loan, serial, len(borrower)), message, "property_id")
     frame = frame.assign(property=number)
     shared = np.bincount(number, owner != owner[first_of_each(number)])[number] > 0
     message = (
@@ -122,6 +196,23 @@ def with_properties(frame: pd.DataFrame, borrower: np.ndarray, log: Log) -> pd.D
     message = "The same loan and property stand on more than one row for {loans}. Each counts once."
     log.flag("warning", "repeated_rows", by_loan(loan, repeated, len(borrower)), message, "loan_id")
     return frame.assign(repeated=repeated)
+
+
+def _property_numbers(frame: pd.DataFrame, owner: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's property, numbered from 0; and the rows whose id is only a serial number. `owner` is the borrower."""
+    key = get(frame, "property_id").astype(np.int64)
+    unnamed, serial = key < 0, np.zeros(len(key), bool)
+    if not unnamed.all() and np.bincount(key[~unnamed]).max() > MOST_OWNERS:
+        owners = owner.max() + 1
+        pairs = pd.unique(key[~unnamed] * owners + owner[~unnamed])
+        serial = ~unnamed & (np.bincount(pairs // owners) > MOST_OWNERS)[key]
+        key = np.where(serial, (key + 1) * (key.max() + owners) + owner, key)
+    if unnamed.any():
+        traits = {name: get(frame, name)[unnamed] for name in ("original_value", "region")}
+        unvalued = np.isnan(traits["original_value"])
+        traits |= {"owner": owner[unnamed], "ltv": np.where(unvalued, get(frame, "original_ltv")[unnamed], 0)}
+        key[unnamed] = -1 - pd.DataFrame(traits).groupby(list(traits), dropna=False, sort=False).ngroup().to_numpy()
+    return pd.factorize(key)[0], serial
 
 
 def by_loan(loan: np.ndarray, chosen: np.ndarray, loans: int) -> np.ndarray:

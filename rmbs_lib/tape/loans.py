@@ -8,10 +8,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rmbs_lib.months import first_days, month_number, month_numbers
+from rmbs_lib.months import first_days, month_number, month_numbers, months_after
 
 from . import codes
-from .columns import Parsed, get
+from .columns import Parsed, get, own_currency
 from .currency import Exchange
 from .fields import FIELDS
 from .log import Log, Severity
@@ -24,13 +24,16 @@ _FILLS: dict[str, tuple[Severity, str]] = {
     "amortisation": ("warning", "Each is taken as an annuity."),
     "rate_type": ("warning", "Each is taken as floating for life."),
     "occupancy": ("warning", "Each is taken as owner-occupied."),
-    "lien": ("note", "Each is taken as a first lien."),
     "balloon": ("note", "It is taken as zero."),
     "prior_balance": ("note", "It is taken as zero."),
     "pari_passu_balance": ("note", "It is taken as zero."),
     "credit_impaired": ("note", "Each borrower is taken as not impaired."),
     "resident": ("note", "Each borrower is taken as resident."),
 }
+_AMOUNTS = (
+    *("balance", "original_balance", "balloon", "credit_limit", "prior_balance", "pari_passu_balance", "deposits"),
+    "arrears_balance",
+)
 _AS_GIVEN = (
     *("rate_index", "rate_cap", "rate_floor", "reset_months", "revised_index", "restructuring_date"),
     *("revision_margin_1", "revision_margin_2", "revision_margin_3", "purpose", "employment", "income_verification"),
@@ -54,21 +57,30 @@ def loan_columns(
     parsed: Parsed, loans: pd.DataFrame, status: pd.Categorical, cut_off_date: dt.date, exchange: Exchange, log: Log
 ) -> dict[str, Any]:
     columns = _identities(parsed, loans, log) | _amounts(loans, exchange, log)
-    columns |= _dates(parsed, loans, month_number(cut_off_date), log)
+    columns |= _dates(parsed, loans, month_number(cut_off_date), log) | _revision_months(loans, cut_off_date, log)
     for name in ("balance", "rate"):
         if name not in parsed.unreadable:
             cause = f"{parsed.headers[name]} ({FIELDS[name].label}) has no value for {{loans}}"
             log.error(np.isnan(get(loans, name)), cause, "Every loan of the pool needs one.")
 
     amortisation = with_fill("amortisation", _amortisation(loans), log)
-    whole = amortisation.isin(["BLLT", "OTHR"])
-    message = "The amortisation type is 'other' for {loans}. Each is taken as a bullet, due at maturity."
-    log.flag("warning", "other_amortisation", amortisation == "OTHR", message, "amortisation")
+    unexplained = (amortisation == "OTHR") & (columns["balloon"] == 0)  # with a balloon, it is part and part
+    message = (
+        "The amortisation type is 'other' or part and part, with no balloon amount, for {loans}. Each is taken as a "
+        "bullet, due at maturity."
+    )
+    log.flag("warning", "other_amortisation", unexplained, message, "amortisation")
+    whole = (amortisation == "BLLT") | unexplained
     columns["amortisation"] = amortisation
     columns["bullet"] = np.where(whole, columns["balance"], np.minimum(columns["balloon"], columns["balance"]))
     columns |= {"rate": get(loans, "rate"), "rate_type": with_fill("rate_type", get(loans, "rate_type"), log)}
     columns |= _arrears(loans, status, log)
-    columns |= {name: with_fill(name, get(loans, name), log) == 1 for name in ("credit_impaired", "resident")}
+    restricted = get(loans, "bankruptcy_restriction") == 1
+    message = "The credit score marks a bankruptcy restriction for {loans}. Each is taken as credit-impaired."
+    log.flag("note", "bankruptcy_restriction", restricted, message, "credit_impaired")
+    impaired = np.where(restricted, 1.0, get(loans, "credit_impaired"))
+    columns["credit_impaired"] = with_fill("credit_impaired", impaired, log) == 1
+    columns["resident"] = with_fill("resident", get(loans, "resident"), log) == 1
     return columns | {name: with_fill(name, get(loans, name), log) for name in _AS_GIVEN}
 
 
@@ -92,9 +104,9 @@ def _identities(parsed: Parsed, loans: pd.DataFrame, log: Log) -> dict[str, Any]
 
 def _amounts(loans: pd.DataFrame, exchange: Exchange, log: Log) -> dict[str, Any]:
     currency = get(loans, "currency")
-    rate = exchange.rates(currency)
-    if np.isnan(rate).any():
-        log.error(np.isnan(rate), f"the currency is not {exchange.currency} for {{loans}}", exchange.way_out(currency))
+    loan_rate = exchange.loan_rates(loans)
+    if (unknown := np.isnan(exchange.rates(currency))).any():
+        log.error(unknown, f"the currency is not {exchange.currency} for {{loans}}", exchange.way_out(currency))
     log.filled("currency", log.gaps("currency", currency), f"It is taken as the deal's, {exchange.currency}.", "note")
     currency = currency.set_categories(sorted({*currency.categories, exchange.currency})).fillna(exchange.currency)
     message = (
@@ -102,32 +114,54 @@ def _amounts(loans: pd.DataFrame, exchange: Exchange, log: Log) -> dict[str, Any
     )
     log.flag("warning", "mixed_currencies", currency != exchange.currency, message, "currency")
 
-    names = (
-        "balance",
-        "original_balance",
-        "balloon",
-        "credit_limit",
-        "prior_balance",
-        "pari_passu_balance",
-        "deposits",
-    )
-    columns = {name: _converted(with_fill(name, get(loans, name), log), rate) for name in (*names, "arrears_balance")}
+    given = {name: _converted(loans, name, loan_rate, exchange, log) for name in (*_AMOUNTS, "other_prior_balance")}
+    other_lenders = given.pop("other_prior_balance")
+    given["prior_balance"] = np.fmax(given["prior_balance"], other_lenders)
+    columns = {name: with_fill(name, amounts, log) for name, amounts in given.items()}
+    columns["other_prior_balance"] = np.nan_to_num(other_lenders)
     gaps = np.isnan(get(loans, "original_balance"))
     log.filled("original_balance", gaps, "The current balance stands in for it.", "note")
     columns["original_balance"] = np.where(gaps, columns["balance"], columns["original_balance"])
 
-    income_rate = exchange.rates(get(loans, "income_currency"), rate)
-    message = (
-        "The income is in a currency with no `foreign_currency.spot` rate for {loans}. It is treated as not given."
-    )
-    log.flag("warning", "mixed_currencies", np.isnan(income_rate) & ~np.isnan(rate), message, "primary_income")
-    for name in ("primary_income", "secondary_income"):
-        columns[name] = with_fill(name, get(loans, name) / income_rate, log)
+    columns |= _incomes(loans, loan_rate, exchange, log)
     return columns | {"currency": currency.remove_unused_categories() if len(currency.categories) > 1 else currency}
 
 
-def _converted(amounts: np.ndarray, rate: np.ndarray) -> np.ndarray:
-    return amounts if (rate == 1).all() else amounts / rate
+def _converted(loans: pd.DataFrame, name: str, loan_rate: np.ndarray, exchange: Exchange, log: Log) -> np.ndarray:
+    """An amount in the deal's currency, from its own or else the loan's."""
+    amounts = get(loans, name)
+    if name not in loans:
+        return amounts
+    own = own_currency(loans, name)
+    rate = exchange.rates(own, loan_rate)
+    if (rate == 1).all():
+        return amounts
+    unknown = np.isnan(rate) & (np.abs(amounts) > 0) & ~np.isnan(exchange.rates(get(loans, "currency")))
+    cause = f"the {FIELDS[name].label} is not in {exchange.currency} for {{loans}}"
+    log.error(unknown & ~own.isna(), cause, exchange.way_out(own[unknown]))
+    return np.where(amounts == 0, 0.0, amounts / rate)
+
+
+def _incomes(loans: pd.DataFrame, loan_rate: np.ndarray, exchange: Exchange, log: Log) -> dict[str, np.ndarray]:
+    """Each income is in its own currency. For want of one, it is in that which the borrower earns in, or the loan's."""
+    earned_rate = exchange.rates(get(loans, "income_currency"), loan_rate)
+    primary_rate = exchange.rates(own_currency(loans, "primary_income"), earned_rate)
+    secondary_rate = exchange.rates(own_currency(loans, "secondary_income"), primary_rate)
+    message = (
+        "The income names no currency for {loans} whose borrower earns in another than the loan's. It is taken to be "
+        "in the borrower's."
+    )
+    unmarked = own_currency(loans, "primary_income").isna() & (get(loans, "primary_income") > 0)
+    log.flag("note", "mixed_currencies", unmarked & (np.abs(earned_rate - loan_rate) > 0), message, "primary_income")
+    columns, unconverted = {}, np.zeros(len(loans), bool)
+    for name, rate in (("primary_income", primary_rate), ("secondary_income", secondary_rate)):
+        columns[name] = with_fill(name, get(loans, name) / rate, log)
+        unconverted |= np.isnan(rate) & (get(loans, name) > 0)
+    message = (
+        "The income is in a currency with no `foreign_currency.spot` rate for {loans}. It is treated as not given."
+    )
+    log.flag("warning", "mixed_currencies", unconverted & ~np.isnan(loan_rate), message, "primary_income")
+    return columns
 
 
 def _dates(parsed: Parsed, loans: pd.DataFrame, cut_off: int, log: Log) -> dict[str, Any]:
@@ -162,9 +196,18 @@ def _dates(parsed: Parsed, loans: pd.DataFrame, cut_off: int, log: Log) -> dict[
         "remaining_months": np.maximum(end - cut_off, 1).astype(int),
         "grace_months": np.fmax(grace_end - cut_off, 0).astype(int),
     }
+    return columns
+
+
+def _revision_months(loans: pd.DataFrame, cut_off_date: dt.date, log: Log) -> dict[str, np.ndarray]:
+    floats = ~get(loans, "rate_type").isin(["FLCF", "FXPR"])
+    columns = {}
     for number in (1, 2, 3):
-        name = f"revision_months_{number}"
-        columns[name] = with_fill(name, month_numbers(get(loans, f"revision_date_{number}")) - cut_off, log)
+        name, dates = f"revision_months_{number}", get(loans, f"revision_date_{number}")
+        months = months_after(cut_off_date, dates)
+        # A floating loan's current rate already holds a revision from earlier in the month of cut-off.
+        months[floats & (months == 0) & (dates < np.datetime64(cut_off_date))] = -1
+        columns[name] = with_fill(name, months, log)
     return columns
 
 

@@ -28,14 +28,16 @@ class Pool(Frozen):
         loan_id, borrower_id      text, as on the tape
         borrower                  0, 1, 2…: the row of `borrowers`
         row                       in the file, as a spreadsheet numbers it
-        balance, original_balance, balloon, credit_limit, prior_balance, pari_passu_balance, deposits
+        balance, original_balance, balloon, credit_limit, deposits
+        prior_balance, pari_passu_balance
+                                  debt outside the pool. A home's loans repeat it, so add it up from `borrowers`
         currency                  the loan's own
         origination_date, maturity_date, restructuring_date
         age_months, term_months   origination to cut-off, and to maturity
         remaining_months          at least 1
         grace_months              cut-off to the end of the principal grace period; 0 for none
         amortisation              FRXX, DEXX, FIXE, BLLT or OTHR
-        bullet                    money due only at maturity: all of a BLLT or OTHR loan, else its balloon
+        bullet                    money due only at maturity: the balloon, or all of a BLLT loan or an OTHR with none
         rate, rate_type, rate_index, rate_cap, rate_floor, reset_months, revised_index
         revision_months_1 to _3   cut-off to each revision date; negative if past
         revision_margin_1 to _3
@@ -53,7 +55,7 @@ class Pool(Frozen):
     `properties` has one row for each distinct property that secures a loan of the pool:
 
         property_id, original_value, valuation_method, valuation_date, current_value, current_valuation_date,
-        region_code, region, occupancy, property_type, epc
+        region_code, region, occupancy, property_type, epc, prior_balance, pari_passu_balance
 
     `links` pairs them: `loan` and `property` are row numbers of the two tables.
 
@@ -117,9 +119,17 @@ class Pool(Frozen):
 
     @cached_property
     def borrowers(self) -> pd.DataFrame:
-        """A row for each borrower: debt, prior_balance, pari_passu_balance, value, properties and ltv."""
-        by_borrower = self.loans.groupby("borrower")
-        table = by_borrower[["prior_balance", "pari_passu_balance"]].max().fillna(0.0)
+        """A row for each borrower, on which every methodology's LTV and recovery rest. No debt counts twice.
+
+        debt                  their balance in the pool
+        prior_balance         debt outside the pool that ranks ahead, over all their properties
+        pari_passu_balance    debt outside the pool that ranks alongside
+        value, properties     the original value and the number of their distinct properties
+        ltv                   the three debts over the value
+        """
+        table = pd.DataFrame(index=pd.RangeIndex(len(self.borrower_balances), name="borrower"))
+        for name in ("prior_balance", "pari_passu_balance"):
+            table[name] = self.by_borrower(self.properties[name].to_numpy())
         table["debt"] = self.borrower_balances
         table["value"] = self.by_borrower(self.properties["original_value"].to_numpy())
         table["properties"] = self.by_borrower(self.property_counts)

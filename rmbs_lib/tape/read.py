@@ -49,7 +49,7 @@ def read_pool(
     rows = membership.identified(tape, problems, findings)
     loans = membership.distinct_loans(tape, rows, problems)
     status = membership.statuses(loans)
-    balance = get(loans, "balance") / np.nan_to_num(exchange.rates(get(loans, "currency")), nan=1.0)
+    balance = get(loans, "balance") / np.nan_to_num(exchange.loan_rates(loans), nan=1.0)
     reason = membership.reasons_left_out(status, balance)
     left_out, left_out_findings = membership.left_out(loans, reason, balance)
     in_pool = reason < 0
@@ -63,9 +63,10 @@ def read_pool(
 
     log = Log(tape.name, loans["row"].to_numpy(), balance[in_pool], problems, [*findings, *left_out_findings])
     columns = loan_columns(tape, loans, status[in_pool], cut_off_date, exchange, log)
-    secured = collateral_rows(tape, rows, held, loans, log)
-    security = collateral(held, secured, columns, get(loans, "borrower_region"), country, exchange, log)
+    secured = collateral_rows(tape, rows, held, loans, exchange, log)
+    security = collateral(held, secured, loans, columns, country, exchange, log)
     columns |= security.columns
+    del columns["other_prior_balance"]  # it has told the outside debt from the pool's
     for name in tape.kept:
         if name in columns:
             problems.append(f'{layout}: `keep` names "{name}", which the pool already has. Choose another name.')
@@ -120,7 +121,8 @@ def _parse(
 
 
 def _file_findings(tape: Tape) -> list[Finding]:
-    findings = [Finding("note", "layout", f"The tape was read by the layout {tape.layout.name}.")]
+    message = f"The tape was read by the layout {tape.layout.name}. {tape.layout.source or ''}"
+    findings = [Finding("note", "layout", message.strip())]
     if tape.layout.caution:
         findings.append(Finding("warning", "unconfirmed_codes", tape.layout.caution))
     for table in (tape.loans, *([] if tape.collateral is None else [tape.collateral])):

@@ -1,6 +1,6 @@
 """Regions by NUTS or ITL code at any level, or by name, brought to the first level.
 
-Mainland Portugal is a single region at that level, so it is brought to the second.
+Mainland Portugal is a single region at that level, so it is brought to the second, as drawn until 2024.
 """
 
 import csv
@@ -48,7 +48,7 @@ def region_name(text: str, country: str) -> str | None:
         # "DEVON" has the shape of a code, so one of another country must hold a digit.
         if match and (len(word) == 3 or not word.isalpha()):
             code = match[1].replace("TL", "UK") + match[2]
-            name = by_code.get(code[:4]) or by_code.get(code[:3])
+            name = by_code.get(code) or by_code.get(code[:4]) or by_code.get(code[:3])
             if name and (not word.isalpha() or plain(name) in by_name):
                 return name
     return None

@@ -13,7 +13,8 @@ def unit_of(bare: np.ndarray, name: str, unit_of_rates: str | None = None) -> tu
     """
     middle = np.median(np.abs(bare[:: max(len(bare) // 5000, 1)]))
     if FIELDS[name].kind == "ratio":
-        return ("fraction", True) if middle <= 2 else ("percent", False)
+        highest_fraction = 12 if name == "debt_to_income" else 2  # debt runs to several times a year's income
+        return ("fraction", True) if middle <= highest_fraction else ("percent", False)
     if middle < 0.3 and (unit_of_rates == "fraction" or name == "rate_cap"):
         return "fraction", True
     if name == "rate_floor" and unit_of_rates == "percent":  # a floor of 0.01% is common

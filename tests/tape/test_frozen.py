@@ -21,7 +21,7 @@ def test_an_edit_stays_in_the_table_in_hand(pool, name):
     before, table = getattr(pool, name).copy(), getattr(pool, name)
     table.iloc[0] = table.iloc[-1]
     table["extra"] = 1
-    table.drop(columns=table.columns[0], inplace=True)
+    del table[table.columns[0]]
     table.index.name = "changed"
     assert "extra" in table
     pd.testing.assert_frame_equal(getattr(pool, name), before)

@@ -56,7 +56,7 @@ def ar(*changes):
 def test_the_ecb_and_the_bank_of_england_are_told_apart(change, layout):
     pool = pool_of(ar(change))
     assert pool.layout.startswith(layout)
-    assert bool(found(pool, "unconfirmed_codes")) == (layout == "Bank")
+    assert ("data dictionary" in found(pool, "layout")[0].message) == (layout == "Bank")
 
 
 def test_where_the_file_cannot_tell_the_user_is_asked():

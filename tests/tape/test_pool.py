@@ -229,7 +229,7 @@ def test_caps_and_floors():
 
 
 def test_other_currencies_are_converted_at_spot():
-    tape = rows({}, {"RREL28": "CHF"}, {"RREL28": "CHF", "RREC22": "GBP"})
+    tape = rows({}, {"RREL28": "CHF"}, {"RREL28": "CHF", "RREC17_CURRENCY": "GBP"})
     pool = pool_of(tape, spot={"CHF": 1.25})
     assert pool.loans["balance"].tolist() == [100_000, 80_000, 80_000]
     assert pool.properties["original_value"].tolist() == [150_000, 120_000, 150_000]

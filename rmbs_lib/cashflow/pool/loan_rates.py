@@ -4,27 +4,23 @@ import numpy as np
 import pandas as pd
 
 from rmbs_lib.cashflow.market.rates import levels_on
+from rmbs_lib.deal.indices import REVISIONS, takes_revision
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import InputError
 
 _NEVER = 10**6
-_REVISIONS = (1, 2, 3)
 
 
 def floating_terms(deal: Deal, fixed_for: np.ndarray) -> pd.DataFrame:
     """A row for each loan. It pays `index` + `spread`, and from month `from_n` its `revised_index` + `margin_n`."""
     loans, rates = deal.pool.loans, deal.terms.rates
-    remaining = loans["remaining_months"].to_numpy()
     index = _index_numbers(deal, loans["rate_index"], 0)
     revised_index = _index_numbers(deal, loans["revised_index"], index)
     spread = loans["rate"].to_numpy() - levels_on(deal, [deal.pool.cut_off_date])[index, 0]
-    fixed_first = loans["rate_type"].isin(["FLCF", "FXPR"]).to_numpy()
-    revisable = loans["rate_type"].isin(["DISC", "FINX"]).to_numpy()
     terms, reverts = {}, np.zeros(len(loans), dtype=bool)
-    for n in _REVISIONS:
+    for n in REVISIONS:
         month, margin = (loans[f"revision_{key}_{n}"].to_numpy(float, na_value=np.nan) for key in ("months", "margin"))
-        # A floating loan's current rate already holds its past revisions.
-        revised = (fixed_first | (revisable & (month >= 0))) & (month < remaining) & ~np.isnan(margin)
+        revised = takes_revision(loans, n)
         at_once = revised & (month <= fixed_for)
         spread, index = np.where(at_once, margin, spread), np.where(at_once, revised_index, index)
         terms[f"from_{n}"] = np.where(revised & ~at_once, month, _NEVER)
@@ -57,7 +53,8 @@ def floating_terms(deal: Deal, fixed_for: np.ndarray) -> pd.DataFrame:
 def _index_numbers(deal: Deal, codes: pd.Series, otherwise: np.ndarray | int) -> np.ndarray:
     numbers = np.where(codes.isna(), otherwise, 0)
     for number, other in enumerate(deal.terms.rates.others if deal.terms.rates else (), start=1):
-        numbers[codes.isin([code.upper() for code in other.loans])] = number
+        listed = {code.upper() for code in other.loans}
+        numbers[codes.isin([code for code in codes.cat.categories if code.upper() in listed])] = number
     return numbers
 
 
@@ -66,11 +63,11 @@ def rule_rates(rules: dict[str, np.ndarray], indices: np.ndarray) -> tuple[np.nd
     months = indices.shape[1]
     moves = np.flatnonzero(np.diff(indices).any(axis=0)) + 1
     waits = np.arange(rules["reset_every"].max())
-    revisions = [rules[f"from_{n}"] for n in _REVISIONS]
+    revisions = [rules[f"from_{n}"] for n in REVISIONS]
     changes = np.unique(np.concatenate([[0], (moves[:, None] + waits).ravel(), *revisions])).astype(np.int64)
     changes = changes[changes < months]
     month, spread, index = changes[:, None], rules["spread"], rules["index"]
-    for n, start in zip(_REVISIONS, revisions, strict=True):
+    for n, start in zip(REVISIONS, revisions, strict=True):
         if start.min() < months:
             spread = np.where(month >= start, rules[f"margin_{n}"], spread)
             index = np.where(month >= start, rules["revised_index"], index)
