@@ -129,7 +129,8 @@ class _Bounds(Values):
 
 
 @cache
-def _parameter_type() -> type[Values]:
+def bounds_type() -> type[Values]:
+    """The type of the files in parameters/checks/: a pair of bounds for each check in the table."""
     ends = Annotated[tuple[float, float], PlainValidator(_range)]
     fields: dict[str, Any] = {check.name: (ends, ...) for check in (*CHECKS, *REPORTED_CHECKS, *PRICE_CHECKS)}
     return create_model("CheckParameters", __base__=_Bounds, **fields)
@@ -138,9 +139,9 @@ def _parameter_type() -> type[Values]:
 def _bounds(deal: Deal) -> dict[str, Any]:
     if deal.terms.checks is None:
         return _shipped_bounds(deal.terms.country)
-    return vars(deal.parameters(_parameter_type()).values)
+    return vars(deal.parameters(bounds_type()).values)
 
 
 @cache
 def _shipped_bounds(country: str) -> dict[str, Any]:
-    return vars(load_parameters(_parameter_type(), Overridable(), country, Document(Path(), {})).values)
+    return vars(load_parameters(bounds_type(), Overridable(), country, Document(Path(), {})).values)

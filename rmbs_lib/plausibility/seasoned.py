@@ -58,9 +58,9 @@ def juniors_repaid_ahead(inputs: Inputs, state: State) -> Readings:
 
 
 def _shortfall_of_notes(deal: Deal, state: State) -> float:
-    """How far the notes fall short of today's pool and PDL, as a share of the original pool. Negative if they exceed it.
+    """How far the notes fall short of today's pool and PDL, as a share of the original pool.
 
-    Whatever gap there was at closing may have lasted or closed, so it does not count.
+    It is negative if they exceed them. A gap at closing may have lasted or closed, so it does not count.
     """
     backing = deal.pool.balance + state.pdl
     if deal.terms.waterfall.pdl_records != "defaults":  # loans in default are not yet on the ledger

@@ -1,7 +1,7 @@
 """The one table of plausibility checks: what each reads, what it says, and the slip that it suspects.
 
-Each name has its bounds in parameters/checks/common.yaml. A key draws a warning only from the first check that it fails,
-so the more telling checks come first.
+Each name has its bounds in parameters/checks/common.yaml. A key draws a warning only from the first check that it
+fails, so the more telling checks come first.
 """
 
 from collections.abc import Callable, Iterable
@@ -158,7 +158,8 @@ _DATES = (
           "Its year may be mistyped: the date is never reached."),
     Check("swap_length", structure.swap_lengths, "is {number} months after the swap's `from`",
           "The two dates may be swapped, or a year be mistyped."),
-    Check("revolving_period", structure.months_after_cut_off("revolving.until"), "is {number} months after cut-off", YEAR),
+    Check("revolving_period", structure.months_after_cut_off("revolving.until"),
+          "is {number} months after cut-off", YEAR),
     Check("prefunding_period", structure.months_after_cut_off("prefunding.until"),
           "is {number} months after cut-off", YEAR),
     Check("recovery_date", structure.months_after_cut_off("state.pending_recoveries.date"),
@@ -186,7 +187,8 @@ _WATERFALL = (
           "It may be the target enhancement, where the notes' share of the pool is meant."),
     Check("clean_up_level", typed("calls.pool_factor_below"), IS,
           "It may be the share repaid, where the share left is meant.", FRACTION),
-    Check("call_price", typed("calls.price"), IS, POINT, "It may be the premium alone, where the whole price is meant."),
+    Check("call_price", typed("calls.price"), IS, POINT,
+          "It may be the premium alone, where the whole price is meant."),
 )
 
 _STATE = (
@@ -208,7 +210,8 @@ _STATE = (
     Check("seasoned_notes_over", seasoned.notes_beyond_pool,
           "exceed today's pool and PDL by {percent} of the original pool",
           "A balance may be mistyped or be that of closing, or the tape be incomplete."),
-    Check("defaults_against_runoff", seasoned.defaults_over_runoff, "is {percent} of all that has left the pool", DIGITS),
+    Check("defaults_against_runoff", seasoned.defaults_over_runoff,
+          "is {percent} of all that has left the pool", DIGITS),
     Check("resolved_against_defaults", seasoned.resolved_over_defaults,
           "makes {detail} {percent} of state.defaults_to_date", DIGITS_OR_THOUSANDS),
     Check("pdl_against_defaults", seasoned.pdl_beyond_defaults,
@@ -296,7 +299,8 @@ REPORTED_CHECKS = (
           "It may be in thousands, or be a share, where money is meant."),
     Check("reported_index", reported.index_moves, "reported for {detail} moves by {percent} in one period",
           "Check its sign and its unit."),
-    Check("reported_other", reported.yearly("_due", "_received", "cash_interest", "other_revenue"), _YEARLY, _CUMULATIVE),
+    Check("reported_other", reported.yearly("_due", "_received", "cash_interest", "other_revenue"),
+          _YEARLY, _CUMULATIVE),
 )
 
 PRICE_CHECKS = (

@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from rmbs_lib.files.document import Document, read_document
+from rmbs_lib.plausibility import bounds_type
 from rmbs_lib.resources import PARAMETERS
 from rmbs_lib.schema.creditreform import CreditreformParameters
 from rmbs_lib.schema.dbrs import DbrsParameters
@@ -22,6 +23,7 @@ _KINDS: tuple[type[Values], ...] = (
     CreditreformParameters,
     RateStressParameters,
     HistoryParameters,
+    bounds_type(),
 )
 
 
@@ -36,20 +38,22 @@ def sections() -> pd.DataFrame:
 
 
 def section_tables() -> Html:
+    """A table for each text, from its sections to the code that computes them."""
     blocks = []
     for text, rows in sections().groupby("text", sort=False):
         shown = {
             "section": rows["section"],
             "computed_in": [stack(*(element("div", code(name)) for name in names)) for names in rows["code"]],
-            "remarks": [
-                element(
-                    "span", row.note, *([" ", badge("judgement", "note"), " ", row.judgement] * bool(row.judgement))
-                )
-                for row in rows.itertuples()
-            ],
+            "remarks": [_remarks(row.note, row.judgement) for row in rows.itertuples()],
         }
         blocks += [heading(str(text)), table(pd.DataFrame(shown))]
     return stack(*blocks)
+
+
+def _remarks(note: str, judgement: str) -> Html:
+    if not judgement:
+        return element("span", note)
+    return element("span", note, " ", badge("judgement", "note"), " ", judgement)
 
 
 def shipped_parameters(kind: type[V], country: str) -> Parameters[V]:

@@ -141,7 +141,8 @@ def test_a_slip_is_named_by_its_key(name, key, slip, check):
          "breached_at_outset", "triggers.losses.below"),
         (OLD, {"state.notes.A.balance": 8_354_395.71}, "seasoned_notes_short", "state.notes"),
         (OLD, {"state.notes.A.balance": 93_543_950.71}, "seasoned_notes_over", "state.notes"),
-        (OLD, {"state.pending_recoveries.0.recovery": 54_641_910}, "resolved_against_defaults", "state.pending_recoveries"),
+        (OLD, {"state.pending_recoveries.0.recovery": 54_641_910},
+         "resolved_against_defaults", "state.pending_recoveries"),
         (OLD, {"triggers.defaults.above": "20%"}, "breach_not_reached", "state.breached"),
     ],
 )  # fmt: skip
