@@ -2,19 +2,20 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from rmbs_lib.cashflow.case import Case
-from rmbs_lib.cashflow.market.rates import index_names, period_indices
+from rmbs_lib.cashflow.market.rates import index_names
 from rmbs_lib.cashflow.waterfall.calendar import Calendar
-from rmbs_lib.cashflow.waterfall.collections import prefunding_date
+from rmbs_lib.cashflow.waterfall.collections import accrual_indices, prefunding_date
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import listed
 from rmbs_lib.schema.fields import AmountValue
-from rmbs_lib.schema.notes import Reserve, ShareOfNotes
+from rmbs_lib.schema.notes import ShareOfNotes
 from rmbs_lib.schema.state import FacilityState
+from rmbs_lib.schema.waterfall import latest
 
-from .formula import ONE, ZERO, Formula, flag, greatest, least, total
+from .formula import ONE, ZERO, Formula, choose, flag, greatest, least, term, total
 from .pool import MonthlyPool
 from .sheets import Account, Balance, Cell, Inputs, Line, Timeline, serial
 
@@ -44,12 +45,16 @@ class Dates:
         terms, self.calendar = deal.terms, calendar
         sheet.heading("The calendar and the index")
         self.date = sheet.axis
-        self.start = start = sheet.given("Interest period starts", map(serial, calendar.starts), "date", "")
+        self.start = self.moved_start = start = sheet.given(
+            "Interest period starts", map(serial, calendar.starts), "date", ""
+        )
         if terms.business_day:
             note = "Before the business-day rule"
             self.date = sheet.given("Scheduled date", map(serial, calendar.scheduled), "date", note)
             self.start = sheet.given("Scheduled start", map(serial, calendar.scheduled_starts), "date", note)
-        self.years = sheet.given("Years since the notes began", calendar.years, "factor", "Months / 12")
+        self.years = sheet.given(
+            "Years since the notes began", calendar.years, "factor", "Whole months / 12 + odd days / 365"
+        )
         self.fee_months = sheet.given("Months of fees", calendar.fee_months, "whole", "")
         if terms.day_count.startswith("ACT"):
             days = greatest(sheet.axis - start, 0) / int(terms.day_count[-3:])
@@ -57,15 +62,16 @@ class Dates:
         else:
             self.fraction = sheet.given("Day count fraction", calendar.fractions, "factor", terms.day_count)
         self.final = sheet.line("Final date", flag(sheet.axis >= sheet.axis.last), "whole", "1 for yes")
-        self.indices: dict[str | None, Formula] = {None: ZERO}  # None is the main one
-        if terms.rates:
-            paths, note = (
-                period_indices(deal, calendar.starts, case.index_shift),
-                "The loans do not follow a change here",
-            )
-            for name, path in zip(index_names(deal), paths, strict=True):
-                self.indices[name] = sheet.given(f"Index {name}", path, "rate", note)
-            self.indices[None] = self.indices[terms.rates.index]
+        self.indices: dict[str | None, Formula] = {None: ZERO}  # as notes and swaps take them; None is the main one
+        self.accounts_index: Formula = ZERO  # the main one, as facilities and cash take it
+        if rates := terms.rates:
+            paths, note = accrual_indices(deal, calendar, case.index_shift), "The loans do not follow a change here"
+            for name, index, path in zip(index_names(deal), (rates, *rates.others), paths, strict=False):
+                label = f"Index {name}, compounded daily" if index.compounded else f"Index {name}"
+                self.indices[name] = sheet.given(label, path, "rate", note)
+            self.indices[None] = self.accounts_index = self.indices[rates.index]
+            if rates.compounded:
+                self.accounts_index = sheet.given(f"Index {rates.index}, as the period opens", paths[-1], "rate", note)
 
 
 class Books:
@@ -88,22 +94,30 @@ class Books:
             )
 
         self.owed: dict[str, dict[str, Balance]] = defaultdict(dict)  # by the step that pays it
+        self.net_wac_excess: dict[str, Balance] = {}  # as the notes last accrued, beside a subordinated step-up
         for note in terms.notes:
             at, seasoned = place("Note", note.name), state.notes[note.name]
             balance = self.money(at, "balance", seasoned.balance if terms.state else note.balance)
             self.owed["redeem"][note.name] = self._balance(at, "balance", balance)
             self.owed["interest"][note.name] = self._seasoned(at, "unpaid interest", seasoned.unpaid_interest)
-            if seasoned.unpaid_step_up or (note.step_up and note.step_up.subordinated):
+            if note.has_subordinated_interest:
                 self.owed["step_up_interest"][note.name] = self._seasoned(at, "unpaid step-up", seasoned.unpaid_step_up)
+            if note.has_net_wac_cap and note.has_subordinated_step_up:
+                self.net_wac_excess[note.name] = self._seasoned(at, "of which net WAC", seasoned.of_which_net_wac)
         for fee in terms.fees:
             self.owed["fees"][fee.name] = self._seasoned(
                 place("Fee", fee.name), "unpaid", state.unpaid_fees.get(fee.name, 0)
             )
         self.reserves = {}
+        self.target_rows: dict[str, Line] = {}  # made now, for the rows that look back at them
         for reserve in terms.reserves:
             at = place("Reserve", reserve.name)
             balance = self.money(at, "balance", state.reserves[reserve.name] if terms.state else reserve.balance)
             self.reserves[reserve.name] = self._balance(at, "balance", balance)
+            if reserve.hold_when and reserve.name in state.reserve_targets:
+                balance = self.money(at, "last target", state.reserve_targets[reserve.name])
+            opening = balance if reserve.hold_when else None
+            self.target_rows[reserve.name] = Line(sheet, f"Reserve {reserve.name}: target", "money", opening)
         self.drawn = {}
         for line in terms.liquidity_facilities:
             at, used = place("Facility", line.name), state.facilities.get(line.name, FacilityState())
@@ -120,7 +134,12 @@ class Books:
         self.defaults = self._seasoned(at, "defaults to date", state.defaults_to_date)
         self.losses = self._seasoned(at, "losses to date", state.losses_to_date)
         self.calls = [call for call in terms.calls if call.exercise]
-        self.in_workout = self.prefunding = self.fixed = None
+        self.recoveries = self.unprovided = self.in_workout = self.prefunding = self.fixed = None
+        if any(trigger.measure == "net_defaults" for trigger in terms.triggers):
+            self.recoveries = self._seasoned(at, "recoveries to date", state.recoveries_to_date or 0)
+        if terms.waterfall.stages:
+            pending = sum((state.pending_provisions or {}).values())
+            self.unprovided = self._seasoned(at, "defaults not yet debited", pending)
         if self.calls or terms.waterfall.pdl_records == "losses":
             pending = sum(one.recovery + one.loss for one in state.pending_recoveries)
             self.in_workout = self._seasoned(at, "defaults not yet resolved", pending)
@@ -134,7 +153,10 @@ class Books:
         self.cash: dict[str, Account] = {}  # by list of steps
         self.targets: dict[str, Formula] = {}  # of the reserves
         self.limits: dict[str, Formula] = {}  # of the facilities
-        self.breached: dict[str, Line] = {}
+        self.trigger_rows = {
+            t.name: Line(sheet, "Breached", "whole", term(t.name in state.breached)) for t in terms.triggers
+        }
+        self.breached = {name: row.previous for name, row in self.trigger_rows.items()}  # until each is tested
         self.moved: dict[tuple[str, str], list[Formula]] = defaultdict(list)  # on each date, by action and name
 
     def _balance(self, at: Place, what: str, opening: Formula) -> Balance:
@@ -156,13 +178,16 @@ class Books:
         terms = self.terms.prefunding
         return self.money(("Purchases", "Prefunding"), "amount", terms.amount) if terms else ZERO
 
+    def stepped(self, cells: Mapping[dt.date, Formula], dates: list[dt.date], before: Formula) -> Formula:
+        """On each date, the latest of some dated cells; `before` until the first."""
+        return self.sheet.by_column([latest(cells, date) or before for date in dates])
+
     def scheduled(
         self, at: Place, what: str, entries: dict[dt.date, AmountValue], dates: list[dt.date], before: Formula
     ) -> Formula:
-        """On each date, the latest entry of a schedule; `before` until its first."""
+        """On each date, the latest entry of a schedule of amounts; `before` until its first."""
         cells = {day: self.money(at, f"{what} from {day}", entries[day]) for day in sorted(entries)}
-        latest = [max((day for day in cells if day <= date), default=None) for date in dates]
-        return self.sheet.by_column([cells[day] if day else before for day in latest])
+        return self.stepped(cells, dates, before)
 
     def notes_total(self, names: Iterable[str]) -> Formula:
         return total(self.owed["redeem"][name].now for name in names)
@@ -171,26 +196,29 @@ class Books:
         """A reserve's target or a facility's limit."""
         if not isinstance(target, ShareOfNotes):
             return self.money(at, what, target) * self.live
-        share = self.inputs.cell(
-            at, f"{what} as a share of the notes", target.share, "share", f"Of {listed(target.of)}"
-        )
-        return (
-            greatest(share * self.notes_total(target.of), self.money(at, f"floor to the {what}", target.floor))
-            * self.live
-        )
+        if target.of_pool:
+            of, note, base = "pool", "Of the opening performing balance", self.performing.before
+        else:
+            of, note, base = "notes", f"Of {listed(target.of)}", self.notes_total(target.of)
+        share = self.inputs.cell(at, f"{what} as a share of the {of}", target.share, "share", note)
+        return greatest(share * base, self.money(at, f"floor to the {what}", target.floor)) * self.live
 
-    def reserve_target(self, reserve: Reserve) -> Formula:
+    def reserve_target(self, name: str) -> Formula:
+        """A reserve's target on this date, by the triggers as they now stand."""
+        reserve = next(reserve for reserve in self.terms.reserves if reserve.name == name)
         as_opening = reserve.target is None and self.terms.state is None
-        return self.size(
-            place("Reserve", reserve.name), "balance" if as_opening else "target", reserve.target or reserve.balance
-        )
+        target = self.size(place("Reserve", name), "balance" if as_opening else "target", reserve.required)
+        if reserve.less:
+            target = greatest(target - (self.targets.get(reserve.less) or self.reserve_target(reserve.less)), 0)
+        if reserve.hold_when:
+            target = choose(self.condition(reserve.hold_when, ()), self.target_rows[name].previous * self.live, target)
+        return target
 
     def assets(self) -> Formula:
-        """The principal that backs the notes. Defaulted loans count until resolved if the PDL waits for their loss."""
+        """The principal that backs the notes. Defaulted loans count for as long as the PDL waits to debit them."""
         assets = self.performing.now + (self.prefunding.now if self.prefunding else ZERO)
-        if self.in_workout and self.terms.waterfall.pdl_records == "losses":
-            assets += greatest(self.in_workout.now, 0)
-        return assets
+        waiting = self.in_workout if self.terms.waterfall.pdl_records == "losses" else self.unprovided
+        return assets + greatest(waiting.now, 0) if waiting else assets
 
     @property
     def pool_backed(self) -> list[str]:

@@ -9,10 +9,10 @@ from rmbs_lib.cashflow.market.rates import monthly_indices
 from rmbs_lib.cashflow.pool.projection import BALANCES
 from rmbs_lib.cashflow.pool.schedule import schedule
 from rmbs_lib.cashflow.waterfall.calendar import Calendar
-from rmbs_lib.cashflow.waterfall.collections import last_purchase
+from rmbs_lib.cashflow.waterfall.collections import last_purchase, short_last_period
 from rmbs_lib.deal.load import Deal
 
-from .formula import ONE, ZERO, Formula, greatest
+from .formula import ONE, ZERO, Formula, greatest, ratio
 from .pool import LABELS, Flows, MonthlyPool
 from .sheets import Inputs, Line, Sheet, Timeline
 
@@ -39,6 +39,7 @@ class Collections:
         self.flows = _by_period(dated, self.pool.flows, self.periods)
         self.sheets = [monthly, dated]
         self.unit: Flows = {}  # of one unit of purchases, oldest first
+        self.unit_last: Flows = {}  # the same for the last date, if its period is short
         self.purchase_dates = last_purchase(deal) + 1
         if self.purchase_dates and len(calendar) > 1:
             self._unit_purchase(monthly, dated)
@@ -51,26 +52,32 @@ class Collections:
         monthly.heading("The index")
         path = monthly_indices(deal, monthly.length, self.case.index_shift)[0]
         index = monthly.given("Main index", path, "rate", "At the month's start")
-        self.loan_index = dated.line(
-            "Index for bought loans", index.sums(self.periods) / step, "rate", "The months' mean"
-        )
+        months = dated.given("Months collected", np.diff(self.calendar.collected, prepend=0), "whole", "")
+        mean = ratio(index.sums(self.periods), months)
+        self.loan_index = dated.line("Index for bought loans", mean, "rate", "The months' mean")
         if deal.terms.set_off:
             sheet = Timeline(
                 "Bought loans by month", "The pool again, free of set-off.", "Month after purchase", self.months
             )
             copy = MonthlyPool(deal, self.case, self.inputs, sheet, original=self.pool)
             self.sheets.append(sheet)
-        ages = range(len(self.calendar) - 1, 0, -1)
+        self.unit = self._by_age("Bought loans", copy, index, step)
+        if (months_left := short_last_period(deal, self.calendar)) is not None:
+            self.unit_last = self._by_age("Bought loans, last period", copy, index, months_left)
+
+    def _by_age(self, name: str, pool: MonthlyPool, index: Line, months: int) -> Flows:
+        """A sheet of what one unit of `pool` gives over the first `months` of each period since it was bought."""
+        ages, step = range(len(self.calendar) - 1, 0, -1), self.deal.terms.period_months
         purpose = "What one unit of bought loans gives at each age. The oldest comes first, to line up with purchases."
-        sheet = Timeline("Bought loans", purpose, "Periods since purchase", ages)
-        spans = [((age - 1) * step + 1, age * step) for age in ages]
-        unit = self.unit = _by_period(sheet, copy.own, spans, self.pool.balance)
-        mean = sheet.line("Index in that interest", index.sums(spans) / step, "rate", "The months' mean")
+        sheet = Timeline(name, purpose, "Periods since purchase", ages)
+        spans = [((age - 1) * step + 1, (age - 1) * step + months) for age in ages]
+        unit = _by_period(sheet, pool.own, spans, self.pool.balance)
+        mean = sheet.line("Index in that interest", index.sums(spans) / max(months, 1), "rate", "The months' mean")
+        without = unit["interest"] - unit["floating_years"] * mean
         note = "The waterfall adds the index of the date itself"
-        unit["interest"] = sheet.line(
-            "Interest without the index", unit["interest"] - unit["floating_years"] * mean, "factor", note
-        )
+        unit["interest"] = sheet.line("Interest without the index", without, "factor", note)
         self.sheets.append(sheet)
+        return unit
 
     def received(self, sheet: Timeline, purchases: Line, live: Formula) -> Flows:
         """The waterfall's rows of collections. `live` is 0 once the deal has been called."""
@@ -79,6 +86,9 @@ class Collections:
             sheet.heading("From loans bought on earlier dates")
             for name in sorted(self.unit, key=lambda name: name == "interest"):  # which needs the floating balance
                 formula = self._from_purchases(purchases, self.unit[name])
+                if self.unit_last:
+                    last = self._from_purchases(purchases, self.unit_last[name])
+                    formula = sheet.by_column([formula] * (sheet.length - 1) + [last])
                 if name == "interest":
                     formula = greatest(formula + bought["floating_years"] * self.loan_index, 0)
                 note = "Each purchase × one unit's figure at its age"

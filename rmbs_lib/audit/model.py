@@ -7,7 +7,7 @@ from rmbs_lib.schema.notes import Deferral, Note
 
 from .books import CENT
 from .collections import Collections
-from .formula import ONE, ZERO, Formula, choose, flag, greatest, total
+from .formula import ONE, ZERO, Formula, choose, flag, greatest, ratio, total
 from .sheets import Inputs, Line
 from .waterfall import Waterfall
 
@@ -85,19 +85,26 @@ class Model:
             factor, factor.previous / (self.waterfall.note_rates[note.name] * dates.fraction + 1), "At its own rate"
         )
         present = sheet.line(f"{label}: present value", (self._moved("interest", note.name) + principal) * factor)
+        last = dates.calendar.dates_until(note.legal_maturity)  # the column on which it is measured
+        counts: Line | None = None
+        if last < sheet.length:
+            how = "1 up to its own legal maturity"
+            counts = sheet.given(f"{label}: measured", [1.0] * last, "whole", how)
+            principal = sheet.line(f"{label}: principal by its maturity", principal * counts)
+
+        def added_up(line: Line) -> Formula:
+            return line.weighted(counts) if counts else line.total
+
         late = ZERO
         if note.deferrable is not True:
             how = "1 if interest that may not be deferred is unpaid"
-            late = sheet.line(f"{label}: late", self._late(note, unpaid), "whole", how).total
+            late = added_up(sheet.line(f"{label}: late", self._late(note, unpaid), "whole", how))
         claim = balance.at(0) + unpaid.at(0)
+        balance_years = principal.weighted(dates.years) + balance.at(last) * dates.years.at(last)
         return NoteOutcome(
-            loss=choose(claim > 0, greatest(1 - present.total / claim, 0), 0),
-            wal=choose(
-                balance.at(0) > 0,
-                (principal.weighted(dates.years) + balance.last * dates.years.last) / balance.at(0),
-                0,
-            ),
-            owed=balance.last + unpaid.last,
+            loss=choose(claim > 0, greatest(1 - added_up(present) / claim, 0), 0),
+            wal=ratio(balance_years, balance.at(0)),
+            owed=balance.at(last) + unpaid.at(last),
             late_dates=late,
         )
 

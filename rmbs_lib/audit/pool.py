@@ -29,6 +29,7 @@ LABELS = {
     "defaults": "Defaults",
     "resolved": "Defaults resolved",
     "losses": "Losses",
+    "provisions": "Provisions",
     "performing_balance": "Performing balance",
     "fixed_balance": "Balance on fixed rates",
     "arrears": "Balance in arrears",
@@ -75,6 +76,7 @@ class MonthlyPool:
             earning = self._standard(set_off)
         self._flow("interest", earning * self.monthly_yield, "Balance that pays × monthly yield")
         self._recoveries()
+        self._provisions()
         self._by_rate_type(earning)
         self._arrears()
         if np.any(case.cash_haircut):
@@ -205,6 +207,19 @@ class MonthlyPool:
         recovered = self._flow("recoveries", resolved * self.recovery_rate, "Resolved × recovery rate")
         self._flow("losses", resolved - recovered, "Resolved − recoveries")
 
+    def _provisions(self) -> None:
+        """What a PDL that is debited in stages takes of earlier defaults."""
+        stages = self.terms.waterfall.pdl_records
+        if isinstance(stages, str):
+            return
+        parts, before = [], ZERO
+        for lag, share in stages.items():
+            what, last = f"share debited by {lag} months after default", lag == max(stages)
+            cumulative = self.inputs.cell(("Pool", "PDL"), what, share, "share", "In all", free=not last)
+            parts.append((cumulative - before) * self.flows["defaults"].shifted(-lag, -lag))
+            before = cumulative
+        self._flow("provisions", total(parts), "Earlier defaults, by the PDL's stages")
+
     def _by_rate_type(self, earning: Formula) -> None:
         swapped = any(swap.notional == "fixed_rate_loans" for swap in self.terms.swaps)
         if not (swapped or self.terms.revolving or self.terms.prefunding):
@@ -254,7 +269,8 @@ class MonthlyPool:
         """Recoveries on the loans that were in default at cut-off."""
         terms, place = self.terms, ("Pool", "Loans in default at cut-off")
         pending = terms.state.pending_recoveries if terms.state else ()
-        if terms.defaulted_loans or pending:
+        provisions = self.deal.opening_state.pending_provisions
+        if terms.defaulted_loans or pending or provisions:
             self.sheet.heading(place[1])
         if legacy := terms.defaulted_loans:
             balance = self.inputs.cell(place, "balance", self.deal.pool.defaulted_balance, "money", "From the tape")
@@ -276,6 +292,11 @@ class MonthlyPool:
             )
             for name, more in (("recoveries", recovered), ("losses", lost), ("resolved", recovered + lost)):
                 self._flow(name, self.flows[name] + more, "With those pending")
+        if provisions:
+            months = [max(months_between(terms.cut_off_date, date), 1) - 1 for date in provisions]
+            amounts = np.bincount(months, list(provisions.values()))
+            more = self.sheet.given("Pending provisions", amounts, "flow", "From the deal file")
+            self._flow("provisions", self.flows["provisions"] + more, "With those pending")
 
     def _counterparties(self) -> None:
         sheet = self.sheet

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from rmbs_lib.report.phrases import LISTS, condition_words, step_words
+from rmbs_lib.report.phrases import LISTS, action_words, condition_words, step_words
 from rmbs_lib.schema.waterfall import ShareOfPool, Step
 
 from .books import Books, place
@@ -40,11 +40,14 @@ def pay_step(books: Books, listed_in: str, number: int, step: Step, running: For
     if step.when or step.unless:
         note = f"1 for yes: {condition_words(step.when, step.unless)}"
         running = sheet.line("Runs", books.condition(step.when, step.unless) * running, "whole", note)
-    how = "What is above the target; all on the final date" if step.down_to else _DUE[step.action]
-    claims = {name: claim * running for name, claim in _claims(books, listed_in, number, step).items()}
+    claims: dict[tuple[str, str], Formula] = {}  # by action and name
+    for part in step.parts:
+        claims |= {(part.action, name): x * running for name, x in _claims(books, listed_in, number, part).items()}
+    labels = {(action, name): action_words(action, [name]) if step.pari_passu else name for action, name in claims}
+    notes = {key: "What is above the target; all on the final date" if step.down_to else _DUE[key[0]] for key in claims}
     if len(claims) > 1:
-        claims = {name: sheet.line(f"Due: {name}", claim, "money", how) for name, claim in claims.items()}
-        how = ""
+        claims = {key: sheet.line(f"Due: {labels[key]}", claim, "money", notes[key]) for key, claim in claims.items()}
+    how = "" if len(claims) > 1 else next(iter(notes.values()))
     due = sheet.line("Due", total(claims.values()), "money", how)
     sources = _draw(books, listed_in, step, due)
     paid = (
@@ -55,14 +58,14 @@ def pay_step(books: Books, listed_in: str, number: int, step: Step, running: For
     shares = dict.fromkeys(claims, paid)
     if len(claims) > 1:
         shares = {
-            name: sheet.line(f"Paid: {name}", claim * ratio(paid, due), note="Pro rata")
-            for name, claim in claims.items()
+            key: sheet.line(f"Paid: {labels[key]}", claim * ratio(paid, due), note="Pro rata")
+            for key, claim in claims.items()
         }
     if step.action not in ("redeem", "residual") or step.down_to:
         sheet.line("Short", due - paid, "money", "Due − paid")
     cash.show(f"{cash.label} left")
-    for name, amount in shares.items():
-        _settle(books, step.action, name, amount)
+    for (action, name), amount in shares.items():
+        _settle(books, action, name, amount)
     return Payment(listed_in, number, step, due, paid, sources)
 
 
@@ -142,7 +145,8 @@ def _draw(books: Books, listed_in: str, step: Step, due: Line) -> dict[str | Non
             taken = sheet.line(f"From reserve {name}", least(wanted, held), note="What is still due, up to its balance")
             books.reserves[name].take(taken)
         else:
-            taken = sheet.line("From principal", least(wanted, books.cash["principal"].now), note="Debited to the PDL")
+            lent = books.cash["principal"].now * (1 - books.dates.final if step.top_up else ONE)
+            taken = sheet.line("From principal", least(wanted, lent), note="Debited to the PDL")
             books.cash["principal"].take(taken)
             books.pdl.add(taken)
         sources[name] = taken

@@ -4,7 +4,7 @@ from rmbs_lib.cashflow.case import Case
 from rmbs_lib.cashflow.pool.projection import COLLECTED
 from rmbs_lib.cashflow.waterfall.calendar import Calendar
 from rmbs_lib.cashflow.waterfall.collections import prefunding_date
-from rmbs_lib.cashflow.waterfall.payments import settlement
+from rmbs_lib.cashflow.waterfall.payments import repaid_by_a_call, settlement
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.report.phrases import LISTS, condition_words
 from rmbs_lib.schema.waterfall import Step
@@ -12,7 +12,7 @@ from rmbs_lib.schema.waterfall import Step
 from . import accruals
 from .books import CENT, Books, Dates, place
 from .collections import Collections
-from .formula import ONE, ZERO, Formula, flag, greatest, least, total
+from .formula import ONE, ZERO, Formula, choose, flag, greatest, least, total
 from .pool import CAUSES
 from .sheets import Account, Inputs, Line, Timeline, serial
 from .steps import Payment, pay_step
@@ -30,10 +30,10 @@ class Waterfall:
         self.proceeds: Formula = ZERO
         self.period = collections.received(sheet, self.purchases, books.live)
 
-        self.note_rates = accruals.accrue_notes(books)
-        accruals.accrue_fees(books)
+        interest, fees = self.period["interest"], accruals.accrue_fees(books)
+        self.note_rates = accruals.accrue_notes(books, interest, fees)
         accruals.accrue_facilities(books)
-        self.swaps = {s.name: accruals.accrue_swap(books, s, self.period, self.note_rates) for s in self.terms.swaps}
+        self.swaps = {s.name: accruals.accrue_swap(books, s, interest, fees, self.note_rates) for s in self.terms.swaps}
         self.collected = total(self.period[name] for name in COLLECTED)
         self.cash_interest = accruals.cash_interest(books, self.collected)
         self._add_up_collections()
@@ -63,6 +63,13 @@ class Waterfall:
         books.performing.formula = period["performing_balance"]
         books.defaults.add(period["defaults"])
         books.losses.add(period["losses"])
+        if books.recoveries:
+            books.recoveries.add(period["recoveries"])
+        if books.unprovided:
+            books.unprovided.add(period["defaults"])
+            due = choose(self.dates.final, greatest(books.unprovided.now, 0), period["provisions"])
+            period["provisions"] = sheet.line("Defaults to debit", due, note="On the final date, all that is left")
+            books.unprovided.take(period["provisions"])
         if books.in_workout:
             books.in_workout.add(period["defaults"] - period["resolved"])
         if books.fixed:
@@ -70,7 +77,8 @@ class Waterfall:
 
     def _debit_pdl(self) -> None:
         """Cash lost to a counterparty is met from its reserve, principal first. Principal not met goes to the PDL."""
-        books, sheet, records = self.books, self.sheet, self.terms.waterfall.pdl_records
+        books, sheet = self.books, self.sheet
+        records = "provisions" if self.terms.waterfall.stages else str(self.terms.waterfall.pdl_records)
         sheet.heading("The principal deficiency ledger (PDL)")
         books.pdl.add(self.period[records])
         for cause, words in CAUSES.items():
@@ -110,12 +118,13 @@ class Waterfall:
             sheet.heading("Reserves")
         for reserve in self.terms.reserves:
             label, account = f"Reserve {reserve.name}", books.reserves[reserve.name]
-            target = sheet.line(
-                f"{label}: target", books.reserve_target(reserve), "money", "Set before this date's payments"
+            target = books.target_rows[reserve.name]
+            sheet.place(target, books.reserve_target(reserve.name), "Set before this date's payments")
+            excess = sheet.line(
+                f"{label}: excess", greatest(account.now - target, 0), note=f"It becomes {reserve.release_to}"
             )
-            excess = sheet.line(f"{label}: excess", greatest(account.now - target, 0), note="It becomes revenue")
             account.take(excess)
-            books.cash["revenue"].add(excess)
+            books.cash[reserve.release_to].add(excess)
             books.targets[reserve.name] = target
 
     def _pay(self) -> None:
@@ -172,7 +181,7 @@ class Waterfall:
         self._run(name, steps, running)
 
     def _call(self) -> Line:
-        """Sell the pool if a call is open and would repay every rated note and all that ranks above them."""
+        """Sell the pool if a call is open and would pay the costs and repay every rated note."""
         books, sheet, prices = self.books, self.sheet, []
         sheet.heading("Calls")
         for call in books.calls:
@@ -190,11 +199,10 @@ class Waterfall:
         worth = price * books.performing.now + greatest(books.in_workout.now, 0) * books.pool.recovery_rate
         worth = sheet.line("The pool would fetch", worth, "money", "Defaulted loans go at the recovery rate")
         cash = sheet.line("Cash and reserves", total(account.now for account in self._accounts()), "money")
-        ranked = max((n + 1 for n, note in enumerate(self.terms.notes) if note.rated), default=len(books.names))
-        owed = [books.owed[action][name] for name in books.names[:ranked] for action in ("redeem", "interest")]
+        owed = [books.owed[action][name] for name in repaid_by_a_call(books.deal) for action in ("redeem", "interest")]
         owed += [one for action in ("fees", "swap", "repay") for one in books.owed[action].values()]
         claims = total(account.now for account in (*owed, *books.drawn.values()))
-        claims = sheet.line("Needed", claims, "money", "For costs, and the notes down to the last rated one")
+        claims = sheet.line("Needed", claims, "money", "For costs and the rated notes")
         called = sheet.line(
             "Called", flag(price > 0, cash + worth > claims - CENT / 10), "whole", "1 for yes", key=True
         )
@@ -202,7 +210,7 @@ class Waterfall:
         self._run_alone("call", settlement(books.deal), called, self.proceeds)
         sheet.heading("After a call", major=False)
         sheet.place(books.outstanding, books.live - called)
-        for account in filter(None, (books.performing, books.in_workout, books.pdl, books.fixed)):
+        for account in filter(None, (books.performing, books.in_workout, books.unprovided, books.pdl, books.fixed)):
             account.formula = account.now * (1 - called)
         return called
 

@@ -10,15 +10,15 @@ from rmbs_lib.errors import InputError, Problems, listed, suggest
 from rmbs_lib.files import values
 from rmbs_lib.files.table import read_table
 from rmbs_lib.files.text import plain
+from rmbs_lib.months import months_between
 
 from .engine import record
-from .market.rates import period_indices
-from .waterfall.calendar import calendar
-from .waterfall.collections import Collections
+from .waterfall.calendar import Calendar, calendar
+from .waterfall.collections import Collections, accrual_indices
 from .waterfall.record import CashFlows
 
 REQUIRED = ("date", "interest", "scheduled_principal", "prepayments", "defaults", "recoveries")
-OPTIONAL = ("index", "losses", "arrears", "performing_balance", "cash_interest", "other_revenue")
+OPTIONAL = ("index", "losses", "provisions", "arrears", "performing_balance", "cash_interest", "other_revenue")
 
 _STANDARD = {plain(header): header for header in (*REQUIRED, *OPTIONAL)} | {"paymentdate": "date"}
 
@@ -42,9 +42,9 @@ def read_actuals(path: Path) -> pd.DataFrame:
 def replay(deal: Deal, actuals: pd.DataFrame, name: str = "The actual collections") -> CashFlows:
     """Pay reported collections through the waterfall. `actuals` has a row for each payment date, from the first.
 
-    It needs the columns in REQUIRED. Any of these replace the engine's own figure: index (a fraction), losses, arrears,
-    performing_balance (before that date's purchases), cash_interest, other_revenue, `<fee>_due`, `<swap>_received` with
-    `<swap>_due`, and `<reserve>_spent` (paid out of it since the last date).
+    It needs the columns in REQUIRED. Any of these replace the engine's own figure: index (a fraction), losses,
+    provisions (debited to a staged PDL), arrears, performing_balance (before that date's purchases), cash_interest,
+    other_revenue, `<fee>_due`, `<swap>_received` with `<swap>_due`, and `<reserve>_spent` (since the last date).
     """
     every, dates = calendar(deal), calendar(deal).first(len(actuals))
     _check(deal, actuals, name)
@@ -55,11 +55,26 @@ def replay(deal: Deal, actuals: pd.DataFrame, name: str = "The actual collection
             raise InputError(f"{name}: payment date {number + 1} is {date}, but {due}. Give every date, in order.")
     flows = {key: actuals[key].to_numpy(float)[:, None] for key in actuals if key != "date"}
     flows.setdefault("losses", np.zeros((len(dates), 1)))
-    indices = period_indices(deal, dates.starts).T[:, :, None]
+    indices = accrual_indices(deal, dates).T[:, :, None]
     if "index" in flows:
         indices[:, 0] = flows.pop("index")
+        if deal.terms.rates and deal.terms.rates.compounded:
+            indices[:, -1] = indices[:, 0]
+    if deal.terms.waterfall.stages and "provisions" not in flows:
+        flows["provisions"] = _provisions(deal, dates, flows["defaults"][:, 0])[:, None]
     flows["resolved"] = flows["recoveries"] + flows["losses"]
     return record(deal, Collections(dates, flows, indices, np.zeros(1), ends=len(dates) == len(every)))
+
+
+def _provisions(deal: Deal, dates: Calendar, defaults: np.ndarray) -> np.ndarray:
+    """What a staged PDL debits on each date, if each period's defaults fell evenly over its months."""
+    ends, cumulative = np.append(0, dates.collected), np.append(0, defaults.cumsum())
+    debited = np.zeros(len(dates))
+    for lag, share in deal.terms.waterfall.stages.items():
+        debited += share * np.interp(dates.collected - lag, ends, cumulative, left=0)
+    for date, amount in (deal.opening_state.pending_provisions or {}).items():
+        debited += amount * (dates.collected >= months_between(deal.terms.cut_off_date, date))
+    return np.diff(debited, prepend=0)
 
 
 def _check(deal: Deal, actuals: pd.DataFrame, name: str) -> None:
@@ -75,6 +90,8 @@ def _check(deal: Deal, actuals: pd.DataFrame, name: str) -> None:
         needed += pair if swap.notional == "fixed_rate_loans" or any(leg in actuals for leg in pair) else ()
     if absent := [column for column in dict.fromkeys(needed) if column not in actuals]:
         problems.append(f"{name}: there is no column for {listed(absent)}. Add it, with 0 where there was none.")
+    if "provisions" in actuals and not terms.waterfall.stages:
+        problems.append(f"{name}: has provisions, but the deal's PDL is not debited in stages. Remove the column.")
     for column in actuals:
         if column not in known:
             problems.append(f'{name}: "{column}" is not a known column. {suggest(str(column), known)}')

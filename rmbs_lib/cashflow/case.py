@@ -88,5 +88,11 @@ class Outcome:
     def passes(self) -> np.ndarray:
         return self.repaid & self.timely
 
+    @classmethod
+    def by_note(cls, outcomes: Sequence["Outcome"]) -> "Outcome":
+        """The first note's row from the first outcome, the second's from the second, and so on."""
+        tables = ([getattr(outcome, field.name)[n] for n, outcome in enumerate(outcomes)] for field in fields(cls))
+        return cls(*map(np.array, tables))
+
     def __getitem__(self, scenarios: slice) -> "Outcome":
         return Outcome(*(getattr(self, field.name)[:, scenarios] for field in fields(self)))

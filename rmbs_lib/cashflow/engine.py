@@ -7,6 +7,7 @@ from dataclasses import replace
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.schema.fields import AmountValue
 from rmbs_lib.schema.notes import Fee
+from rmbs_lib.schema.terms import Terms
 from rmbs_lib.schema.waterfall import Step
 
 from .case import Case, Outcome
@@ -46,25 +47,34 @@ def record(deal: Deal, collections: Collections) -> CashFlows:
 
 
 def with_minimum_fees(deal: Deal, minimum_fees: MinimumFees | None) -> Deal:
-    """The deal with its first fee raised until all fees together reach a rate and a minimum.
+    """The deal with its first senior fee raised until the senior fees together reach a rate and a minimum.
 
-    A deal with no fees gains one, which is paid first.
+    A deal with no senior fee gains one, which is paid first.
     """
     if minimum_fees is None:
         return deal
     if (key := ("minimum fees", minimum_fees)) in deal.cache:
         return deal.cache[key]
-    terms, (rate, minimum) = deal.terms, minimum_fees
-    first, *others = terms.fees or [Fee(name="senior")]
+    terms = deal.terms if deal.terms.waterfall.senior_fees else _with_a_senior_fee(deal.terms)
+    first, *others = (fee for fee in terms.fees if fee.name in terms.waterfall.senior_fees)
+    rate, minimum = minimum_fees
     rate = max(first.rate, rate - sum(fee.rate for fee in others))
     minimum = max(deal.amount(first.minimum), minimum - sum(deal.amount(fee.minimum) for fee in others))
-    fees = (first.model_copy(update={"rate": rate, "minimum": AmountValue(minimum)}), *others)
-    waterfall = terms.waterfall
-    if not terms.fees:
-        step, name = Step(fees=(first.name,)), "combined" if waterfall.combined else "revenue"
-        waterfall = waterfall.model_copy(update={name: (step, *waterfall.lists[name])})
-        if enforcement := waterfall.post_enforcement:
-            enforcement = enforcement.model_copy(update={"steps": (step, *enforcement.steps)})
-            waterfall = waterfall.model_copy(update={"post_enforcement": enforcement})
-    deal.cache[key] = replace(deal, terms=terms.model_copy(update={"fees": fees, "waterfall": waterfall}))
+    raised = first.model_copy(update={"rate": rate, "minimum": AmountValue(minimum)})
+    fees = tuple(raised if fee is first else fee for fee in terms.fees)
+    deal.cache[key] = replace(deal, terms=terms.model_copy(update={"fees": fees}))
     return deal.cache[key]
+
+
+def _with_a_senior_fee(terms: Terms) -> Terms:
+    """With a fee of nothing, which is paid first."""
+    name = "senior"
+    while any(fee.name == name for fee in terms.fees):
+        name = f"stressed {name}"
+    waterfall, step = terms.waterfall, Step(fees=(name,))
+    listed_in = "combined" if waterfall.combined else "revenue"
+    changes: dict[str, object] = {listed_in: (step, *waterfall.lists[listed_in])}
+    if enforcement := waterfall.post_enforcement:
+        changes["post_enforcement"] = enforcement.model_copy(update={"steps": (step, *enforcement.steps)})
+    fees = Fee(name=name), *terms.fees
+    return terms.model_copy(update={"fees": fees, "waterfall": waterfall.model_copy(update=changes)})

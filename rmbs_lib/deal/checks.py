@@ -5,9 +5,12 @@ from collections.abc import Callable, Iterator
 from rmbs_lib.errors import Finding, listed
 from rmbs_lib.files.document import Document, Keys
 from rmbs_lib.months import months_between
+from rmbs_lib.schema.notes import ShareOfNotes
 from rmbs_lib.schema.terms import Terms
 from rmbs_lib.schema.waterfall import Step
 from rmbs_lib.tape.pool import Pool
+
+from .leaks import leak_findings
 
 Faults = Iterator[tuple[Keys, str]]
 
@@ -19,12 +22,16 @@ def _dates(terms: Terms) -> Faults:
             ("closing_date",),
             f"is before the cut-off date, {terms.cut_off_date}. Correct it, or give a seasoned `state`.",
         )
-    if first and first <= closing:
+    closed_earlier = terms.state is not None and terms.closing_date is None
+    if first and first <= closing and not closed_earlier:
         yield ("first_payment_date",), f"must be after {closing}, when the notes start to accrue."
     elif first and terms.state is None and months_between(terms.cut_off_date, first) < terms.collection_lag_months:
         yield ("first_payment_date",), "has a collection period that ends before cut-off. Make it later."
     if months_between(terms.cut_off_date, terms.legal_maturity) > 1200:
         yield ("legal_maturity",), "is over 100 years after cut-off. Correct it."
+    for n, note in enumerate(terms.notes if "notes" in terms.model_fields_set else ()):
+        if note.legal_maturity and note.legal_maturity > terms.legal_maturity:
+            yield ("notes", n, "legal_maturity"), f"is after the deal's, {terms.legal_maturity}. Correct one of them."
     if terms.holidays and not terms.business_day:
         yield ("holidays",), "has no effect without a business_day rule. Add one, or remove the holidays."
 
@@ -61,17 +68,15 @@ def _lists(terms: Terms) -> Faults:
 
 
 def _payees(terms: Terms) -> Faults:
-    steps = [step for keys, step in _steps(terms) if keys[1] != "post_enforcement"]
-
     def unpaid(action: str, name: str) -> bool:
-        return not any(name in getattr(step, action) for step in steps)
+        return not terms.waterfall.pays(action, name)
 
     for n, note in enumerate(terms.notes):
         if unpaid("redeem", note.name):
             yield ("notes", n), f'is "{note.name}", which no step repays. Add `redeem: {note.name}`.'
         if (note.coupon != 0 or note.step_up) and unpaid("interest", note.name):
             yield ("notes", n), f"bears interest, which no step pays. Add `interest: {note.name}`."
-        if note.step_up and note.step_up.subordinated and unpaid("step_up_interest", note.name):
+        if note.has_subordinated_step_up and unpaid("step_up_interest", note.name):
             yield ("notes", n), f"has a subordinated step-up, which no step pays. Add `step_up_interest: {note.name}`."
     for key, action in (("fees", "fees"), ("swaps", "swap"), ("liquidity_facilities", "repay")):
         for n, payee in enumerate(getattr(terms, key)):
@@ -85,6 +90,31 @@ def _payees(terms: Terms) -> Faults:
     for n, trigger in enumerate(terms.triggers):
         if trigger.measure == "note_pdl" and trigger.note not in on_ledger:
             yield ("triggers", n), f"measures the PDL of {trigger.note}, which no clear_pdl step names. Add one."
+
+
+def _order(terms: Terms) -> Faults:
+    """A trigger or reserve can build only on those above it, which rules out circles."""
+    triggers = [trigger.name for trigger in terms.triggers]
+    for n, trigger in enumerate(terms.triggers):
+        if later := [name for name in trigger.all_of if name in triggers[n:]]:
+            yield ("triggers", n, "all_of"), f"names {listed(later)}, which is not listed above it. Reorder them."
+    reserves = [reserve.name for reserve in terms.reserves]
+    for n, reserve in enumerate(terms.reserves):
+        if reserve.less in reserves[n:]:
+            text = f"names {reserve.less}, which is not listed above it. Reorder them."
+            yield ("reserves", n, "target", "less"), text
+
+
+def _shares(terms: Terms) -> Faults:
+    sizes = {("reserves", n, "target"): reserve.target for n, reserve in enumerate(terms.reserves)}
+    limits = {("liquidity_facilities", n, "limit"): line.limit for n, line in enumerate(terms.liquidity_facilities)}
+    for keys, size in (sizes | limits).items():
+        if not isinstance(size, ShareOfNotes) or "pool" not in size.of:
+            continue
+        if any(note.name == "pool" for note in terms.notes):
+            yield (*keys, "of"), "could mean the pool or the note of that name. Rename the note."
+        elif not size.of_pool:
+            yield (*keys, "of"), "names both the pool and notes. Give one or the other."
 
 
 def _index(terms: Terms) -> Faults:
@@ -120,9 +150,15 @@ def _state(terms: Terms) -> Faults:
         if absent := [item.name for item in getattr(terms, key) if item.name not in getattr(terms.state, key)]:
             yield ("state", key), f"gives no balance for {listed(absent)}. Give each one, even if it is 0."
     for note in terms.notes:
-        owed = note.name in terms.state.notes and terms.state.notes[note.name].unpaid_step_up
-        if owed and not (note.step_up and note.step_up.subordinated):
-            yield ("state", "notes", note.name), "has an unpaid_step_up, but no subordinated step-up. Remove it."
+        if (owed := terms.state.notes.get(note.name)) is None:
+            continue
+        keys = "state", "notes", note.name
+        if owed.unpaid_step_up and not note.has_subordinated_interest:
+            yield keys, "has an unpaid_step_up, but no subordinated step-up or net WAC cap. Remove it."
+        if owed.of_which_net_wac and not note.has_net_wac_cap:
+            yield keys, "has of_which_net_wac, but no net WAC cap. Remove it."
+        elif owed.of_which_net_wac > owed.unpaid_step_up:
+            yield keys, "has more in of_which_net_wac than in unpaid_step_up, which includes it. Correct one of them."
     if terms.prefunding and terms.prefunding.until > terms.cut_off_date:
         yield ("state",), "cannot describe a deal that is still prefunded. Start from a later date."
     for n, pending in enumerate(terms.state.pending_recoveries):
@@ -130,10 +166,21 @@ def _state(terms: Terms) -> Faults:
             yield ("state", "pending_recoveries", n), "is not in a month after cut-off. Correct its date."
 
 
+def _provisions(terms: Terms) -> Faults:
+    pending = terms.state.pending_provisions if terms.state else None
+    if pending and not terms.waterfall.stages:
+        yield ("state", "pending_provisions"), "needs a PDL that is debited in stages. Remove it, or see pdl_records."
+    if early := [date for date in pending or () if months_between(terms.cut_off_date, date) < 1]:
+        yield ("state", "pending_provisions"), f"has {listed(early)}, not in a month after cut-off. Correct the date."
+
+
 _CHECKS: dict[Callable[[Terms], Faults], set[str]] = {  # and the keys that each reads
     _dates: {"cut_off_date", "closing_date", "first_payment_date", "legal_maturity", "business_day", "state"},
     _lists: {"waterfall"},
     _payees: {"waterfall", "notes"},
+    _order: set(),
+    _shares: {"notes"},
+    _provisions: {"waterfall", "cut_off_date"},
     _index: {"rates", "notes"},
     _purchases: {"waterfall", "revolving", "cut_off_date", "legal_maturity", "state"},
     _state: {"notes", "cut_off_date"},
@@ -156,12 +203,37 @@ def check_sizes(terms: Terms, pool: Pool, document: Document) -> Iterator[str]:
         )
 
 
+def _gaps(terms: Terms) -> Iterator[Finding]:
+    """What a term needs, and the file leaves out."""
+    for note in terms.notes:
+        if note.has_net_wac_cap and not terms.waterfall.pays("step_up_interest", note.name):
+            message = (
+                f"No step pays the interest that the net WAC cap takes from {note.name}, so it is forgone. If it is "
+                f"carried forward, add `step_up_interest: {note.name}`."
+            )
+            yield Finding("warning", "net_wac_forgone", message)
+    if terms.state is None or not terms.state.defaults_to_date:
+        return
+    netting = [trigger.name for trigger in terms.triggers if trigger.measure == "net_defaults"]
+    if netting and terms.state.recoveries_to_date is None:
+        message = f"The state has no recoveries_to_date, so trigger {listed(netting)} nets none off the past defaults."
+        yield Finding("warning", "no_recoveries_to_date", message)
+    if terms.waterfall.stages and terms.state.pending_provisions is None:
+        message = (
+            "The state has no pending_provisions, so past defaults are taken as debited to the PDL in full. "
+            "Give what is still to be debited, or {} for nothing."
+        )
+        yield Finding("warning", "no_pending_provisions", message)
+
+
 def structure_findings(terms: Terms, pool: Pool, amount: Callable[..., float]) -> Iterator[Finding]:
     """What is allowed, but likely to be a slip."""
     balances = {note.name: amount(note.balance) for note in terms.notes}
-    assets = sum(amount(reserve.balance) for reserve in terms.reserves)
-    assets += terms.state.original_pool_balance if terms.state else pool.balance
-    assets += amount(terms.prefunding.amount) if terms.prefunding else 0
+    loans = terms.state.original_pool_balance if terms.state else pool.balance
+    loans += amount(terms.prefunding.amount) if terms.prefunding else 0
+    assets = loans + sum(amount(reserve.balance) for reserve in terms.reserves)
+    yield from leak_findings(terms, balances, loans)
+    yield from _gaps(terms)
     if not 0.5 <= (ratio := sum(balances.values()) / assets) <= 1.05:
         message = f"The notes are {ratio:.1%} of the pool and reserves. Check their balances and the tape's units."
         yield Finding("warning", "notes_against_assets", message)
@@ -174,7 +246,7 @@ def structure_findings(terms: Terms, pool: Pool, amount: Callable[..., float]) -
         message = f"{pool.share(late):.1%} of the pool matures after the notes. What it pays after them does not count."
         yield Finding("warning", "loans_outlast_notes", message, count=int(late.sum()), share=pool.share(late))
     if terms.arrears is None and (idle := [trigger.name for trigger in terms.triggers if trigger.measure == "arrears"]):
-        message = f"The deal has no `arrears` assumption, so projected arrears are zero in trigger {listed(idle)}."
+        message = f"The deal has no `arrears` assumption, so trigger {listed(idle)} counts none, not even the tape's."
         yield Finding("warning", "no_arrears", message)
     if excessive := [party.name for party in terms.counterparties if party.materiality == "excessive"]:
         message = f"The exposure to {listed(excessive)} is assessed as excessive. The ratings do not reflect that."

@@ -24,7 +24,8 @@ _DEFINED_IN = {
     "index": ("rates.index", "rates.others.*.name"),
 }
 _PLURALS = {"facility": "facilities", "index": "indices"}
-_STEPS = ("waterfall.revenue.*", "waterfall.principal.*", "waterfall.combined.*", "waterfall.post_enforcement.steps.*")
+_LISTS = ("waterfall.revenue", "waterfall.principal", "waterfall.combined", "waterfall.post_enforcement.steps")
+_STEPS = tuple(f"{steps}.{step}" for steps in _LISTS for step in ("*", "*.pari_passu.*"))
 _USED_IN = {
     "note": (
         *("reserves.*.target.of", "liquidity_facilities.*.limit.of", "triggers.*.note", "swaps.*.notional.notes"),
@@ -32,13 +33,17 @@ _USED_IN = {
         "state.notes",
         "caps.*.notes",
     ),
-    "fee": ("state.unpaid_fees",),
-    "reserve": ("triggers.*.reserve", "commingling.reserve", "set_off.reserve", "state.reserves"),
+    "fee": ("swaps.*.covers", "state.unpaid_fees"),
+    "reserve": (
+        *("triggers.*.reserve", "reserves.*.target.less", "commingling.reserve", "set_off.reserve"),
+        *("state.reserves", "state.reserve_targets"),
+    ),
     "facility": ("state.facilities",),
     "swap": ("state.unpaid_swaps",),
     "trigger": (
         *(f"{place}.{key}" for place in (*_STEPS, "notes.*.deferrable") for key in ("when", "unless")),
         *("waterfall.post_enforcement.when", "revolving.early_amortisation", "state.breached"),
+        *("triggers.*.all_of", "reserves.*.target.hold_when"),
     ),
     "index": ("notes.*.index", "swaps.*.index", "swaps.*.pay_index"),
 }
@@ -57,7 +62,8 @@ def check_references(terms: Any, document: Document) -> Iterator[str]:
     for kind, places in _USED_IN.items():
         steps = [f"{step}.{action}" for step in _STEPS for action, named in ACTIONS.items() if named == kind]
         for keys, name in _names(terms, *places, *steps):
-            if name not in known[kind]:
+            of_pool = name == "pool" and keys[-2:] in (("target", "of"), ("limit", "of"))
+            if name not in known[kind] and not of_pool:
                 plural = _PLURALS.get(kind, f"{kind}s")
                 choices = f"The {plural} are {listed(known[kind])}." if known[kind] else f"The deal has no {plural}."
                 verb = _VERBS.get(str(keys[-1]))

@@ -27,6 +27,7 @@ _ACTIONS = {
 _MEASURES = {
     "cumulative_defaults": "Cumulative defaults, over the original pool",
     "cumulative_losses": "Cumulative losses, over the original pool",
+    "net_defaults": "Cumulative defaults less recoveries, over the original pool",
     "pool_factor": "Performing balance, over the original pool",
     "pdl_balance": "Uncleared PDL, over the original pool",
     "arrears": "Arrears, over the performing balance",
@@ -40,11 +41,14 @@ _MEASURES = {
 
 
 def action_words(action: str, payees: Iterable[str]) -> str:
+    """An action with its payees: "Interest on A and B"."""
     return _ACTIONS[action].format(listed(payees))
 
 
 def step_words(step: Step) -> str:
     """What a step pays: "Redeem A and B, pro rata, down to the pool"."""
+    if step.pari_passu:
+        return f"Pari passu: {'; '.join(action_words(part.action, part.names) for part in step.pari_passu)}"
     text = action_words(step.action, step.names)
     if len(step.names) > 1 and not step.clear_pdl:
         text += ", pro rata"
@@ -61,4 +65,9 @@ def condition_words(when: tuple[str, ...], unless: tuple[str, ...]) -> str:
 
 
 def measure_words(trigger: Trigger) -> str:
+    """What a trigger tests: "Cumulative losses, over the original pool"."""
+    if trigger.measure is None:
+        return f"All of {listed(f'“{name}”' for name in trigger.all_of)} are breached"
+    if trigger.over == "original":
+        return "Arrears, over the original pool"
     return _MEASURES[trigger.measure].format(trigger.note or trigger.reserve)

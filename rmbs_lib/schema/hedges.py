@@ -18,13 +18,17 @@ from rmbs_lib.schema.fields import (
     SeriesFile,
     Share,
     exactly_one,
+    one_of,
     plain_or,
 )
+
+DayCount = Annotated[str, one_of("30/360", "30E/360", "ACT/360", "ACT/365")]
 
 
 class Level(Model):
     level: InterestRate | None = None
     curve: SeriesFile | None = None
+    compounded: bool = False  # an overnight index, which notes and swaps compound daily over each period
 
     @model_validator(mode="after")
     def _flat_or_curve(self) -> Self:
@@ -75,13 +79,22 @@ class Swap(Model):
     cap_strike: InterestRate | None = None  # a cap, paid for at closing
     index: Name | None = None  # the one received; the main index by default
     margin: InterestRate = 0.0  # received over that index
+    covers: Many[Name] = ()  # fees that the issuer keeps back from the pool's interest, under a guaranteed spread
+    start: Date | None = Field(None, alias="from")
     until: Date | None = None
+    day_count: DayCount | None = None  # the deal's by default
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         exactly_one(self, "pay_fixed", "pay_index", "guaranteed_spread", "cap_strike")
         if self.guaranteed_spread is not None and (self.index or self.margin):
             raise ValueError("receives the notes' rate plus its guaranteed_spread. Remove index and margin.")
+        if self.covers and self.guaranteed_spread is None:
+            raise ValueError("has covers, which belongs to a guaranteed_spread swap. Remove it.")
+        if len(set(self.covers)) < len(self.covers):
+            raise ValueError("covers the same fee twice. Keep one.")
+        if self.start and self.until and self.until <= self.start:
+            raise ValueError("does not end after it starts. Correct `from` or until.")
         return self
 
 

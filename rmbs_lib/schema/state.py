@@ -8,7 +8,8 @@ from rmbs_lib.schema.fields import Date, Many, Model, Money, Name
 class NoteState(Model):
     balance: Money
     unpaid_interest: Money = 0.0
-    unpaid_step_up: Money = 0.0
+    unpaid_step_up: Money = 0.0  # all that its `step_up_interest` step is owed
+    of_which_net_wac: Money = 0.0  # beside a subordinated step-up: the part of that which bears no interest
 
 
 class FacilityState(Model):
@@ -31,11 +32,14 @@ class State(Model):
     original_cut_off_date: Date | None = None
     defaults_to_date: Money
     losses_to_date: Money = 0.0
+    recoveries_to_date: Money | None = None  # for a trigger on net defaults
     notes: dict[Name, NoteState]
     reserves: dict[Name, Money] = Field(default_factory=dict)
+    reserve_targets: dict[Name, Money] = Field(default_factory=dict)  # on the last date, for `hold_when`
     facilities: dict[Name, FacilityState] = Field(default_factory=dict)
     unpaid_fees: dict[Name, Money] = Field(default_factory=dict)
     unpaid_swaps: dict[Name, Money] = Field(default_factory=dict)
     pdl: Money = 0.0
     pending_recoveries: tuple[PendingRecovery, ...] = ()
+    pending_provisions: dict[Date, Money] | None = None  # what a staged PDL has still to debit, and when
     breached: Many[Name] = ()

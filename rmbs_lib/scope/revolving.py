@@ -57,11 +57,13 @@ def amortisation_start(
         raise InputError(f"{deal.where('scope', 'revolving', 'erosion')} leaves nothing of the pool. Lower it.")
     loans, start = deal.pool.loans, add_months(terms.cut_off_date, months)
     scaled = {name: loans[name] * (size / deal.pool.balance) for name in ("balance", "bullet", "deposits")}
+    defaults = loss / severity if severity else 0
     later = {
         "original_cut_off_date": state.original_cut_off_date or terms.cut_off_date,
         "pdl": state.pdl + loss,
         "losses_to_date": state.losses_to_date + loss,
-        "defaults_to_date": state.defaults_to_date + (loss / severity if severity else 0),
+        "defaults_to_date": state.defaults_to_date + defaults,
+        "recoveries_to_date": (state.recoveries_to_date or 0) + defaults * (1 - severity),
         "pending_recoveries": tuple(one for one in state.pending_recoveries if months_between(start, one.date) > 0),
     }
     changes = {"cut_off_date": start, "state": state.model_copy(update=later), "revolving": None}
@@ -102,21 +104,24 @@ def _allowed_loss(deal: Deal, last_purchase: dt.date, severity: float) -> float 
     assert deal.terms.revolving is not None
     room: dict[str, float] = {}
     for trigger in deal.terms.triggers:
-        room[trigger.name] = _room(deal, trigger, last_purchase, severity)
+        members = [room[name] for name in trigger.all_of]
+        room[trigger.name] = max(members) if members else _room(deal, trigger, last_purchase, severity)
     least = min((room[name] for name in deal.terms.revolving.early_amortisation), default=np.inf)
     return max(0.0, least) if np.isfinite(least) else None
 
 
 def _room(deal: Deal, trigger: Trigger, date: dt.date, severity: float) -> float:
     """The further loss, in money, at which a trigger is breached; infinite for one that losses do not breach."""
-    state, level = deal.opening_state, trigger.above
-    if level is None:
+    state, level = deal.opening_state, trigger.level_on(date)
+    if level is None or trigger.above is None:
         return np.inf
     match trigger.measure:
         case "cumulative_defaults":
             return (level * deal.original_balance - state.defaults_to_date) * severity
         case "cumulative_losses":
             return level * deal.original_balance - state.losses_to_date
+        case "net_defaults":
+            return level * deal.original_balance - state.defaults_to_date + (state.recoveries_to_date or 0)
         case "pdl_balance":
             return level * deal.original_balance - state.pdl
         case "note_pdl" if trigger.note:

@@ -83,7 +83,7 @@ def test_every_number_in_the_waterfall_is_a_formula_or_is_marked_as_a_value(tmp_
     lines = [line for line in sheet.iter_rows(min_row=5) if line[4].value is not None]
     given = [line for line in lines if line[4].data_type != "f"]
     assert all(line[1].value.startswith("Values.") and line[4].font.italic for line in given)
-    assert len(given) <= 8 and len(lines) > 200  # the calendar and the indices
+    assert len(given) <= 12 and len(lines) > 200  # the calendar, the indices and 30/360 fractions
     assert sheet.freeze_panes == "B5"
 
 

@@ -59,7 +59,7 @@ def test_only_30e_360_counts_odd_days(build):
 def test_the_final_date_waits_for_recoveries_but_not_past_legal_maturity(build):
     assert len(flows(build(**QUARTERLY), lag=4).table) == 6
     cut = flows(build(**QUARTERLY, legal_maturity="2027-08-15"))
-    assert days(cut.calendar.dates[-1:]) == ["2027-06-30"]
-    assert (cut.outcome.owed[0, 0], cut.outcome.wal[0, 0]) == approx((1_200_000, 0.75))
+    assert days(cut.calendar.dates[-1:]) == ["2027-08-15"]
+    assert (cut.outcome.owed[0, 0], cut.outcome.wal[0, 0]) == approx((1_200_000, 10 / 12 + 15 / 365))
     with pytest.raises(InputError, match="legal_maturity is before the first payment date"):
         flows(build(**QUARTERLY, legal_maturity="2026-11-15"))

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.months import add_months, months_between
-from rmbs_lib.schema.hedges import Level
+from rmbs_lib.schema.hedges import Level, Swap
 
 
 def index_names(deal: Deal) -> list[str]:
@@ -68,6 +68,22 @@ def period_indices(deal: Deal, starts: Sequence[dt.date], shift: np.ndarray | No
     return stressed(deal, levels, months, shift)
 
 
+def compounded_indices(deal: Deal, dates: Sequence[dt.date], shift: np.ndarray | None = None) -> np.ndarray:
+    """Each index compounded daily from each of `dates` to the next, as a yearly rate on the deal's day count basis."""
+    if (key := ("daily indices", dates[0], dates[-1])) not in deal.cache:
+        days = [dates[0] + dt.timedelta(days=n) for n in range((dates[-1] - dates[0]).days + 1)]
+        cut_off = deal.terms.cut_off_date
+        month_ends = [add_months(cut_off, n + 1).toordinal() for n in range(months_between(cut_off, dates[-1]))]
+        months = np.searchsorted(month_ends, [day.toordinal() for day in days], side="right")
+        deal.cache[key] = levels_on(deal, days), months
+    levels, months = deal.cache[key]
+    basis = int(deal.terms.day_count[-3:])
+    daily_growth = np.log1p(stressed(deal, levels, months, shift) / basis)
+    offsets = np.array([(date - dates[0]).days for date in dates])
+    growth = np.add.reduceat(daily_growth, offsets, axis=1)[:, :-1]  # a period of no days takes its one day
+    return np.expm1(growth) * basis / np.maximum(np.diff(offsets), 1)
+
+
 def base_index(deal: Deal, months: int) -> np.ndarray:
     """The main index at the start of each month, with no stress."""
     return monthly_indices(deal, months)[0]
@@ -82,6 +98,11 @@ def fixed_months(deal: Deal) -> np.ndarray:
     return np.select([loans["rate_type"].isin(["FXRL"]), for_now], [remaining, revision], 0)
 
 
+def _lasts_for_life(deal: Deal, swap: Swap) -> bool:
+    first_day = max(deal.terms.closing_date or deal.terms.cut_off_date, deal.terms.cut_off_date)
+    return swap.until is None and (swap.start is None or swap.start <= first_day)
+
+
 def rate_exposure(deal: Deal) -> str:
     """ "none" if the index plays no part, "hedged" if loans and swaps match the notes for life, or else "open"."""
     terms, loans = deal.terms, deal.pool.loans
@@ -94,7 +115,7 @@ def rate_exposure(deal: Deal) -> str:
     rated = [note for note in terms.notes if note.rated and note.coupon != 0]
     if any(note.margin is None or note.index or (note.step_up and note.step_up.margin is None) for note in rated):
         return "open"
-    swap = terms.swaps[0] if len(terms.swaps) == 1 and terms.swaps[0].until is None else None
+    swap = terms.swaps[0] if len(terms.swaps) == 1 and _lasts_for_life(deal, terms.swaps[0]) else None
     if swap and swap.guaranteed_spread is not None and swap.notional in ("pool", "notes"):
         return "hedged"
     if (loans["rate_cap"] > 0).any() or (terms.rates and (terms.rates.others or terms.rates.loan_resets)):

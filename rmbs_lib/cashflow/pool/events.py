@@ -7,6 +7,8 @@ from rmbs_lib.months import months_between
 
 from .projection import COLLECTED, Flows, added, lose
 
+LATE_DAYS = 90
+
 
 def with_events(deal: Deal, flows: Flows, recovery_rate: np.ndarray) -> Flows:
     terms, flows = deal.terms, dict(flows)
@@ -19,6 +21,9 @@ def with_events(deal: Deal, flows: Flows, recovery_rate: np.ndarray) -> Flows:
         for name, amount in amounts.items():
             if name in flows:
                 flows[name] = added(flows[name], _in_month(month, np.array([amount])))
+    for date, amount in (deal.opening_state.pending_provisions or {}).items():
+        month = max(months_between(terms.cut_off_date, date), 1)
+        flows["provisions"] = added(flows["provisions"], _in_month(month, np.array([amount])))
     if commingling := terms.commingling:
         share_lost = [0.0] * (commingling.from_month - 1) + [commingling.share] * commingling.months + [0.0]
         lose(deal, flows, share_lost, "commingling")
@@ -29,6 +34,14 @@ def with_events(deal: Deal, flows: Flows, recovery_rate: np.ndarray) -> Flows:
             flows[name] = added(flows[name], _in_month(stopped.stop + 1, held))
             flows[name][stopped] = 0
     return flows
+
+
+def late_at_cut_off(deal: Deal) -> float:
+    """The balance of the tape's loans that are 90 days or more late, which a trigger on arrears counts at first."""
+    if deal.terms.arrears is None or not any(trigger.measure == "arrears" for trigger in deal.terms.triggers):
+        return 0.0
+    loans = deal.pool.loans
+    return float(loans["balance"][loans["days_in_arrears"] >= LATE_DAYS].sum())
 
 
 def _in_month(month: int, amount: np.ndarray) -> np.ndarray:

@@ -44,6 +44,8 @@ def project_pool(deal: Deal, case: Case, bought_later: bool = False) -> Flows:
     flows["recoveries"], flows["losses"] = resolved * recovery_rate, resolved * (1 - recovery_rate)
     if terms.calls or terms.waterfall.pdl_records == "losses":
         flows["resolved"] = resolved
+    if stages := terms.waterfall.stages:
+        flows["provisions"] = delayed(flows["defaults"], tuple(stages.get(n, 0.0) for n in range(max(stages) + 1)))
     if any(swap.notional == "fixed_rate_loans" for swap in terms.swaps):
         flows["fixed_balance"] = flows["performing_balance"] * np.append(plan.fixed_share[1:], 0)[:, None]
     if terms.revolving or terms.prefunding:

@@ -61,7 +61,10 @@ def criteria_findings(deal: Deal) -> tuple[Finding, ...]:
         message = f"The tape has no loans of the kind limited by {listed(absent)}, so the worst pool has none either."
         findings.append(Finding("warning", "limit_unused", message))
     if not limits:
-        message = "The revolving pool has no portfolio limits, so nothing bounds its drift and none is modelled."
+        message = (
+            "The revolving pool has no portfolio limits, so nothing bounds its drift and none is modelled. "
+            "Type the deal's as revolving.limits."
+        )
         findings.append(Finding("warning", "no_limits", message))
     return tuple(findings)
 

@@ -1,23 +1,27 @@
 """What falls due over a period: note interest, fees, swaps, facility costs and interest on cash."""
 
 import datetime as dt
+from bisect import bisect_left
 
 import numpy as np
 
+from rmbs_lib.cashflow.case import Outcome
 from rmbs_lib.cashflow.market.rates import index_names
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.schema.fields import AmountValue
 from rmbs_lib.schema.hedges import Notional, Swap
-from rmbs_lib.schema.notes import CashInterest, Interest
+from rmbs_lib.schema.notes import CashInterest, Interest, Note
+from rmbs_lib.schema.waterfall import latest
 
+from .calendar import swap_fractions
 from .collections import Collections
 from .ledger import Accounts, Ledger
 
 
 def scheduled_amount(deal: Deal, schedule: dict[dt.date, AmountValue], date: dt.date) -> float | None:
     """The latest entry of a schedule on or before a date."""
-    passed = [day for day in schedule if day <= date]
-    return deal.amount(schedule[max(passed)]) if passed else None
+    amount = latest(schedule, date)
+    return None if amount is None else deal.amount(amount)
 
 
 class Accruals:
@@ -29,38 +33,75 @@ class Accruals:
         notes = self.terms.notes
         self.index_of: dict[str | None, int] = {None: 0} | {name: n for n, name in enumerate(index_names(self.deal))}
         self.note_index = [self.index_of[note.index] for note in notes]
-        self.floors = np.array([[max(0, note.floor or 0)] for note in notes])
-        self.caps = np.array([[np.inf if note.cap is None else note.cap] for note in notes])
-        self.subordinates = any(note.step_up and note.step_up.subordinated for note in notes)
-        self.promised, self.in_all = self._note_terms(subordinated=False), self._note_terms(subordinated=True)
+        self.accounts_index = -1 if self.terms.rates and self.terms.rates.compounded else 0
+        self.rated_terms = self._note_terms(subordinated=False)
+        self.subordinates = any(note.has_subordinated_interest for note in notes)
+        self.all_in_terms = self._note_terms(subordinated=True) if self.subordinates else self.rated_terms
+        self.step_up_bears_interest = np.array([[note.has_subordinated_step_up] for note in notes])
+        self.senior_fees = self.terms.waterfall.senior_fees
+        self.under_net_wac = self._under_net_wac() if any(note.has_net_wac_cap for note in notes) else None
+        self.net_wac: np.ndarray | None = None  # this period's cap, as notes × scenarios, if any note has one
+        self.fees_accrued: Accounts = {}  # in this period
+        self.swap_fractions = {swap.name: swap_fractions(self.deal, swap) for swap in self.terms.swaps}
+
+    def _step_up_from(self, note: Note) -> int:
+        """The number of the first period at the stepped-up rate."""
+        return bisect_left(self.calendar.scheduled_starts, note.step_up.start if note.step_up else dt.date.max)
 
     def _note_terms(self, subordinated: bool) -> np.ndarray:
-        """Dates × (floats, coupon or margin) × notes × 1."""
-        table = np.empty((len(self.calendar), 2, len(self.terms.notes), 1))
-        starts = np.array(self.calendar.scheduled_starts)
+        """Dates × (floats, coupon or margin, floor, cap) × notes × 1, with or without subordinated step-ups."""
+        table = np.empty((len(self.calendar), 4, len(self.terms.notes), 1))
         for n, note in enumerate(self.terms.notes):
-            table[:, :, n, 0] = _legs(note)
-            if note.step_up and (subordinated or not note.step_up.subordinated):
-                table[starts >= note.step_up.start, :, n, 0] = _legs(note.step_up)
+            table[:, :, n, 0] = *_legs(note), *_bounds(note, stepped_up=False)
+            if note.step_up:
+                interest = note if note.step_up.subordinated and not subordinated else note.step_up
+                table[self._step_up_from(note) :, :, n, 0] = *_legs(interest), *_bounds(note, stepped_up=True)
         return table
 
-    def note_rates(self, k: int, subordinated: bool = False) -> np.ndarray:
-        """Yearly, notes × scenarios; or × 1 if all scenarios share a rate path."""
-        floats, fixed = (self.in_all if subordinated else self.promised)[k]
-        rates = floats * self.collections.indices[k, self.note_index] + fixed
-        return np.minimum(np.maximum(rates, self.floors), self.caps)
+    def _under_net_wac(self) -> np.ndarray:
+        """Dates × notes × 1: true where a note's cap is the net WAC."""
+        table = np.empty((len(self.calendar), len(self.terms.notes), 1), dtype=bool)
+        for n, note in enumerate(self.terms.notes):
+            table[:, n] = note.cap == "net_wac"
+            table[self._step_up_from(note) :, n] = note.bounds(stepped_up=True)[1] == "net_wac"
+        return table
+
+    def _rates(self, k: int, terms: np.ndarray) -> np.ndarray:
+        """Before any net WAC cap."""
+        floats, fixed, floor, cap = terms[k]
+        return np.minimum(np.maximum(floats * self.collections.indices[k, self.note_index] + fixed, floor), cap)
+
+    def _capped(self, rates: np.ndarray) -> np.ndarray:
+        return rates if self.net_wac is None else np.minimum(rates, self.net_wac)
+
+    def note_rates(self, k: int) -> np.ndarray:
+        """The yearly rates that ratings address: notes × scenarios, or × 1 if all scenarios share them."""
+        return self._capped(self._rates(k, self.rated_terms))
 
     def notes(self, k: int) -> np.ndarray:
         """Accrue the notes. Gives each one's rate for the period."""
         ledger, fraction = self.ledger, self.calendar.fractions[k]
-        rate = self.note_rates(k) * fraction
+        yearly = self.note_rates(k)
         if self.subordinates:
-            in_all = np.maximum(self.note_rates(k, subordinated=True) * fraction, rate)
-            ledger.unpaid_step_up += ledger.balance * (in_all - rate) + ledger.unpaid_step_up * in_all
+            self._subordinated_interest(k, yearly)
+        rate = yearly * fraction
         ledger.unpaid_interest += (ledger.balance + ledger.unpaid_interest) * rate
         return rate
 
+    def _subordinated_interest(self, k: int, rated: np.ndarray) -> None:
+        """A subordinated step-up bears interest while it is unpaid. The excess over a net WAC cap does not."""
+        ledger, fraction = self.ledger, self.calendar.fractions[k]
+        all_in = np.maximum(self._rates(k, self.all_in_terms), self._rates(k, self.rated_terms))
+        capped = self._capped(all_in)
+        bearing = ledger.unpaid_step_up
+        if self.net_wac is not None:
+            excess = np.minimum(ledger.net_wac_excess, ledger.unpaid_step_up)  # payments clear the step-up first
+            bearing = (bearing - excess) * self.step_up_bears_interest
+            ledger.net_wac_excess = excess + ledger.balance * (all_in - capped) * fraction
+        ledger.unpaid_step_up += (ledger.balance * (all_in - rated) + bearing * capped) * fraction
+
     def fees(self, k: int, period: Accounts) -> None:
+        """Accrue the fees, and set the net WAC that they leave."""
         ledger, years = self.ledger, self.calendar.fee_months[k] / 12
         for fee in self.terms.fees:
             due = period.get(f"{fee.name}_due")
@@ -68,6 +109,18 @@ class Accruals:
                 minimum = self.deal.amount(fee.minimum) * ledger.live * self.collections.fee_minimums
                 due = np.maximum(fee.rate * ledger.performing, minimum) * years
             ledger.owed["fees"][fee.name] += due
+            self.fees_accrued[fee.name] = due
+        if self.under_net_wac is not None:
+            exposure = ledger.performing * self.calendar.fractions[k]
+            net_wac = _ratio(self._interest_after(self.senior_fees, period), exposure)
+            applies = self.under_net_wac[k] & (ledger.performing >= Outcome.TOLERANCE) & (exposure > 0)
+            self.net_wac = np.where(applies, net_wac, np.inf)
+
+    def _interest_after(self, fees: tuple[str, ...], period: Accounts) -> np.ndarray:
+        """The pool's interest less what some fees accrued, and never under 0."""
+        if not fees:
+            return period["interest"]
+        return np.maximum(period["interest"] - sum(self.fees_accrued[name] for name in fees), 0)
 
     def facilities(self, k: int) -> None:
         ledger = self.ledger
@@ -95,16 +148,17 @@ class Accruals:
         return received
 
     def _swap_net(self, k: int, swap: Swap, period: Accounts) -> np.ndarray | float:
-        start, fraction = self.calendar.scheduled_starts[k], self.calendar.fractions[k]
-        if swap.until is not None and start >= swap.until:
+        fractions, shares_of_period = self.swap_fractions[swap.name]
+        if not shares_of_period[k]:
             return 0.0
+        start, fraction = self.calendar.scheduled_starts[k], fractions[k]
         ledger, indices, notional = self.ledger, self.collections.indices[k], self._notional(swap, start)
         if swap.guaranteed_spread is not None:
             named = swap.notional.notes if isinstance(swap.notional, Notional) else ()
             rows = [ledger.names.index(name) for name in named or self._swapped_notes()]
             balance = ledger.balance[rows]
             notes_rate = _ratio((balance * self.note_rates(k)[rows]).sum(axis=0), balance.sum(axis=0))
-            pool_yield = _ratio(period["interest"], ledger.performing)
+            pool_yield = _ratio(self._interest_after(swap.covers, period), ledger.performing) * shares_of_period[k]
             covered = np.minimum(notional, ledger.performing) * (balance.sum(axis=0) >= 0.01)
             return covered * ((notes_rate + swap.guaranteed_spread) * fraction - pool_yield)
         receives = indices[self.index_of[swap.index]] + swap.margin
@@ -128,11 +182,16 @@ class Accruals:
 
     def _rate(self, k: int, interest: Interest) -> np.ndarray:
         floats, fixed = _legs(interest)
-        return np.maximum(floats * self.collections.indices[k, 0] + fixed, 0)
+        return np.maximum(floats * self.collections.indices[k, self.accounts_index] + fixed, 0)
 
 
 def _legs(interest: Interest) -> tuple[float, float]:
     return (0.0, interest.coupon or 0.0) if interest.margin is None else (1.0, interest.margin)
+
+
+def _bounds(note: Note, stepped_up: bool) -> tuple[float, float]:
+    floor, cap = note.bounds(stepped_up)
+    return max(0, floor or 0), cap if isinstance(cap, float) else np.inf
 
 
 def _ratio(amount: np.ndarray, base: np.ndarray) -> np.ndarray:

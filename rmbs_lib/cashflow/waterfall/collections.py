@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rmbs_lib.cashflow.case import Case
-from rmbs_lib.cashflow.market.rates import monthly_indices, period_indices
-from rmbs_lib.cashflow.pool.events import with_events
+from rmbs_lib.cashflow.market.rates import compounded_indices, monthly_indices, period_indices
+from rmbs_lib.cashflow.pool.events import late_at_cut_off, with_events
 from rmbs_lib.cashflow.pool.projection import BALANCES, Flows, project_pool
 from rmbs_lib.cashflow.pool.schedule import schedule
 from rmbs_lib.deal.load import Deal
@@ -22,12 +22,13 @@ class Collections:
 
     calendar: Calendar
     flows: Flows
-    indices: np.ndarray  # dates × indices × scenarios, or × 1 if all share a path
+    indices: np.ndarray  # dates × the rows of `accrual_indices` × scenarios, or × 1 if all share a path
     recovery_rate: np.ndarray
     fee_minimums: np.ndarray | float = 1.0  # 0 where they are waived
     fixed_balance: np.ndarray | float = 0.0  # at cut-off
     ends: bool = True  # the last date is the deal's final one
     bought: Flows = field(default_factory=dict)  # the flows of one unit of later purchases, by periods since
+    bought_last: Flows = field(default_factory=dict)  # the same for the last date, if its period is short
 
 
 def last_purchase(deal: Deal) -> int:
@@ -49,21 +50,50 @@ def collect(deal: Deal, case: Case) -> Collections:
     """One case's collections, up to its final date."""
     own = project_pool(deal, case)
     monthly = with_events(deal, own, case.rates[1])
-    dates, last_month = calendar(deal), max(map(len, monthly.values()))
+    dates, last_month = calendar(deal), _last_month(monthly)
     bought: Flows = {}
+    bought_last: Flows = {}
     if (last := last_purchase(deal)) >= 0:
         _check_events_come_first(deal, int(dates.collected[0]))
         copy = project_pool(deal, case, bought_later=True) if deal.terms.set_off else own
-        last_month = max(last_month, int(dates.collected[last]) + max(map(len, copy.values())))
+        last_month = max(last_month, int(dates.collected[last]) + _last_month(copy))
     dates = dates.until_collected(last_month)
     plan = schedule(deal, case.index_shift)
     opening = {"performing_balance": plan.balance[0], "fixed_balance": plan.fixed[0]}
     flows = {name: _by_period(name, flow, dates.collected, opening.get(name, 0)) for name, flow in monthly.items()}
     if last >= 0:
-        bought, flows["loan_index"] = _unit_purchase(deal, case, copy, dates)
-    indices = period_indices(deal, dates.starts, case.index_shift).T[:, :, None]
+        bought, bought_last, flows["loan_index"] = _unit_purchase(deal, case, copy, dates)
+    if deal.terms.arrears and (late := late_at_cut_off(deal)):
+        still_late = late * (dates.collected <= deal.terms.arrears.months)
+        flows["late_at_cut_off"] = np.broadcast_to(still_late[:, None], flows["interest"].shape)
+    indices = accrual_indices(deal, dates, case.index_shift).T[:, :, None]
     fee_minimums = 0.0 if case.waive_fee_minimums else 1.0
-    return Collections(dates, flows, indices, case.rates[1], fee_minimums, plan.fixed[0], bought=bought)
+    return Collections(dates, flows, indices, case.rates[1], fee_minimums, plan.fixed[0], True, bought, bought_last)
+
+
+def _last_month(monthly: Flows) -> int:
+    """Of any collection. The final date does not wait for provisions, which are not cash."""
+    return max(len(flow) for name, flow in monthly.items() if name != "provisions")
+
+
+def accrual_indices(deal: Deal, dates: Calendar, shift: np.ndarray | None = None) -> np.ndarray:
+    """Each index (rows) as notes and swaps take it in each period.
+
+    If the main one is compounded, a last row has its level at the period's start, which facilities and cash take.
+    """
+    rates, at_start = deal.terms.rates, period_indices(deal, dates.starts, shift)
+    overnight = np.array([index.compounded for index in (rates, *rates.others)] if rates else [False])
+    if not overnight.any():
+        return at_start
+    compounded = compounded_indices(deal, [dates.starts[0], *dates.dates], shift)
+    indices = np.where(overnight[:, None], compounded, at_start)
+    return np.vstack([indices, at_start[:1]]) if overnight[0] else indices
+
+
+def short_last_period(deal: Deal, dates: Calendar) -> int | None:
+    """The months that the last date collects, if legal maturity cuts its period short."""
+    months = int(dates.collected[-1] - dates.collected[-2]) if len(dates) > 1 else deal.terms.period_months
+    return None if months == deal.terms.period_months else months
 
 
 def _by_period(name: str, monthly: np.ndarray, ends: np.ndarray, opening: float = 0.0) -> np.ndarray:
@@ -74,24 +104,45 @@ def _by_period(name: str, monthly: np.ndarray, ends: np.ndarray, opening: float 
         result[within], result[ends == 0] = monthly[ends[within] - 1], opening
         return result
     result[0] = monthly[: ends[0]].sum(axis=0)
-    step = int(ends[-1] - ends[-2]) if len(ends) > 1 else 0  # only the first period can have another length
-    for offset in range(step):
-        rows = monthly[ends[0] + offset : ends[-1] : step]
-        result[1 : 1 + len(rows)] += rows
+    if len(ends) > 1:  # only the first period and the last can have lengths of their own
+        step = int(ends[1] - ends[0])
+        for offset in range(step):
+            rows = monthly[ends[0] + offset : ends[-2] : step]
+            result[1 : 1 + len(rows)] += rows
+        result[-1] = monthly[ends[-2] : ends[-1]].sum(axis=0)
     return result
 
 
-def _unit_purchase(deal: Deal, case: Case, flows: Flows, dates: Calendar) -> tuple[Flows, np.ndarray]:
-    """The flows of one unit of the cut-off pool by periods since its purchase, and the index that loans see by date.
+def _unit_purchase(deal: Deal, case: Case, flows: Flows, dates: Calendar) -> tuple[Flows, Flows, np.ndarray]:
+    """One unit of the cut-off pool by periods since its purchase, the same for a short last one, and the loans' index.
 
     The unit's interest leaves out the index on its floating loans, which depends on the date and not on their age.
     """
-    ages = np.arange(1, len(dates) + 1) * deal.terms.period_months
-    index = monthly_indices(deal, max(ages[-1], dates.collected[-1]), case.index_shift)[0][:, None]
-    unit = {name: _by_period(name, flow, ages) / deal.pool.balance for name, flow in flows.items()}
-    unit["interest"] -= unit["floating_years"] * _by_period("index", index, ages) / deal.terms.period_months
-    by_date = _by_period("index", index, dates.collected) / deal.terms.period_months
-    return unit, np.broadcast_to(by_date, unit["interest"].shape)
+    step = deal.terms.period_months
+    starts = np.arange(len(dates)) * step  # a loan's months since purchase, as each period opens
+    index = monthly_indices(deal, max(starts[-1] + step, dates.collected[-1]) + 1, case.index_shift)[0][:, None]
+    opening = {"performing_balance": deal.pool.balance, "fixed_balance": schedule(deal, case.index_shift).fixed[0]}
+
+    def over(months: int) -> Flows:
+        unit = {name: _by_age(name, flow, starts, months, opening.get(name, 0)) for name, flow in flows.items()}
+        unit["interest"] -= unit["floating_years"] * _by_age("index", index, starts, months) / max(months, 1)
+        return {name: flow / deal.pool.balance for name, flow in unit.items()}
+
+    whole, short = over(step), short_last_period(deal, dates)
+    months = np.maximum(np.diff(dates.collected, prepend=0), 1)[:, None]
+    by_date = np.broadcast_to(_by_period("index", index, dates.collected) / months, whole["interest"].shape)
+    return whole, {} if short is None else over(short), by_date
+
+
+def _by_age(name: str, monthly: np.ndarray, starts: np.ndarray, months: int, opening: float = 0.0) -> np.ndarray:
+    """A monthly table over the `months` that follow each of `starts`."""
+    if name in BALANCES:
+        return _by_period(name, monthly, starts + months, opening)
+    result = np.zeros((len(starts), monthly.shape[1]))
+    for offset in range(months):
+        within = starts[starts + offset < len(monthly)]
+        result[: len(within)] += monthly[within + offset]
+    return result
 
 
 def _check_events_come_first(deal: Deal, first_purchase: int) -> None:
@@ -123,4 +174,5 @@ def joined(parts: Sequence[Collections]) -> Collections:
         np.repeat([part.fee_minimums for part in parts], widths),
         np.repeat([part.fixed_balance for part in parts], widths),
         bought=side_by_side([part.bought for part in parts]),
+        bought_last=side_by_side([part.bought_last for part in parts]),
     )

@@ -5,7 +5,7 @@ import numpy as np
 from rmbs_lib.cashflow.case import Outcome
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.schema.fields import AmountValue
-from rmbs_lib.schema.notes import Deferral, Note, ShareOfNotes
+from rmbs_lib.schema.notes import Deferral, Note, ReserveTarget, ShareOfNotes
 from rmbs_lib.schema.state import FacilityState
 
 from .collections import Collections, prefunding_date
@@ -27,6 +27,7 @@ class Ledger:
         self.balance = self._table(deal.note_balances.tolist())
         self.unpaid_interest = self._table([note.unpaid_interest for note in seasoned])
         self.unpaid_step_up = self._table([note.unpaid_step_up for note in seasoned])
+        self.net_wac_excess = self._table([note.of_which_net_wac for note in seasoned])  # as the notes last accrued
 
         lines = {line.name: state.facilities.get(line.name, FacilityState()) for line in terms.liquidity_facilities}
         self.drawn = {name: self.each(line.drawn) for name, line in lines.items()}
@@ -43,16 +44,20 @@ class Ledger:
 
         self.cash: Accounts = {}  # by list of steps
         self.reserves = {r.name: self.each(x) for r, x in zip(terms.reserves, deal.reserve_balances, strict=True)}
-        self.targets: Accounts = {}
+        self.targets = {name: self.each(x) for name, x in (state.reserves | state.reserve_targets).items()}
+        self._required = {reserve.name: reserve.required for reserve in terms.reserves}
         prefunded = terms.prefunding is not None and prefunding_date(deal) >= 0
         self.prefunding = self.each(deal.amount(terms.prefunding.amount) if prefunded and terms.prefunding else 0)
         self.pdl = self.each(state.pdl)
 
         self.performing = self.each(deal.pool.balance)
+        self.opening_performing = self.performing  # as the period opened
         self.fixed = self.each(0) + collections.fixed_balance
         self.arrears = self.each(0)
         self.in_workout = self.each(sum(pending.recovery + pending.loss for pending in state.pending_recoveries))
         self.defaults, self.losses = self.each(state.defaults_to_date), self.each(state.losses_to_date)
+        self.recoveries = self.each(state.recoveries_to_date or 0)  # kept up only for a trigger on net defaults
+        self.unprovided = self.each(sum((state.pending_provisions or {}).values()))  # defaults not yet on a staged PDL
         self.purchases = self.each(0)  # on this date
 
         self.breached = {t.name: np.full(self.scenarios, t.name in state.breached) for t in terms.triggers}
@@ -76,15 +81,29 @@ class Ledger:
         return sum(balances[1:], balances[0]) if balances else self.each(0)
 
     def size(self, target: AmountValue | ShareOfNotes) -> np.ndarray:
-        """A reserve's target or a facility's limit."""
+        """An amount in money, or a share of the notes or of the opening pool with its floor."""
         if isinstance(target, ShareOfNotes):
-            return np.maximum(target.share * self.notes_total(target.of), self.deal.amount(target.floor)) * self.live
+            base = self.opening_performing if target.of_pool else self.notes_total(target.of)
+            return np.maximum(target.share * base, self.deal.amount(target.floor)) * self.live
         return self.each(self.deal.amount(target)) * self.live
 
+    def reserve_target(self, name: str) -> np.ndarray:
+        """A reserve's target on this date, by the triggers as they now stand."""
+        required = self._required[name]
+        target = self.size(required)
+        if isinstance(required, ReserveTarget):
+            if required.less:
+                target = np.maximum(target - self.reserve_target(required.less), 0)
+            if required.hold_when:
+                target = np.where(self.condition(required.hold_when, ()), self.targets[name] * self.live, target)
+        return target
+
     def assets(self) -> np.ndarray:
-        """The principal that backs the notes. Defaulted loans count until resolved if the PDL waits for their loss."""
-        waits = self.deal.terms.waterfall.pdl_records == "losses"
-        return self.performing + self.prefunding + (np.maximum(self.in_workout, 0) if waits else 0)
+        """The principal that backs the notes. Defaulted loans count for as long as the PDL waits to debit them."""
+        assets, records = self.performing + self.prefunding, self.deal.terms.waterfall.pdl_records
+        if records == "defaults":
+            return assets
+        return assets + np.maximum(self.in_workout if records == "losses" else self.unprovided, 0)
 
     def pdl_part(self, note: str) -> tuple[np.ndarray, np.ndarray]:
         """The part of the PDL that lies on a note and those that share its step, and their balance."""

@@ -31,17 +31,35 @@ class Waterfall:
         self.ledger = ledger = Ledger(deal, collections)
         self.accruals = Accruals(ledger, collections)
         self.calls = [call for call in self.terms.calls if call.exercise]
+        self.called_first = [ledger.names.index(name) for name in repaid_by_a_call(deal)]
         lists = self.terms.waterfall.lists | ({"call": settlement(deal)} if self.calls else {})
         self.payers = {name: [Payer(ledger, name, step) for step in steps] for name, steps in lists.items()}
         self.bought = np.zeros((last_purchase(deal) + 1, ledger.scenarios))  # on each date
         self.prefunding_date = prefunding_date(deal)
+        self.final = len(self.calendar) - 1 if collections.ends else None  # the number of the final date
+        records = self.terms.waterfall.pdl_records
+        self.pdl_records = records if isinstance(records, str) else "provisions"  # the flow that is debited
+        self.nets_defaults = any(trigger.measure == "net_defaults" for trigger in self.terms.triggers)
 
     def run(self) -> Outcome:
+        """Pay every date. Each note is measured on the last one, or on the last by its own legal maturity."""
         ledger, times = self.ledger, self.calendar.years
         claim, opening = ledger.balance + ledger.unpaid_interest, ledger.balance.copy()
         cash, cash_years, balance_years = (np.zeros_like(claim) for _ in range(3))
         first_missed, growth = np.full_like(claim, np.inf), np.ones((len(claim), 1))
+
+        def outcome() -> Outcome:
+            owed = ledger.balance + ledger.unpaid_interest
+            # Whatever is unpaid grows at the rate that discounts it, so the loss is the present value of what is left.
+            loss = np.clip(owed / growth / np.maximum(claim, 1e-300), 0, 1)
+            wal = balance_years / np.maximum(opening, 1e-300)
+            return Outcome(loss, wal, cash.copy(), cash_years.copy(), owed, first_missed.copy())
+
+        lives = [self.calendar.dates_until(note.legal_maturity) for note in self.terms.notes]  # in payment dates
+        after: dict[int, Outcome] = {}
         for k, (years, elapsed) in enumerate(zip(times, np.diff(times, prepend=0), strict=True)):
+            if k in lives:
+                after[k] = outcome()
             balance_years += ledger.balance * elapsed
             period = self._open(k)
             excused = self._excused_interest()
@@ -56,10 +74,8 @@ class Waterfall:
                 np.minimum(first_missed[n], years, out=first_missed[n], where=missed)
             if self.observer:
                 self.observer.closed(k, ledger, period | {"note_rates": self.accruals.note_rates(k)})
-        owed = ledger.balance + ledger.unpaid_interest
-        # Whatever is unpaid grows at the rate that discounts it, so the loss is the present value of what is left.
-        loss = np.clip(owed / growth / np.maximum(claim, 1e-300), 0, 1)
-        return Outcome(loss, balance_years / np.maximum(opening, 1e-300), cash, cash_years, owed, first_missed)
+        after[len(times)] = outcome()
+        return Outcome.by_note([after[dates] for dates in lives])
 
     def _excused_interest(self) -> dict[int, np.ndarray | float]:
         """How much interest each note may leave unpaid on this date. What it rightly deferred before stays deferred."""
@@ -74,6 +90,8 @@ class Waterfall:
         """The period's collections, from the cut-off pool and from every purchase since."""
         period = {name: flow[k] for name, flow in self.collections.flows.items()}
         if (lots := min(k, len(self.bought))) and (units := self.collections.bought):
+            if k == len(self.calendar) - 1:
+                units = self.collections.bought_last or units
             more = {n: np.einsum("ls,ls->s", self.bought[:lots], unit[k - lots : k][::-1]) for n, unit in units.items()}
             more["interest"] = np.maximum(more["interest"] + more["floating_years"] * period["loan_index"], 0)
             period |= {name: period[name] + flow for name, flow in more.items()}
@@ -82,10 +100,10 @@ class Waterfall:
     def _open(self, k: int) -> Accounts:
         """All that precedes the notes' accrual. Gives the period's flows, with what each swap paid in."""
         ledger, accruals, period = self.ledger, self.accruals, self._period(k)
-        records_losses = self.terms.waterfall.pdl_records == "losses"
+        ledger.opening_performing = ledger.performing
         revenue, principal = period["interest"].copy(), period["scheduled_principal"] + period["prepayments"]
         ledger.cash = {"revenue": revenue, "principal": principal}
-        ledger.cash["principal" if records_losses else "revenue"] += period["recoveries"]
+        ledger.cash["principal" if self.pdl_records == "losses" else "revenue"] += period["recoveries"]
 
         accruals.fees(k, period)
         accruals.facilities(k)
@@ -98,17 +116,9 @@ class Waterfall:
         ):
             revenue += amount
 
-        if "performing_balance" not in period:  # reported collections may leave it to be worked out
-            fall = period["scheduled_principal"] + period["prepayments"] + period["defaults"]
-            period["performing_balance"] = np.maximum(ledger.performing - fall, 0)
-        ledger.performing[:], ledger.purchases[:] = period["performing_balance"], 0
-        ledger.fixed, ledger.arrears = period.get("fixed_balance", ledger.fixed), period.get("arrears", ledger.arrears)
-        ledger.defaults += period["defaults"]
-        ledger.losses += period["losses"]
-        if "resolved" in period:
-            ledger.in_workout += period["defaults"] - period["resolved"]
+        self._move_pool(k, period)
         update_triggers(ledger, self.calendar.scheduled[k])
-        ledger.pdl += period["losses" if records_losses else "defaults"]
+        ledger.pdl += period[self.pdl_records]
         self._cover_losses(period)
         if k == self.prefunding_date:
             self._spend_prefunding(k)
@@ -116,10 +126,34 @@ class Waterfall:
             balance = ledger.reserves[reserve.name]
             if (spent := period.get(f"{reserve.name}_spent")) is not None:
                 balance -= np.minimum(spent, balance)
-            target = ledger.targets[reserve.name] = ledger.size(reserve.target or reserve.balance)
-            revenue += np.maximum(balance - target, 0)
+            target = ledger.targets[reserve.name] = ledger.reserve_target(reserve.name)
+            ledger.cash[reserve.release_to] += np.maximum(balance - target, 0)
             np.minimum(balance, target, out=balance)
         return period | {f"{name}_received": amount for name, amount in received.items()}
+
+    def _move_pool(self, k: int, period: Accounts) -> None:
+        """Bring the pool's balances and running totals to the period's end."""
+        ledger = self.ledger
+        if "performing_balance" not in period:  # reported collections may leave it to be worked out
+            fall = period["scheduled_principal"] + period["prepayments"] + period["defaults"]
+            period["performing_balance"] = np.maximum(ledger.performing - fall, 0)
+        ledger.performing = period["performing_balance"].copy()
+        ledger.purchases[:] = 0
+        ledger.fixed = period.get("fixed_balance", ledger.fixed)
+        ledger.arrears = period.get("arrears", ledger.arrears)
+        if "late_at_cut_off" in period:
+            ledger.arrears = np.minimum(ledger.arrears + period["late_at_cut_off"], ledger.performing)
+        ledger.defaults += period["defaults"]
+        ledger.losses += period["losses"]
+        if self.nets_defaults:
+            ledger.recoveries += period["recoveries"]
+        if "resolved" in period:
+            ledger.in_workout += period["defaults"] - period["resolved"]
+        if self.pdl_records == "provisions":
+            ledger.unprovided += period["defaults"]
+            if k == self.final:
+                period["provisions"] = np.maximum(ledger.unprovided, 0)
+            ledger.unprovided -= period["provisions"]
 
     def _cover_losses(self, period: Accounts) -> None:
         """Cash lost to a counterparty is met from its reserve, principal first. Principal not met goes to the PDL."""
@@ -148,7 +182,7 @@ class Waterfall:
 
     def _pay(self, k: int, period: Accounts) -> None:
         ledger, waterfall = self.ledger, self.terms.waterfall
-        final = self.collections.ends and k == len(self.calendar) - 1
+        final = k == self.final
         running = None
         if self.calls:
             called = self._call(k, period)
@@ -200,7 +234,7 @@ class Waterfall:
         self._run(name, k, final, running)
 
     def _call(self, k: int, period: Accounts) -> np.ndarray:
-        """Sell the pool wherever a call is open and would repay every rated note and all that ranks above them."""
+        """Sell the pool wherever a call is open and would pay the costs and repay every rated note."""
         ledger, date = self.ledger, self.calendar.scheduled[k]
         price = ledger.each(0)
         for call in self.calls:
@@ -209,25 +243,32 @@ class Waterfall:
                 price = np.maximum(price, call.price * (ledger.performing < factor * self.deal.original_balance))
         proceeds = price * ledger.performing + np.maximum(ledger.in_workout, 0) * self.collections.recovery_rate
         cash = sum([*ledger.cash.values(), *ledger.reserves.values()], ledger.prefunding)
-        ranked = max((n + 1 for n, note in enumerate(self.terms.notes) if note.rated), default=len(ledger.names))
-        claims = (ledger.balance + ledger.unpaid_interest)[:ranked].sum(axis=0)
+        claims = (ledger.balance + ledger.unpaid_interest)[self.called_first].sum(axis=0)
         claims += sum(owed for action in ("fees", "swap", "repay") for owed in ledger.owed[action].values())
         called = (price * ledger.live > 0) & (cash + proceeds > claims - Outcome.TOLERANCE / 10)
         period["sale_proceeds"], period["called"] = proceeds * called, called
         self._run_alone("call", k, False, called, proceeds)
         ledger.live = ledger.live * ~called
-        for account in (ledger.performing, ledger.in_workout, ledger.pdl):
+        for account in (ledger.performing, ledger.in_workout, ledger.unprovided, ledger.pdl):
             account[called] = 0
         ledger.fixed = ledger.fixed * ledger.live
         return called
 
 
+def repaid_by_a_call(deal: Deal) -> list[str]:
+    """The notes that a call needs cash for: the rated ones, or all if none is rated."""
+    notes = deal.terms.notes
+    return [note.name for note in notes if note.rated] or [note.name for note in notes]
+
+
 def settlement(deal: Deal) -> tuple[Step, ...]:
-    """The steps on the date of a call: costs, then each note in full, senior first."""
+    """The steps on the date of a call: costs, then each rated note in full, senior first, then the unrated ones."""
     terms = deal.terms
     costs: dict[str, tuple[Any, ...]] = {"fees": terms.fees, "swap": terms.swaps, "repay": terms.liquidity_facilities}
     steps = [{action: [payee.name for payee in payees]} for action, payees in costs.items() if payees]
-    steps += [{action: [note.name]} for note in terms.notes for action in ("interest", "redeem")]
-    steps += [{"step_up_interest": [note.name]} for note in terms.notes if note.step_up and note.step_up.subordinated]
+    rated_first = sorted(terms.notes, key=lambda note: not note.rated)
+    steps += [{action: [note.name]} for note in rated_first for action in ("interest", "redeem")]
+    subordinated = [note.name for note in rated_first if note.has_subordinated_interest]
+    steps += [{"step_up_interest": [name]} for name in subordinated if terms.waterfall.pays("step_up_interest", name)]
     residual = Step(residual=(terms.waterfall.combined or terms.waterfall.principal)[-1].residual)
     return (*(Step.model_validate(step) for step in steps), residual)

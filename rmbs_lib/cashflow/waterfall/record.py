@@ -18,7 +18,7 @@ from .ledger import Accounts, Ledger
 from .steps import Payer, Payment
 
 _POOL = ("interest", "scheduled_principal", "prepayments", "defaults", "recoveries")
-_OTHER = ("cash_interest", "other_revenue", "sale_proceeds", "arrears")
+_OTHER = ("cash_interest", "other_revenue", "sale_proceeds", "arrears", "provisions")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,12 +83,12 @@ class Recorder:
         total = sum(sources.values())
         for name, amount in sources.items():
             self.totals["drawn", name] += amount
-        for payee, due, paid in zip(payment.payees, payment.due, payment.paid, strict=True):
-            self.totals[payer.action, payee] += paid[0]
-            self.totals[payer.action, ""] += paid[0]
+        for (action, payee), due, paid in zip(payment.claims, payment.due, payment.paid, strict=True):
+            self.totals[action, payee] += paid[0]
+            self.totals[action, ""] += paid[0]
             parts = {name: amount * paid[0] / total for name, amount in sources.items() if paid[0] >= 0.005}
             source = "; ".join(f"{name} {x:,.2f}" if len(parts) > 1 else name for name, x in parts.items())
-            row = payer.listed_in, number, payer.action, payee, due[0], paid[0], source, due[0] - paid[0]
+            row = payer.listed_in, number, action, payee, due[0], paid[0], source, due[0] - paid[0]
             self.steps.append((self.calendar.dates[k], *row))
 
     def closed(self, k: int, ledger: Ledger, period: Accounts) -> None:
@@ -126,6 +126,9 @@ class Recorder:
         for action in ("interest", "step_up_interest", "fees", "swap", "repay"):
             books |= {f"unpaid {action}: {name}": owed[0] for name, owed in ledger.owed[action].items()}
         books |= {f"rate: {name}": rate[0] for name, rate in zip(ledger.names, period["note_rates"], strict=True)}
+        for note, excess, owed in zip(self.terms.notes, ledger.net_wac_excess, ledger.unpaid_step_up, strict=True):
+            if note.has_net_wac_cap and note.has_subordinated_step_up:
+                books[f"of which net WAC: {note.name}"] = min(excess[0], owed[0])
         books |= {f"target: {name}": target[0] for name, target in ledger.targets.items()}
         return books | {f"breached: {name}": breached[0] for name, breached in ledger.breached.items()}
 

@@ -14,7 +14,7 @@ from .ledger import Ledger
 class Payment(NamedTuple):
     """What a step did."""
 
-    payees: tuple[str, ...]
+    claims: list[tuple[str, str]]  # each payee's action and name
     due: list[np.ndarray]  # by payee
     paid: list[np.ndarray]
     sources: dict[str, np.ndarray]
@@ -26,15 +26,18 @@ class Payer:
     def __init__(self, ledger: Ledger, listed_in: str, step: Step) -> None:
         self.ledger, self.listed_in, self.step = ledger, listed_in, step
         self.action, self.names = step.action, step.names
-        self.payees = (", ".join(self.names),) if self.action == "clear_pdl" else self.names  # they share one part
-        self.owed = [ledger.owed[self.action][name] for name in self.names] if self.action in ledger.owed else []
+        self.claims = [("clear_pdl", ", ".join(self.names))] if step.clear_pdl else step.claims  # they share one part
+        self.owed = [ledger.owed[action][name] for action, name in self.claims if action in ledger.owed]
         self.sources = (listed_in, *step.shortfall_from)
-        self.plain = len(self.payees) == 1 and self.action != "repay" and not (step.when or step.unless or step.down_to)
+        # On the final date a reserve is about to go to principal, so it borrows none.
+        lenders = [source for source in step.shortfall_from if not (step.top_up and source == "principal")]
+        self.final_sources = (listed_in, *lenders)
+        self.plain = len(self.claims) == 1 and self.action != "repay" and not (step.when or step.unless or step.down_to)
 
     def pay_plainly(self, date: dt.date, final: bool) -> None:
         """`pay` for the commonest step, with one payee and no condition, in half the time and with no record."""
         short = self.owed[0] if self.owed else self._due(date, final)[0]
-        for source in self.sources:
+        for source in self.final_sources if final else self.sources:
             if not np.count_nonzero(short):
                 break
             taken = self._take(source, short)
@@ -53,7 +56,7 @@ class Payer:
             due = [amount * running for amount in due]
         total = short = sum(due[1:], due[0])
         sources = {}
-        for source in self.sources:
+        for source in self.final_sources if final else self.sources:
             sources[source] = taken = self._take(source, short)
             short = short - taken
             if source != self.sources[-1] and not np.count_nonzero(short):
@@ -64,7 +67,7 @@ class Payer:
             met = 1 - short / np.maximum(total, 1e-300)
             paid = [amount * met for amount in due]
         self._settle(paid)
-        return Payment(self.payees, due, paid, sources)
+        return Payment(self.claims, due, paid, sources)
 
     def _due(self, date: dt.date, final: bool) -> list[np.ndarray]:
         ledger, down_to = self.ledger, self.step.down_to

@@ -23,27 +23,32 @@ def update_triggers(ledger: Ledger, date: dt.date) -> None:
 def _breached(ledger: Ledger, trigger: Trigger, date: dt.date) -> np.ndarray | bool:
     if trigger.start is not None:
         return date >= trigger.start
+    if trigger.all_of:
+        return np.logical_and.reduce([ledger.breached[name] for name in trigger.all_of])
     if trigger.measure == "most_senior":
         return ledger.most_senior(str(trigger.note))
     if trigger.measure == "unpaid_interest":
         return ledger.owed["interest"][str(trigger.note)] >= Outcome.TOLERANCE
+    if (level := trigger.level_on(date)) is None:
+        return False
     amount, base = _measure(ledger, trigger)
     # Compared in money, with a margin far under a cent, so that rounding error never decides a strict test.
     if trigger.above is not None:
-        return amount > trigger.above * base + 1e-6
-    return amount < (trigger.below or 0.0) * base - 1e-6
+        return amount > level * base + 1e-6
+    return amount < level * base - 1e-6
 
 
 def _measure(ledger: Ledger, trigger: Trigger) -> tuple[np.ndarray, np.ndarray | float]:
     """An amount, and what it is a share of."""
     match trigger.measure:
         case "arrears":
-            return ledger.arrears, ledger.performing
+            return ledger.arrears, ledger.deal.original_balance if trigger.over == "original" else ledger.performing
+        case "net_defaults":
+            return ledger.defaults - ledger.recoveries, ledger.deal.original_balance
         case "note_pdl":
             return ledger.pdl_part(str(trigger.note))
         case "reserve_level":
-            reserve = next(reserve for reserve in ledger.deal.terms.reserves if reserve.name == trigger.reserve)
-            return ledger.reserves[reserve.name], ledger.size(reserve.target or reserve.balance)
+            return ledger.reserves[str(trigger.reserve)], ledger.reserve_target(str(trigger.reserve))
         case "credit_enhancement":
             # The principal just collected still backs the notes, which are not yet paid down.
             assets = ledger.assets() + ledger.cash["principal"]
@@ -55,4 +60,4 @@ def _measure(ledger: Ledger, trigger: Trigger) -> tuple[np.ndarray, np.ndarray |
         "pool_factor": ledger.performing,
         "pdl_balance": ledger.pdl,
     }
-    return amounts[trigger.measure], ledger.deal.original_balance
+    return amounts[str(trigger.measure)], ledger.deal.original_balance

@@ -80,7 +80,7 @@ def waterfalls(deal: Deal) -> Chart:
         axes.text(x + 0.08, 2 * _PADDING + _LINE, "\n".join(heads[name]), color="white", fontsize=7, va="top")
         for number, (step, (main, small)) in enumerate(zip(steps, texts[name], strict=True), 1):
             height = _height(main, small)
-            shades = [colours[note] for note in step.names] if ACTIONS[step.action] == "note" else [GREY]
+            shades = [colours[payee] if ACTIONS[action] == "note" else GREY for action, payee in step.claims]
             boxes.append(
                 Rectangle((x, y), width, height, facecolor=to_rgba(shades[0] if len(shades) == 1 else GREY, 0.17))
             )
@@ -115,15 +115,18 @@ def _sources(deal: Deal, name: str) -> str:
     if waterfall.post_enforcement and name == "post_enforcement":
         when = condition_words(waterfall.post_enforcement.when, ())
         return f"All cash and reserves, in place of the other steps, {when}"
-    recoveries = ", recoveries" * ((name == "principal") == (waterfall.pdl_records == "losses"))
-    return {
-        "revenue": f"Interest{recoveries}"
-        + ", swap receipts" * bool(deal.terms.swaps)
-        + ", excess reserves" * bool(deal.terms.reserves),
-        "principal": f"Repayments, prepayments{recoveries}"
-        + ", cleared PDL" * any(step.clear_pdl for step in waterfall.revenue),
-        "combined": "All that is collected",
-    }[name]
+    if name == "combined":
+        return "All that is collected"
+    sources = ["Interest"] if name == "revenue" else ["Repayments", "prepayments"]
+    if (name == "principal") == (waterfall.pdl_records == "losses"):
+        sources.append("recoveries")
+    if name == "revenue" and deal.terms.swaps:
+        sources.append("swap receipts")
+    if any(reserve.release_to == name for reserve in deal.terms.reserves):
+        sources.append("excess reserves")
+    if name == "principal" and any(step.clear_pdl for step in waterfall.revenue):
+        sources.append("cleared PDL")
+    return ", ".join(sources)
 
 
 def _lines(step: Step, letters: int) -> tuple[list[str], list[str]]:

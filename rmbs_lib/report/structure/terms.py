@@ -1,9 +1,10 @@
 """The terms of the notes, and of the fees, reserves, facilities, swaps, triggers and calls beside them."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from rmbs_lib import Deal
+from rmbs_lib.cashflow.market.rates import index_names
 from rmbs_lib.cashflow.waterfall.calendar import calendar
 from rmbs_lib.errors import listed
 from rmbs_lib.report.formats import count, date, number, percent
@@ -12,8 +13,8 @@ from rmbs_lib.report.tables import Column
 from rmbs_lib.report.text import Html, badge, say, stack
 from rmbs_lib.schema.fields import AmountValue
 from rmbs_lib.schema.hedges import Swap
-from rmbs_lib.schema.notes import Deferral, Interest, Note, ShareOfNotes
-from rmbs_lib.schema.waterfall import Trigger
+from rmbs_lib.schema.notes import Deferral, Interest, Note, ReserveTarget, ShareOfNotes
+from rmbs_lib.schema.waterfall import Trigger, ranked
 
 from .layout import rows_table, section
 
@@ -36,8 +37,19 @@ def _over(index: str, margin: float) -> str:
 def _size(deal: Deal, target: AmountValue | ShareOfNotes) -> str:
     if not isinstance(target, ShareOfNotes):
         return number(deal.amount(target))
-    floor = f", at least {number(deal.amount(target.floor))}" * bool(target.floor.value)
-    return f"{_rate(target.share)} of {listed(target.of)}{floor}"
+    parts = [f"{_rate(target.share)} of {'the performing pool' if target.of_pool else listed(target.of)}"]
+    if target.floor.value:
+        parts.append(f"at least {number(deal.amount(target.floor))}")
+    if isinstance(target, ReserveTarget) and target.less:
+        parts.append(f"less the target of {target.less}")
+    return ", ".join(parts)
+
+
+def _bound(bound: float | str | None) -> str:
+    """A floor or a cap."""
+    if bound is None:
+        return ""
+    return "Net WAC" if isinstance(bound, str) else _rate(bound)
 
 
 def _in_money(deal: Deal, header: str) -> Column:
@@ -45,36 +57,54 @@ def _in_money(deal: Deal, header: str) -> Column:
 
 
 def notes(deal: Deal) -> Html:
-    terms, dates = deal.terms, calendar(deal).dates
+    """A table of the notes' terms, and the calendar in words."""
+    terms = deal.terms
     rows = [
         {
             "note": note.name,
             "balance": balance,
             "interest": _interest(deal, note, note.index),
             "floor": note.floor,
-            "cap": note.cap,
+            "cap": _bound(note.cap),
             "step-up": _step_up(deal, note),
             "target_balances": _schedule(note.schedule),
+            "own_legal_maturity": note.legal_maturity,
             "interest_may_be_deferred": _deferral(note.deferrable),
         }
         for note, balance in zip(terms.notes, deal.note_balances, strict=True)
     ]
-    rule = f" A date that is not a business day moves by the {terms.business_day} rule.".replace("_", " ")
-    lag = f" Each collection period ends {count(terms.collection_lag_months, 'month')} before its payment date."
-    timing = say(
-        f"Payments are {terms.payment_frequency}, from {date(dates[0])} to legal maturity on "
+    shown = rows_table(rows, balance=_in_money(deal, "Balance"), floor=_rate, own_legal_maturity=date)
+    return stack(shown, say(" ".join(_conventions(deal))))
+
+
+def _conventions(deal: Deal) -> Iterator[str]:
+    """Sentences on the calendar and on how interest is worked out."""
+    terms = deal.terms
+    yield (
+        f"Payments are {terms.payment_frequency}, from {date(calendar(deal).dates[0])} to legal maturity on "
         f"{date(terms.legal_maturity)}, and interest accrues {terms.day_count}."
-        f"{rule * bool(terms.business_day)}{lag * bool(terms.collection_lag_months)}"
     )
-    return stack(rows_table(rows, balance=_in_money(deal, "Balance"), floor=_rate, cap=_rate), timing)
+    if terms.business_day:
+        yield f"A date that is not a business day moves by the {terms.business_day.replace('_', ' ')} rule."
+    if terms.collection_lag_months:
+        yield f"Each collection period ends {count(terms.collection_lag_months, 'month')} before its payment date."
+    indices = (terms.rates, *terms.rates.others) if terms.rates else ()
+    for name, index in zip(index_names(deal), indices, strict=False):
+        if index.compounded:
+            yield f"{name} is compounded daily over each period."
+    if any(note.has_net_wac_cap for note in terms.notes):
+        yield "The net WAC is the pool's interest less senior fees, as a rate. Interest above it is not rated."
 
 
 def _step_up(deal: Deal, note: Note) -> str:
     if (step_up := note.step_up) is None:
         return ""
-    return (
-        f"{_interest(deal, step_up, note.index)} from {date(step_up.start)}" + ", subordinated" * step_up.subordinated
-    )
+    parts = [f"{_interest(deal, step_up, note.index)} from {date(step_up.start)}"]
+    bounds = {"floor": step_up.floor, "cap": step_up.cap}
+    parts += [f"{name} {_bound(bound)}" for name, bound in bounds.items() if bound is not None]
+    if step_up.subordinated:
+        parts.append("subordinated")
+    return ", ".join(parts)
 
 
 def _schedule(entries: Mapping[dt.date, AmountValue]) -> str:
@@ -95,7 +125,9 @@ def costs_and_support(deal: Deal) -> Html:
         {
             "reserve": reserve.name,
             "balance": balance,
-            "target": _size(deal, reserve.target or reserve.balance),
+            "target": _size(deal, reserve.required),
+            "target_held_while_breached": listed(reserve.hold_when, "or") if reserve.hold_when else None,
+            "excess_goes_to": reserve.release_to.capitalize(),
             "drawn_for": _drawn_for(deal, reserve.name),
         }
         for reserve, balance in zip(terms.reserves, deal.reserve_balances, strict=True)
@@ -124,7 +156,8 @@ def costs_and_support(deal: Deal) -> Html:
 
 
 def _drawn_for(deal: Deal, source: str) -> str:
-    steps = [step for steps in deal.terms.waterfall.lists.values() for step in steps if source in step.shortfall_from]
+    lists = deal.terms.waterfall.lists.values()
+    steps = [step for steps in lists for _, step in ranked(steps) if source in step.shortfall_from]
     payees: dict[str, dict[str, None]] = {}
     for step in steps:
         payees.setdefault(step.action, {}).update(dict.fromkeys(step.names))
@@ -136,16 +169,25 @@ def _drawn_for(deal: Deal, source: str) -> str:
 
 def swaps(deal: Deal) -> Html:
     rows = [
-        {"swap": swap.name, **_legs(deal, swap), "notional": _notional(swap), "until": swap.until}
+        {
+            "swap": swap.name,
+            **_legs(deal, swap),
+            "notional": _notional(swap),
+            "start": swap.start,
+            "until": swap.until,
+            "day_count": swap.day_count,
+        }
         for swap in deal.terms.swaps
     ]
-    return section("swaps", rows_table(rows, until=date))
+    return section("swaps", rows_table(rows, start=("From", date), until=date))
 
 
 def _legs(deal: Deal, swap: Swap) -> dict[str, str]:
     index = _over(swap.index or (deal.terms.rates.index if deal.terms.rates else ""), swap.margin)
     if swap.guaranteed_spread is not None:
         pays, receives = "The pool's interest", _over("The notes' rate", swap.guaranteed_spread)
+        if swap.covers:
+            pays += f", less the fees {listed(swap.covers)}"
     elif swap.cap_strike is not None:
         pays, receives = "Nothing after closing", f"The excess of {index} over {_rate(swap.cap_strike)}"
     else:
@@ -194,8 +236,10 @@ def triggers_and_calls(deal: Deal) -> Html:
 def _level(trigger: Trigger) -> str:
     if trigger.start:
         return f"From {date(trigger.start)}"
-    levels = {"Above": trigger.above, "Below": trigger.below}
-    return next((f"{side} {_rate(level)}" for side, level in levels.items() if level is not None), "When true")
+    side, level = "Below" if trigger.above is None else "Above", trigger.level
+    if isinstance(level, dict):
+        return f"{side} {', '.join(f'{_rate(share)} from {date(day)}' for day, share in level.items())}"
+    return "When true" if level is None else f"{side} {_rate(level)}"
 
 
 def _effect(deal: Deal, name: str) -> str:
@@ -206,6 +250,10 @@ def _effect(deal: Deal, name: str) -> str:
                 effects.append(f"{verb} {LISTS[listed_in].lower()} step{'s' * (len(numbers) > 1)} {listed(numbers)}")
     if terms.waterfall.post_enforcement and name in terms.waterfall.post_enforcement.when:
         effects.append("starts the post-enforcement steps")
+    if held := [reserve.name for reserve in terms.reserves if name in reserve.hold_when]:
+        effects.append(f"holds the target of {listed(held)}")
+    if joined := [f"“{trigger.name}”" for trigger in terms.triggers if name in trigger.all_of]:
+        effects.append(f"is part of {listed(joined)}")
     if terms.revolving and name in terms.revolving.early_amortisation:
         effects.append("stops the purchase of loans")
     for verb, key in (("allows", "when"), ("ends", "unless")):
