@@ -1,6 +1,10 @@
-"""The pool notebook: what is in the pool, what was left out, and what the tape lacks."""
+"""The pool notebook's tables and figures: what is in the pool, what was left out, and what is not known.
 
-from itertools import pairwise
+The notebook works its figures out and passes them to the functions of the first half. Those of the second half take
+a deal's results and do both.
+"""
+
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -8,98 +12,115 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from rmbs_lib import Results
-from rmbs_lib.tape import codes
+from rmbs_lib.analysis.strata import NOT_GIVEN, stratify
 from rmbs_lib.tape.pool import Pool
 
 from .formats import count, money, number, percent, share, years
+from .no_tape import assumed, given
 from .style import BLUE, GREY, Chart, figure, money_axis, percent_axis, short
 from .tables import Column, table
 from .text import Html, element, facts, findings, say, stack, strong
 
-NOT_GIVEN = "Not given"
-
-_PRODUCTS = {
-    "Repayment": ("amortisation", codes.AMORTISATION),
-    "Occupancy": ("occupancy", codes.OCCUPANCY),
-    "Interest": ("rate_type", codes.RATE_TYPE),
-    "Purpose": ("purpose", codes.PURPOSE),
-    "Income": ("income_verification", codes.INCOME_VERIFICATION),
-}
 _MOST_GROUPS = 13
+# By column of the loans: its label, and the key of a deal's `pool` that gives it.
+_MEASURES = {
+    "original_ltv": ("Original LTV", "original_ltv"),
+    "current_ltv": ("Current LTV", "current_ltv"),
+    "rate": ("Interest rate", "rate"),
+    "age_months": ("Seasoning", "seasoning_years"),
+    "remaining_months": ("Remaining term", "remaining_years"),
+}
 
 
-def average(pool: Pool, column: str) -> float:
-    """Weighted by balance, over the loans that have a value."""
-    values, weights = pool.loans[column].to_numpy(float), pool.loans["balance"].to_numpy()
-    known = ~np.isnan(values)
-    return float(np.average(values[known], weights=weights[known])) if known.any() else np.nan
+def totals(pool: Pool, currency: str) -> Html:
+    """The pool's size. With no tape, it shows only the counts that were given."""
+    size = {"Balance": money(pool.balance, currency)}
+    if pool.loan_count:
+        size["Loans"] = number(pool.loan_count)
+    if pool.borrower_count:
+        size["Borrowers"] = number(pool.borrower_count)
+    if pool.lines:
+        return facts(size | {"Loan tape": "None seen"})
+    size["Effective borrowers"] = number(pool.effective_borrowers)
+    return facts(size | {"Mean loan": money(pool.balance / len(pool.loans), currency)})
 
 
-def key_figures(results: Results) -> Html:
-    pool, currency = results.deal.pool, results.deal.terms.currency
-    size = {
-        "Balance": money(pool.balance, currency),
-        "Loans": number(len(pool.loans)),
-        "Borrowers": number(len(pool.borrower_balances)),
-        "Effective borrowers": number(pool.effective_borrowers),
-        "Mean loan": money(pool.balance / len(pool.loans), currency),
-    }
-    averages = {
-        "Original LTV": percent(average(pool, "original_ltv"), 1),
-        "Current LTV": percent(average(pool, "current_ltv"), 1),
-        "Interest rate": percent(average(pool, "rate")),
-        "Seasoning": f"{years(average(pool, 'age_months') / 12)} years",
-        "Remaining term": f"{years(average(pool, 'remaining_months') / 12)} years",
-    }
-    return stack(facts(size), facts(averages))
+def averages(means: Mapping[str, float], pool: Pool) -> Html:
+    """Means by column of the loans. With no tape, one that rests on bands says so, and one on nothing is left out."""
+    figures = pool.lines.figures if pool.lines else {}
+    shown = {}
+    for column, mean in means.items():
+        label, key = _MEASURES.get(column, (column, column))
+        if figures and key not in figures:
+            continue
+        if figures and figures[key].mean is None:
+            label += ", from bands"
+        if column.endswith("_months"):
+            shown[label] = f"{years(mean / 12)} years"
+        elif column in _MEASURES:
+            shown[label] = percent(mean, 2 if column == "rate" else 1)
+        else:
+            shown[label] = number(mean, 2)
+    return facts(shown)
 
 
-def reconciliation(results: Results) -> Html:
-    """From the tape to the pool."""
-    pool = results.deal.pool
+def from_tape_to_pool(pool: Pool, currency: str) -> Html | None:
+    """What was left out of the pool, by reason. Nothing for a pool built from summary figures."""
+    if pool.lines and pool.lines.figures:
+        return None
+    row_is = "line" if pool.lines else "loan"
     left_out = pool.left_out[pool.left_out["loans"] > 0]
     if left_out.empty:
-        return say(f"The pool is the whole tape: {count(len(pool.loans), 'loan')}, none of them left out.")
+        whole = "file" if pool.lines else "tape"
+        return say(f"The pool is the whole {whole}: {count(len(pool.loans), row_is)}, none of them left out.")
     kept = pd.Series({"loans": len(pool.loans), "balance": pool.balance})
     rows = {"On the tape": kept + left_out[kept.index].sum()}
     rows |= {f"Left out: {reason}": -row for reason, row in left_out[kept.index].iterrows()}
-    columns: dict[str, Column] = {"loans": number, "balance": (f"Balance ({results.deal.terms.currency})", number)}
+    columns: dict[str, Column] = {
+        "loans": (f"{row_is}s".capitalize(), number),
+        "balance": (f"Balance ({currency})", number),
+    }
     frame = pd.DataFrame(rows | {"The pool": kept}).T
     return table(frame, columns, index="", title="From the tape to the pool", total=True)
 
 
-def profile(results: Results) -> Chart:
-    """Histograms of the pool's balance."""
-    pool = results.deal.pool
+def histograms(pool: Pool, currency: str) -> Chart:
+    """How the balance is spread over each measure. With no tape, a spread that we assumed is grey, and says so."""
     loans = pool.loans
-    panels = {
-        "Original LTV": loans["original_ltv"],
-        "Current LTV": loans["current_ltv"],
-        "Interest rate": loans["rate"],
-        "Loan size": loans["balance"],
-        "Seasoning (years)": loans["age_months"] / 12,
-        "Remaining term (years)": loans["remaining_months"] / 12,
-    }
-    chart, grid = figure("How the pool's balance is spread", 2, 3, height=4.4)
-    for axes, (label, series) in zip(grid.flat, panels.items(), strict=True):
-        values = series.to_numpy(float)
-        if not (known := np.isfinite(values)).any():
+    figures = pool.lines.figures if pool.lines else {}
+    columns = [column for column, (_, key) in _MEASURES.items() if key in figures or not figures]
+    if not pool.lines:
+        columns.insert(3, "balance")
+    rows = 1 if len(columns) < 5 else 2
+    title = "How the representative lines are spread" if pool.lines else "How the pool's balance is spread"
+    chart, grid = figure(title, rows, len(columns) if rows == 1 else 3, height=0.4 + 2 * rows, squeeze=False)
+    for axes in grid.flat[len(columns) :]:
+        axes.set_axis_off()
+    for axes, column in zip(grid.flat, columns, strict=False):
+        label, key = _MEASURES.get(column, ("Loan size", ""))
+        values = loans[column].to_numpy(float) / (12 if column.endswith("_months") else 1)
+        known = np.isfinite(values)
+        if not known.any():
             axes.text(0.5, 0.5, f"{label}\nis not on the tape", ha="center", va="center")
             axes.set_axis_off()
             continue
-        histogram(axes, values[known], loans["balance"].to_numpy()[known] / pool.balance)
+        is_assumed = bool(figures) and not figures[key].labels
+        weights = loans["balance"].to_numpy()[known] / pool.balance
+        histogram(axes, values[known], weights, bars=10 if is_assumed else 20, colour=GREY if is_assumed else BLUE)
         percent_axis(axes.yaxis, "Share of the pool" if axes in grid[:, 0] else "")
-        if label == "Loan size":
-            money_axis(axes.xaxis, label, results.deal.terms.currency)
-        elif label.endswith("(years)"):
-            axes.set_xlabel(label)
+        if figures:
+            axes.set_title("Assumed about the mean" if is_assumed else "The given bands' middles")
+        if column == "balance":
+            money_axis(axes.xaxis, label, currency)
+        elif column.endswith("_months"):
+            axes.set_xlabel(f"{label} (years)")
         else:
             percent_axis(axes.xaxis, label)
         axes.locator_params(nbins=5)
     return chart
 
 
-def histogram(axes: Axes, values: np.ndarray, weights: np.ndarray, bars: int = 20, tail: float = 0.005) -> None:
+def histogram(axes: Axes, values: np.ndarray, weights: np.ndarray, bars: int = 20, tail: float = 0.005, colour: str = BLUE) -> None:
     """Bars with round edges. Each end bar takes in a `tail` of the weight, so that no outlier flattens the rest."""
     low, high = np.quantile(values, [tail, 1 - tail], weights=weights, method="inverted_cdf")
     if high - low <= 1e-6 * abs(high):
@@ -107,67 +128,48 @@ def histogram(axes: Axes, values: np.ndarray, weights: np.ndarray, bars: int = 2
     edges = np.asarray(MaxNLocator(bars, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
     places = np.searchsorted(edges[1:-1].round(9), values.round(9))  # a loan at 80% is in the bar that ends there
     heights = np.bincount(places, weights, len(edges) - 1)
-    axes.stairs(heights, edges, fill=True, color=BLUE)
+    axes.stairs(heights, edges, fill=True, color=colour)
     axes.vlines(edges[1:], 0, heights, color="white", linewidth=0.6)
 
 
-def stratify(pool: Pool, groups: pd.Series) -> pd.DataFrame:
-    """For each group that has loans: their number, balance, share of the pool, and mean original LTV and rate."""
-    loans, means = pool.loans, ["original_ltv", "rate"]
-    groups = groups.astype("category")
-    if groups.isna().any():
-        groups = groups.cat.set_categories(groups.cat.categories.union([NOT_GIVEN], sort=False)).fillna(NOT_GIVEN)
-    balance = loans["balance"].groupby(groups, observed=True)
-    strata = pd.DataFrame({"loans": balance.size(), "balance": balance.sum(), "share": balance.sum() / pool.balance})
-    weighted = loans[means].mul(loans["balance"], axis=0).groupby(groups, observed=True).sum()
-    weights = loans[means].notna().mul(loans["balance"], axis=0).groupby(groups, observed=True).sum()
-    return strata.join(weighted / weights).set_axis(strata.index.astype(str))
-
-
-def by_ltv(results: Results) -> Html:
-    pool = results.deal.pool
-    edges = [0.5, 0.6, 0.7, 0.8, 0.9, 1.0]
-    labels = ["Up to 50%", *(f"Over {low:.0%}, to {high:.0%}" for low, high in pairwise(edges)), "Over 100%"]
-    strata = stratify(pool, pd.cut(pool.loans["original_ltv"].round(9), [-np.inf, *edges, np.inf], labels=labels))
-    strata.loc["The pool"] = len(pool.loans), pool.balance, 1, average(pool, "original_ltv"), average(pool, "rate")
+def strata_table(strata: pd.DataFrame, index: str, currency: str) -> Html:
+    """A result of `stratify`, with a row for the whole pool. `index` says what it is by."""
+    means = ["original_ltv", "rate"]
+    whole = strata.drop(columns=means).sum()
+    for name in means:
+        whole[name] = _mean(strata[name], strata["balance"])
     columns: dict[str, Column] = {
         "loans": number,
-        "balance": (f"Balance ({results.deal.terms.currency})", number),
+        "balance": (f"Balance ({currency})", number),
         "share": share,
         "original_ltv": ("Mean LTV", share),
         "rate": ("Mean rate", percent),
     }
-    return table(strata, columns, index="Original LTV", title="The pool by original LTV", total=True)
+    frame = pd.concat([strata, whole.to_frame("The pool").T])
+    title = f"The pool by {index[0].lower()}{index[1:]}"
+    return table(frame, _present(columns, strata), index=index, title=title, total=True)
 
 
-def by_product(results: Results) -> Html:
-    """Small tables, side by side."""
-    pool = results.deal.pool
-    loans = pool.loans
-    groups = {title: _in_words(loans[column], labels) for title, (column, labels) in _PRODUCTS.items()}
-    part_bullet = (loans["bullet"] > 0) & ~loans["amortisation"].isin(["BLLT", "OTHR"])
-    groups["Repayment"] = groups["Repayment"].mask(part_bullet, "With a balloon")
-    strata = {title: stratify(pool, values).sort_values("balance", ascending=False) for title, values in groups.items()}
-    bands = ["Current", "1 to 29 days", "30 to 59 days", "60 to 89 days", "90 days or more"]
-    strata["Arrears"] = stratify(pool, pd.cut(loans["days_in_arrears"], [-np.inf, 0, 29, 59, 89, np.inf], labels=bands))
+def side_by_side(strata: Mapping[str, pd.DataFrame]) -> Html:
+    """Results of `stratify` as small tables, by their titles. One whose field is not given at all is left out."""
     columns: dict[str, Column] = {"loans": number, "share": share, "original_ltv": ("Mean LTV", share)}
     known = {title: frame for title, frame in strata.items() if list(frame.index) != [NOT_GIVEN]}
-    tables = (table(frame, columns, index=title) for title, frame in known.items())
+    tables = (table(frame, _present(columns, frame), index=title) for title, frame in known.items())
     return element("div", *tables, between="\n", class_="columns")
 
 
-def regions(results: Results) -> Chart | Html:
-    pool = results.deal.pool
-    if pool.loans["region"].isna().all():
-        return say("The tape gives no regions.")
-    shares = stratify(pool, pool.loans["region"])["share"].sort_values(ascending=False, kind="stable")
-    if others := len(shares) > _MOST_GROUPS:
+def region_bars(shares: pd.Series) -> Chart | Html:
+    """Each region's share of the pool, largest first."""
+    if list(shares.index) == [NOT_GIVEN]:
+        return say("No regions are given.")
+    shares = shares.sort_values(ascending=False, kind="stable")
+    colours = [BLUE] * len(shares)
+    if len(shares) > _MOST_GROUPS:
         rest = shares.iloc[_MOST_GROUPS - 1 :]
         shares = pd.concat([shares.iloc[: _MOST_GROUPS - 1], pd.Series({f"{len(rest)} others": rest.sum()})])
+        colours = [BLUE] * (_MOST_GROUPS - 1) + [GREY]
     chart, axes = figure("The pool by region", height=1 + 0.2 * len(shares))
-    bars = axes.barh(
-        range(len(shares)), shares, color=[BLUE] * (_MOST_GROUPS - 1) + [GREY if others else BLUE], height=0.72
-    )
+    bars = axes.barh(range(len(shares)), shares, color=colours, height=0.72)
     axes.bar_label(bars, [share(value) for value in shares], padding=3)
     axes.set_yticks(range(len(shares)), [short(name, 30) for name in shares.index])
     axes.margins(x=0.08, y=0.02)
@@ -177,20 +179,104 @@ def regions(results: Results) -> Chart | Html:
     return chart
 
 
-def concentration(results: Results) -> Html:
-    pool = results.deal.pool
-    largest = np.sort(pool.borrower_balances)[::-1] / pool.balance
+def diversity(shares: np.ndarray, effective_borrowers: float, pool: Pool) -> Html:
+    """The largest borrowers, from each one's share of the pool. With no tape, it says that they are not known."""
+    if pool.lines:
+        known = pool.borrower_count or pool.loan_count
+        taken = f"All {known:,} are taken to owe the same" if known else "None is taken to be large enough to matter"
+        return say("With no tape, ", strong("the largest borrowers are not known"), f". {taken}.")
+    largest = np.sort(shares)[::-1]
     top = f", and the 20 largest owe {share(largest[:20].sum())}" if len(largest) > 20 else ""
     return say(
         f"The largest borrower owes {percent(largest[0])} of the pool{top}. The pool is as diverse as one of ",
-        strong(count(round(pool.effective_borrowers), "equal borrower")),
+        strong(count(round(effective_borrowers), "equal borrower")),
         ".",
     )
 
 
+def checks(pool: Pool) -> Html:
+    """What was found in reading the pool."""
+    return findings(pool.findings) or say("The checks found nothing to report on this tape.")
+
+
+def average(pool: Pool, column: str) -> float:
+    """A column's mean, weighted by balance, over the loans that have a value."""
+    return _mean(pool.loans[column], pool.loans["balance"])
+
+
+def _mean(values: pd.Series, weights: pd.Series) -> float:
+    known = values.notna()
+    return float(np.average(values[known], weights=weights[known])) if known.any() else np.nan
+
+
+def _present(columns: dict[str, Column], frame: pd.DataFrame) -> dict[str, Column]:
+    return {name: column for name, column in columns.items() if name in frame}
+
+
+# The same, straight from a deal's results.
+
+
+def key_figures(results: Results) -> Html:
+    """The pool's size and its means."""
+    pool = results.deal.pool
+    means = {column: average(pool, column) for column in _MEASURES}
+    return stack(totals(pool, results.deal.terms.currency), averages(means, pool))
+
+
+def reconciliation(results: Results) -> Html:
+    """From the tape to the pool; or, with no tape, what was given and what was assumed."""
+    pool = results.deal.pool
+    return stack(from_tape_to_pool(pool, results.deal.terms.currency), given(pool), assumed(pool))
+
+
+def profile(results: Results) -> Chart:
+    """Histograms of the pool's balance."""
+    return histograms(results.deal.pool, results.deal.terms.currency)
+
+
+def by_ltv(results: Results) -> Html | None:
+    """The pool by original LTV. Summary figures do not say how fields go together, so they get no such table."""
+    if results.deal.terms.tape is None:
+        return None
+    strata = stratify(results.deal, "original_ltv", edges=[0.5, 0.6, 0.7, 0.8, 0.9, 1.0])
+    return strata_table(strata, "Original LTV", results.deal.terms.currency)
+
+
+def by_product(results: Results) -> Html | None:
+    """The pool by repayment, occupancy, interest, purpose, income check and arrears, if there is a tape."""
+    if results.deal.terms.tape is None:
+        return None
+    pool = results.deal.pool
+    groups = {"Repayment": repayment(pool), "Occupancy": "occupancy", "Interest": "rate_type"}
+    groups |= {"Purpose": "purpose", "Income": "income_verification"}
+    strata = {title: stratify(pool, by).sort_values("balance", ascending=False) for title, by in groups.items()}
+    return side_by_side(strata | {"Arrears": stratify(pool, arrears(pool))})
+
+
+def repayment(pool: Pool) -> pd.Series:
+    """Each loan's amortisation type, with loans that only partly amortise set apart."""
+    loans = pool.loans
+    has_balloon = (loans["bullet"] > 0) & (loans["bullet"] < loans["balance"])
+    return loans["amortisation"].astype(object).mask(has_balloon, "With a balloon")
+
+
+def arrears(pool: Pool) -> pd.Series:
+    """Each loan's band of days in arrears."""
+    bands = ["Current", "1 to 29 days", "30 to 59 days", "60 to 89 days", "90 days or more"]
+    return pd.cut(pool.loans["days_in_arrears"], [-np.inf, 0, 29, 59, 89, np.inf], labels=bands)
+
+
+def regions(results: Results) -> Chart | Html:
+    """Each region's share of the pool."""
+    return region_bars(stratify(results.deal, "region")["share"])
+
+
+def concentration(results: Results) -> Html:
+    """The largest borrowers, and the effective number."""
+    pool = results.deal.pool
+    return diversity(pool.borrower_shares, pool.effective_borrowers, pool)
+
+
 def tape_findings(results: Results) -> Html:
-    return findings(results.deal.pool.findings) or say("The checks found nothing to report on this tape.")
-
-
-def _in_words(values: pd.Series, labels: codes.Codes) -> pd.Series:
-    return values.map(lambda code: labels.get(code, [code])[0], na_action="ignore").astype(object)
+    """What the checks found in the tape."""
+    return checks(results.deal.pool)
