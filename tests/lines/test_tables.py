@@ -1,0 +1,237 @@
+"""Stratification tables are read as reports print them."""
+
+import datetime as dt
+
+import openpyxl
+import pytest
+
+from rmbs_lib import InputError
+from rmbs_lib.tape.lines.bands import read_bands
+from rmbs_lib.tape.lines.vocabulary import field_titled
+from tests.lines.pools import mean, messages, no_tape, shares
+
+approx = pytest.approx
+FROM_TABLES = {"original_ltv": None, "occupancy": None}
+
+LAYOUTS = {
+    "long": """Table,Band,Balance
+Original LTV,50% - 60%,50000000
+Original LTV,60% - 80%,150000000
+Occupancy,Owner-occupied,180000000
+Occupancy,Buy-to-let,20000000
+""",
+    "long, titled once, with totals": """Stratification,Bucket,Loans,Share of balance
+OLTV,50-60,900,25%
+,60-80,100,75%
+,Total,1000,100%
+
+Occupancy type,FOWN,500,90%
+,TLET,500,10%
+,Total,1000,100%
+""",
+    "stacked, with counts first": """Investor report
+Date:,30/09/2026
+
+Table 3. Original Loan to Original Market Value
+From (>) - Until (<=),Nr of Loans,% of Total,Aggregate Outstanding Not. Amount,% of Total,Weighted Average Coupon
+<= 50%,-,-,-,-,-
+> 50% <= 60%,900,90.00%,"50,000,000.00",25.00%,4.1%
+> 60% <= 80%,100,10.00%,"150,000,000.00",75.00%,4.6%
+Total,"1,000",100.00%,"200,000,000.00",100.00%,4.5%
+Weighted Average,66%
+* Valued at origination.
+
+Table 4. Occupancy
+Description,Nr of Loans,% of Total,Aggregate Outstanding Not. Amount,% of Total
+Owner Occupied,500,50.00%,"180,000,000.00",90.00%
+Buy to Let,500,50.00%,"20,000,000.00",10.00%
+Total,"1,000",100.00%,"200,000,000.00",100.00%
+""",
+    "titled by the header, in millions, with decimal commas": """Original LTV (%);Balance at closing (€m);Balance (€m)
+50,00 - 60,00;90,0;50,0
+60,00 - 80,00;110,0;150,0
+Occupancy;Balance at closing (€m);Balance (€m)
+Main residence;100,0;180,0
+Investment;100,0;20,0
+""",
+    "percentages of counts and of balances": """Original LTV,No. of accounts,% of total,% by value
+50 to 60,9,90,25
+60 to 80,1,10,75
+
+Occupancy,% of loans,% of pool
+Owner-occupied,50,90
+BTL,50,10
+""",
+    "side by side": """Original LTV,Share,,Occupancy,Share
+50%–60%,0.25,,Owner-occupied,0.9
+60%–80%,0.75,,Buy-to-let,0.1
+""",
+    "two ends": """Original LTV
+From,To,Principal (GBP 000)
+50%,60%,50000
+60%,80%,150000
+,,200000
+Occupancy
+Code,Description,Principal (GBP 000)
+FOWN,Owner-occupied,180000
+TLET,Let,20000
+""",
+    "no headers": "Original LTV\n40% - 50%,\n50% - 60%,25%\n60% - 80%,75%\nOccupancy\nFOWN,90%\nTLET,10%\n",
+}
+
+
+def check(deal):
+    assert shares(deal, "original_ltv") == approx({0.55: 0.25, 0.7: 0.75})
+    assert shares(deal, "occupancy") == approx({"FOWN": 0.9, "TLET": 0.1})
+    assert [finding.code for finding in deal.pool.findings] == ["no_tape"]
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_layouts(tmp_path, layout):
+    check(no_tape(tmp_path, FROM_TABLES, LAYOUTS[layout]))
+
+
+def test_a_workbook_with_a_table_on_each_sheet(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Cover"])
+    rows = {"Original LTV": [("50-60%", 0.25), ("60-80%", 0.75)], "Occupancy": [("FOWN", 0.9), ("TLET", 0.1)]}
+    for title, table in rows.items():
+        sheet = book.create_sheet(title)
+        sheet.append([None, "Band", None, "Weight"])
+        for label, share in table:
+            sheet.append([None, label, None, share])
+            sheet.cell(sheet.max_row, 4).number_format = "0.0%"
+    book.save(tmp_path / "strats.xlsx")
+    check(no_tape(tmp_path, FROM_TABLES | {"strats": "strats.xlsx"}))
+
+
+@pytest.mark.parametrize(
+    ("name", "heading", "labels", "middles"),
+    [
+        ("original_ltv", "", ["≤ 50%", "50.01 - 60.00", "> 60% <= 70%", "70% < x ≤ 80%", "150% <"], [0.5, 0.55005, 0.65, 0.75, 1.5]),
+        ("original_ltv", "", ["0.5-0.6", "[0.6, 0.7)", "0.7+"], [0.55, 0.65, 0.7]),
+        ("rate", "", ["0.50% - 1.00%", "1,00 - 1,50", "5% and over"], [0.0075, 0.0125, 0.05]),
+        ("seasoning_years", "Seasoning (months)", ["0-12", "12-36", "> 36"], [0.5, 2, 3]),
+        ("seasoning_years", "", ["< 6 months", "6 months - 1 year", "1 year(s) - 2 year(s)"], [0.5, 0.75, 1.5]),
+        ("seasoning_years", "", ["2020", "2021-2022", "2026"], [6.25, 4.75, 0.375]),
+        ("remaining_years", "", ["120 - 240", "240 - 360"], [15, 25]),
+        ("remaining_years", "Maturity", ["2040 - 2044"], [15.75]),
+        ("days_in_arrears", "", ["Performing", "< 29 days", "30 days - 59 days", "180 days >"], [0, 28, 44.5, 180]),
+        ("days_in_arrears", "", ["No arrears", "< 1 month", ">=1 <2", "3+"], [0, 29, 45, 90]),
+    ],
+)  # fmt: skip
+def test_bands(name, heading, labels, middles):
+    bands = read_bands(name, labels, heading, dt.date(2026, 9, 30))
+    assert [band.middle for band in bands] == approx(middles)
+
+
+@pytest.mark.parametrize(
+    ("title", "name"),
+    [
+        ("Current Loan to Original Market Value", "current_ltv"),
+        ("Indexed LTV", "current_ltv"),
+        ("LTV at origination", "original_ltv"),
+        ("Current Loan to Original Foreclosure Value", None),
+        ("Original term", None),
+        ("Years to maturity", "remaining_years"),
+        ("Remaining Interest Rate Fixed Period", "years_to_reset"),
+        ("Interest Payment Type", "rate_type"),
+        ("Interest rate margin", None),
+        ("Loan part coupon", "rate"),
+        ("Redemption type", "amortisation"),
+        ("Months in arrears", "days_in_arrears"),
+        ("Geographical Distribution", "region"),
+        ("Outstanding loan amount", None),
+    ],
+)
+def test_titles(title, name):
+    assert field_titled(title) == name
+
+
+def test_regions_by_name_and_deep_arrears_keep_their_shares(tmp_path):
+    strats = """Table,Band,Balance
+Delinquencies,Performing,199440000
+Delinquencies,60 days - 89 days,0
+Delinquencies,180 days >,560000
+Geographical Distribution,Drenthe,30000000
+Geographical Distribution,Friesland,20000000
+Geographical Distribution,Utrecht,150000000
+"""
+    deal = no_tape(tmp_path, strats=strats, country="NL")
+    assert shares(deal, "days_in_arrears") == approx({0: 0.9972, 180: 0.0028})
+    assert shares(deal, "region") == approx({"Noord-Nederland": 0.25, "West-Nederland": 0.75})
+
+
+@pytest.mark.parametrize(
+    "strats",
+    [
+        "Days past due,Balance,%\n30 - 60,3000000,75%\n> 90,1000000,25%\nTotal,4000000,100%\n",
+        "Days past due,Balance (£m)\n30 - 60,3\n> 90,1\n",
+        "Months in arrears,% of pool\n1 - 2,1.5\n3+,0.5\n",
+        "Months in arrears,% of pool\n< 1,98\n1 - 2,1.5\n3+,0.5\n",
+    ],
+)
+def test_arrears_with_no_row_for_current_loans(tmp_path, strats):
+    deal = no_tape(tmp_path, strats=strats)
+    assert shares(deal, "days_in_arrears") == approx({0: 0.98, 45: 0.015, 90: 0.005})
+    assert "up to date" in messages(deal, "bands")
+
+
+def test_defaulted_loans_leave_the_pool(tmp_path):
+    deal = no_tape(tmp_path, strats="Arrears,%\nCurrent,97\n30-60 days,1\nDefaulted,2\n")
+    assert [deal.pool.balance, deal.pool.defaulted_balance] == approx([196e6, 4e6])
+    assert "4,000,000" in messages(deal, "left_out")
+
+
+def test_a_typed_mean_shifts_a_tables_bands(tmp_path):
+    assert mean(no_tape(tmp_path, {"original_ltv": "68%"}, LAYOUTS["long"]), "original_ltv") == approx(0.68)
+
+
+def test_a_table_that_is_not_used_is_named_until_the_deal_says_what_it_is(tmp_path):
+    strats = "Leverage,%\n50-60,100\n\nOccupancy,%\nBTL,100\n\nRegion,Number of loans\nLondon,10\n"
+    deal = no_tape(tmp_path, strats=strats)
+    assert all(f'"{title}"' in messages(deal, "unused_table") for title in ("Leverage", "Occupancy", "Region"))
+    tables = {"Leverage": "current_ltv", "Occupancy": "unused", "Region": "unused"}
+    told = deal.change({"pool.tables": tables})
+    assert not messages(told, "unused_table")
+    assert mean(told, "current_ltv") == approx(0.55)
+
+
+def test_labels_that_are_not_known(tmp_path):
+    strats = "Repayment type,%\nAnnuity,60\nFlexi,40\n"
+    with pytest.raises(InputError, match=r"pool\.codes\.amortisation"):
+        no_tape(tmp_path, {"amortisation": None}, strats)
+    deal = no_tape(tmp_path, {"amortisation": None, "codes": {"amortisation": {"Flexi": "BLLT"}}}, strats)
+    assert shares(deal, "amortisation") == approx({"FRXX": 0.6, "BLLT": 0.4})
+    deal = no_tape(tmp_path, strats="Property type,%\nHouse,90\nHouseboat or barn,0\nCastle,10\n")
+    assert '"Castle"' in messages(deal, "unknown_label")
+
+
+def test_fixed_does_not_say_for_how_long(tmp_path):
+    deal = no_tape(tmp_path, {"rate_type": None}, "Interest type,%\nFixed,70\nVariable,30\n")
+    assert shares(deal, "rate_type") == approx({"FXRL": 0.7, "FLIF": 0.3})
+    assert "fixed for life" in messages(deal, "fixed_for_how_long")
+    assert shares(deal.change({"pool.years_to_reset": 4}), "rate_type") == approx({"FLCF": 0.7, "FLIF": 0.3})
+    assert not messages(deal.change({"pool.codes": {"rate_type": {"Fixed": "FXPR"}}}), "fixed_for_how_long")
+
+
+def test_tables_of_another_date_are_used_with_a_warning(tmp_path):
+    deal = no_tape(tmp_path, FROM_TABLES | {"balance": 150e6}, LAYOUTS["long"])
+    assert shares(deal, "occupancy") == approx({"FOWN": 0.9, "TLET": 0.1})
+    assert "200,000,000" in messages(deal, "other_total")
+
+
+@pytest.mark.parametrize(
+    ("strats", "words"),
+    [
+        ("Region,%\nLondon,60\nWales,20\n", 'strats.csv:2: the table "Region" adds up to 80%'),
+        ("Region,Balance\nLondon,60000000\nWales,20000000\n", '"Region" adds up to 80,000,000'),
+        ("Region,Balance\nLondon,60000000\nTotal,200000000\n", "but a total of 200,000,000"),
+        ("Seasoning,%\n0-12,50\n12-24,50\n", "months or years"),
+        ("Arrears,%\n30+ days,2\n90+ days,1\n", "overlap"),
+        ("Nothing here\n", "holds no table"),
+    ],
+)
+def test_faults_are_refused_by_name(tmp_path, strats, words):
+    with pytest.raises(InputError, match=words):
+        no_tape(tmp_path, strats=strats)
