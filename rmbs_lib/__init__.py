@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from .analysis.grid import rating_grid
     from .analysis.saving import save_deal
     from .analysis.sizing import size_notes
+    from .analysis.strata import read_tape, stratify
     from .deal.load import Deal, load_deal
     from .errors import InputError
     from .history.extrapolate import extrapolate
@@ -36,11 +37,13 @@ __all__ = [
     "project",
     "rate",
     "rating_grid",
+    "read_tape",
     "read_vintages",
     "rebase",
     "save_deal",
     "scenarios",
     "size_notes",
+    "stratify",
 ]
 
 # Imported on first use, so that `rmbs --help` does not wait for pandas.
@@ -54,6 +57,8 @@ _HOMES = {
     "rating_grid": "analysis.grid",
     "save_deal": "analysis.saving",
     "size_notes": "analysis.sizing",
+    "read_tape": "analysis.strata",
+    "stratify": "analysis.strata",
     "read_vintages": "history.read",
     "extrapolate": "history.extrapolate",
     "rebase": "history.vintages",

@@ -22,17 +22,18 @@ from rmbs_lib.schema.methodologies import METHODOLOGIES, PARAMETER_TYPES
 from rmbs_lib.schema.parameters import Overridable, Parameters, V, Values, load_parameters
 from rmbs_lib.schema.rate_stresses import RateStressParameters
 from rmbs_lib.schema.state import NoteState, State
+from rmbs_lib.schema.summary_pool import PoolParameters
 from rmbs_lib.schema.terms import Terms
 from rmbs_lib.schema.validation import explain
+from rmbs_lib.tape.lines.source import pool_of
 from rmbs_lib.tape.pool import Pool
-from rmbs_lib.tape.read import read_pool
 
 from .changes import changed
 from .checks import check_sizes, check_terms, structure_findings
 from .references import check_references
 
-PARAMETER_SETS: tuple[type[Values], ...] = (*PARAMETER_TYPES, RateStressParameters, HistoryParameters)
-_POOL_KEYS = ("tape", "cut_off_date", "currency", "country", "foreign_currency")
+PARAMETER_SETS: tuple[type[Values], ...] = (*PARAMETER_TYPES, RateStressParameters, HistoryParameters, PoolParameters)
+_POOL_KEYS = ("tape", "pool", "cut_off_date", "currency", "country", "foreign_currency")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -122,7 +123,8 @@ class Deal(Frozen):
 
     def __repr__(self) -> str:
         terms = self.terms
-        pool = f"{len(self.pool.loans):,} loans, {terms.currency} {self.pool.balance:,.0f} at {terms.cut_off_date}"
+        loans = "no loan tape" if self.pool.lines else f"{len(self.pool.loans):,} loans"
+        pool = f"{loans}, {terms.currency} {self.pool.balance:,.0f} at {terms.cut_off_date}"
         return f"<Deal {terms.name}: {pool}; notes {', '.join(note.name for note in terms.notes)}>"
 
 
@@ -143,12 +145,14 @@ def _build(document: Document, frame: pd.DataFrame | None, earlier: Deal | None 
         if "country" not in faulty and (section := getattr(terms, kind.folder)) is not None:
             with problems.gather():
                 load_parameters(kind, section, terms.country, document)
-    if not faulty & set(_POOL_KEYS):
+    # With no tape, legal maturity bounds the assumed spread of the loans' terms.
+    pool_keys = (*_POOL_KEYS, "legal_maturity") if terms.pool else _POOL_KEYS
+    if not faulty & set(pool_keys):
         with problems.gather():
-            same = earlier is not None and all(getattr(terms, key) == getattr(earlier.terms, key) for key in _POOL_KEYS)
-            pool = earlier.pool if earlier and same else _pool(terms, frame)
+            same = earlier is not None and all(getattr(terms, key) == getattr(earlier.terms, key) for key in pool_keys)
+            pool = earlier.pool if earlier and same else pool_of(terms, document, frame)
             problems.extend(() if "notes" in faulty else check_sizes(terms, pool, document))
-            as_read = {path: file_hash(path) for path in _paths(terms.tape)} if not same else {}
+            as_read = {path: file_hash(path) for path in _paths([terms.tape, terms.pool])} if not same else {}
             known = earlier.as_read if earlier else {document.path: file_hash(document.path)}
             deal = Deal(terms, pool, document, frame, as_read=known | as_read)
     problems.raise_any()
@@ -179,17 +183,6 @@ def _without_loans_file(document: Document) -> Document:
     tape = document.data.get("tape")
     tape = (tape if isinstance(tape, dict) else {}) | {"loans": document.path}
     return replace(document, data=document.data | {"tape": tape})
-
-
-def _pool(terms: Terms, frame: pd.DataFrame | None) -> Pool:
-    return read_pool(
-        terms.tape,
-        cut_off_date=terms.cut_off_date,
-        currency=terms.currency,
-        country=terms.country,
-        spot=terms.foreign_currency.spot if terms.foreign_currency else None,
-        frame=frame,
-    )
 
 
 def _paths(value: Any) -> Iterator[Path]:

@@ -120,7 +120,9 @@ def histograms(pool: Pool, currency: str) -> Chart:
     return chart
 
 
-def histogram(axes: Axes, values: np.ndarray, weights: np.ndarray, bars: int = 20, tail: float = 0.005, colour: str = BLUE) -> None:
+def histogram(
+    axes: Axes, values: np.ndarray, weights: np.ndarray, bars: int = 20, tail: float = 0.005, colour: str = BLUE
+) -> None:
     """Bars with round edges. Each end bar takes in a `tail` of the weight, so that no outlier flattens the rest."""
     low, high = np.quantile(values, [tail, 1 - tail], weights=weights, method="inverted_cdf")
     if high - low <= 1e-6 * abs(high):

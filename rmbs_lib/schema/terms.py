@@ -24,9 +24,11 @@ from .pool import (
     ServicerInterruption,
     SetOff,
 )
+from .published import Published
 from .rate_stresses import RateStressSection
 from .scope import ScopeSection
 from .state import State
+from .summary_pool import SummaryPool
 from .tape import TapeSection
 from .waterfall import Call, Trigger, Waterfall
 
@@ -42,7 +44,8 @@ class Terms(Model):
     made_up: bool = False  # an example, which its report labels so
     country: Country
     currency: Currency
-    tape: TapeSection
+    tape: TapeSection | None = None
+    pool: SummaryPool | None = None  # in place of a tape
 
     cut_off_date: Date
     closing_date: Date | None = None
@@ -83,6 +86,7 @@ class Terms(Model):
     history: Overridable | None = None
     checks: Overridable | None = None
     assessments: Assessments | None = None
+    published: Published | None = None
     caps: tuple[AnalystCap, ...] = ()
     scope: ScopeSection | None = None
     dbrs: DbrsSection | None = None

@@ -108,7 +108,8 @@ def test_a_workbook_with_a_table_on_each_sheet(tmp_path):
 @pytest.mark.parametrize(
     ("name", "heading", "labels", "middles"),
     [
-        ("original_ltv", "", ["≤ 50%", "50.01 - 60.00", "> 60% <= 70%", "70% < x ≤ 80%", "150% <"], [0.5, 0.55005, 0.65, 0.75, 1.5]),
+        ("original_ltv", "", ["≤ 50%", "50.01 - 60.00", "150% <"], [0.5, 0.55005, 1.5]),
+        ("original_ltv", "", ["> 60% <= 70%", "70% < x ≤ 80%"], [0.65, 0.75]),
         ("original_ltv", "", ["0.5-0.6", "[0.6, 0.7)", "0.7+"], [0.55, 0.65, 0.7]),
         ("rate", "", ["0.50% - 1.00%", "1,00 - 1,50", "5% and over"], [0.0075, 0.0125, 0.05]),
         ("seasoning_years", "Seasoning (months)", ["0-12", "12-36", "> 36"], [0.5, 2, 3]),
