@@ -13,3 +13,10 @@ fundamental_recovery_cap:
   source: Scope, RMBS Rating Methodology, section 3.3.1
   status: published
   meaning: The highest base case recovery rate that a loan-by-loan analysis can give.
+
+run_off_level:
+  value: 80%
+  source: Our assumption. No text says how to tell whether a curve has run off with its cohorts' balance.
+  status: assumed
+  meaning: With no amortisation given, a curve has run off if its last marginal rates are under this share of its highest.
+  range: [70%, 90%]

@@ -10,13 +10,14 @@ import numpy as np
 
 from rmbs_lib.files.document import Keys
 from rmbs_lib.schema.base_cases import DefaultRate, PrepaymentRate, RecoveryRate
+from rmbs_lib.schema.history import DefaultVintages
 
 from .result import BaseCase
 
 if TYPE_CHECKING:
     from rmbs_lib.deal.load import Deal
 
-__all__ = ["BaseCase", "base_default_rate", "base_prepayment_rate", "base_recovery_rate"]
+__all__ = ["BaseCase", "annual_default_rate", "base_default_rate", "base_prepayment_rate", "base_recovery_rate"]
 
 
 def base_default_rate(
@@ -29,6 +30,17 @@ def base_default_rate(
     from .segment import Segment
 
     return derive_default_rate(Segment(deal, keys, chosen), spec)
+
+
+def annual_default_rate(
+    deal: "Deal", vintages: DefaultVintages, keys: Keys, cpr: float, chosen: np.ndarray | None = None
+) -> BaseCase:
+    """The constant yearly default rate, on the balance outstanding, that the vintages imply for these loans."""
+    from .pool_vintages import as_annual_rate
+    from .segment import Segment
+
+    to_come = base_default_rate(deal, DefaultRate(vintages=vintages, prepayment_rate=cpr), keys, chosen)
+    return as_annual_rate(to_come, Segment(deal, keys, chosen), cpr)
 
 
 def base_recovery_rate(

@@ -17,6 +17,7 @@ _HALF_YEAR = re.compile(r"(?:(\d{4})\W?[hs]([12])|[hs]([12])\W?(\d{4}))")
 class Calendar:
     starts: np.ndarray  # each cohort's first month, as 12 × year + month − 1
     months: int  # that a cohort spans
+    doubt: int = 0  # months by which the cohorts may be older, if their fiscal year's end is not known
 
 
 def month_number(date: dt.date) -> int:

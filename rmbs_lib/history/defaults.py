@@ -6,19 +6,19 @@ import pandas as pd
 from rmbs_lib.cashflow.pool.timing import monthly_rate
 from rmbs_lib.errors import Finding, InputError
 from rmbs_lib.schema.base_cases import DefaultRate, EnergyEfficiency, MarginalRates
-from rmbs_lib.schema.history import MONTHS_IN, DefaultVintages, HistoryParameters
+from rmbs_lib.schema.history import MONTHS_IN
 
 from .judgement import unjustified
 from .peers import beside_peers, typed_or_from_peers
-from .read import read_vintages
+from .pool_vintages import from_vintages
 from .result import BaseCase, Step
 from .scores import from_score_bands, from_scoring_model
 from .segment import Segment, over_life
 from .series import from_delinquencies
-from .vintages import analyse
 
 
 def derive_default_rate(segment: Segment, spec: DefaultRate) -> BaseCase:
+    """The lifetime default rate by the route that `spec` gives, after its adjustments."""
     case = _route(segment, spec)
     for name, change in spec.adjustments:
         if change:
@@ -37,7 +37,7 @@ def derive_default_rate(segment: Segment, spec: DefaultRate) -> BaseCase:
 def _route(segment: Segment, spec: DefaultRate) -> BaseCase:
     cpr = spec.prepayment_rate
     if spec.vintages:
-        return _from_vintages(segment, spec.vintages, cpr)
+        return from_vintages(segment, spec.vintages, cpr)
     if spec.marginal_rate:
         return _from_marginal_rates(segment, spec.marginal_rate, cpr)
     if spec.delinquencies:
@@ -47,48 +47,6 @@ def _route(segment: Segment, spec: DefaultRate) -> BaseCase:
     if spec.scoring_model:
         return from_scoring_model(segment, spec.scoring_model, cpr)
     return typed_or_from_peers(spec)
-
-
-def _from_vintages(segment: Segment, spec: DefaultVintages, cpr: float) -> BaseCase:
-    place = segment.where("vintages")
-    triangle = read_vintages(spec, place)
-    age, oldest = segment.seasoning, triangle.ages[-1]
-    seasoning = age if spec.seasoning_years is None else 12 * spec.seasoning_years
-    # Scope extends the curves over the pool's life. Defaults seen at later ages count too, while the loans still run.
-    horizon = round(seasoning + max(segment.life(cpr), min(oldest - seasoning, _remaining(segment))))
-    parameters = segment.deal.parameters(HistoryParameters)
-    analysis = analyse(spec, place, parameters=parameters, seasoning=seasoning, horizon=horizon, triangle=triangle)
-    curves, findings = analysis.curves, list(analysis.findings)
-
-    steps, picked = [], "default_cohorts" if spec.picks_cohorts else None
-    if curves.horizon > oldest:
-        label = f"Average cohort at {oldest / 12:.1f} years, the oldest age observed"
-        steps.append(Step(label, curves.mean(curves.at(oldest)), picked))
-    label = f"{'Extended to' if steps else 'Average cohort at'} {curves.horizon / 12:.1f} years"
-    steps.append(Step(label, analysis.lifetime_rate, None if steps else picked))
-    if seasoning:
-        steps.append(Step(f"Rebased for {seasoning / 12:.1f} years of seasoning", analysis.rebased_rate))
-
-    to_come = curves.mean(curves.lifetime - curves.at(seasoning))
-    beyond = curves.mean(curves.lifetime - curves.at(max(oldest, seasoning)))
-    if beyond > to_come / 2:
-        message = (
-            f"{beyond / to_come:.0%} of {segment.name} comes from ages past {oldest / 12:.1f} years, which no cohort "
-            f"in {triangle.name} has reached."
-        )
-        findings.append(Finding("warning", "short_history", message))
-    if seasoning and not spec.amortisation:
-        message = (
-            f"{segment.name} is rebased as if the cohorts had repaid nothing by {seasoning / 12:.1f} years, which "
-            "understates it for loans that do repay. Give vintages.amortisation."
-        )
-        findings.append(Finding("warning" if seasoning > 36 else "note", "no_amortisation", message))
-    route = f"vintages, {spec.method} method"
-    return BaseCase(route, tuple(steps), tuple(findings), parameters=analysis.parameters, vintages=analysis)
-
-
-def _remaining(segment: Segment) -> float:
-    return segment.mean(segment.loans["remaining_months"])
 
 
 def _from_marginal_rates(segment: Segment, spec: MarginalRates, cpr: float) -> BaseCase:

@@ -9,15 +9,18 @@ import pandas as pd
 from rmbs_lib.errors import Finding, InputError, listed
 from rmbs_lib.frozen import Frozen
 from rmbs_lib.schema.history import Extrapolation
+from rmbs_lib.shown import Block, Shown
 
 from .apc import Effects, fit_effects
 from .arguments import checked, in_months, shipped_parameters
 from .read import read_vintages
-from .triangle import Triangle, as_html, compose, decompose, ratio, scheduled_share
+from .triangle import Triangle, compose, decompose, listed_briefly, ratio, scheduled_share
+
+_RUNAWAY = 3  # times what the age method adds
 
 
-@dataclass(frozen=True, eq=False)
-class Curves(Frozen):
+@dataclass(frozen=True, eq=False, repr=False)
+class Curves(Frozen, Shown):
     """Every cohort's cumulative rate up to `horizon` months of age: observed, then extrapolated."""
 
     triangle: Triangle
@@ -43,6 +46,13 @@ class Curves(Frozen):
     def at(self, months: float) -> pd.Series:
         """Each cohort's cumulative rate at an age: linear between ages, and flat past the horizon."""
         return self._read(self.cumulative.to_numpy(), 0.0, months)
+
+    def at_ages(self, months: np.ndarray) -> pd.DataFrame:
+        """`at` for several ages, each a column."""
+        ages = np.append(0, self.cumulative.columns)
+        wanted = np.minimum(months, self.horizon)
+        rows = [np.interp(wanted, ages, np.append(0, row)) * (wanted > 0) for row in self.cumulative.to_numpy()]
+        return pd.DataFrame(rows, self.cumulative.index, months)
 
     @property
     def lifetime(self) -> pd.Series:
@@ -71,12 +81,9 @@ class Curves(Frozen):
         values = [np.interp(age, ages, np.append(start, row)) if age > 0 else start for row in table]
         return pd.Series(values, self.cumulative.index)
 
-    def __repr__(self) -> str:
-        return f"{self.triangle.name}, completed by the {self.method} method\n{self.cumulative!r}"
-
-    def _repr_html_(self) -> str:
-        caption = f"{self.triangle.name}, completed by the {self.method} method"
-        return as_html(self.cumulative.rename_axis(columns="Age"), caption, self.triangle.is_rate, self.findings)
+    def _blocks(self) -> list[Block]:
+        title = f"{self.triangle.name}, completed to {self.triangle.age(self.horizon)} by the {self.method} method"
+        return [title, self.triangle.as_text(self.cumulative), *(one.message for one in self.findings)]
 
 
 def extrapolate(
@@ -140,6 +147,9 @@ def _complete(triangle: Triangle, settings: Extrapolation, horizon: float, tail_
         completed = _continued(triangle.bridged, marginal, triangle.opening, triangle.future)
     if method in ("cohort", "chain-ladder"):
         findings += _stuck_at_zero(triangle, method)
+    if method in ("apc", "chain-ladder") and triangle.is_rate:
+        findings += _runaway(triangle, method, completed)
+    findings += _never_seen_twice(triangle, method)
 
     if tail_months:
         periods = math.ceil((horizon - ages[-1]) / triangle.step)
@@ -199,7 +209,7 @@ def _chain_ladder(triangle: Triangle, findings: list[Finding]) -> tuple[np.ndarr
         )
         findings.append(Finding("note", "no_growth_factor", message))
     if triangle.is_rate and (over := (completed > 1).any(axis=1)).any():
-        names = listed(triangle.cumulative.index[over])
+        names = listed_briefly(triangle.cumulative.index[over])
         message = f"{triangle.name}: the chain ladder takes {names} past 100%, where they are held."
         findings.append(Finding("warning", "capped_cohorts", message))
         completed = np.minimum(completed, 1)
@@ -212,6 +222,38 @@ def _stuck_at_zero(triangle: Triangle, method: str) -> list[Finding]:
         return []
     message = (
         f"{triangle.name}: the {method} method has nothing to grow in cohorts that are still at zero "
-        f"({listed(stuck.index[stuck])}), which pulls the average down. Exclude them, or use the age method."
+        f"({listed_briefly(stuck.index[stuck])}), which pulls the average down. Exclude them, or use the age method."
     )
     return [Finding("warning", "cohorts_at_zero", message)]
+
+
+def _runaway(triangle: Triangle, method: str, completed: np.ndarray) -> list[Finding]:
+    """A method that divides by small numbers can add far more, or less, than any cohort has shown at those ages."""
+    known = triangle.bridged
+    marginal = decompose(known, triangle.opening)[0]
+    by_age = np.where(triangle.future, _by_age(triangle, marginal), marginal)
+    plain = _continued(known, by_age, triangle.opening, triangle.future)
+    added, usual = (np.average((curves - known)[:, -1], weights=triangle.weights) for curves in (completed, plain))
+    too_little = method == "apc" and added < usual / _RUNAWAY
+    if usual < 1e-12 or not (added > usual * _RUNAWAY or too_little):
+        return []
+    message = (
+        f"{triangle.name}: the {method} method adds {added:.2%} to the average cohort, where the older cohorts' own "
+        f"marginal rates would add {usual:.2%}. It may rest on too few defaults. Exclude the youngest cohorts, or use "
+        "the age method."
+    )
+    return [Finding("warning", "thin_fit", message)]
+
+
+def _never_seen_twice(triangle: Triangle, method: str) -> list[Finding]:
+    """Growth from one age to the next is observed only in a cohort that was seen at both."""
+    if method == "chain-ladder" and len(triangle.ages) == 1:
+        cause = "no cohort is observed at two ages, so the chain ladder has no growth factor"
+    elif len(unseen := triangle.ages[1:][~triangle.measured.any(axis=0)[1:]]):
+        unit = "months" if triangle.in_months else "periods"
+        cause = f"no cohort is observed both at {listed_briefly(unseen)} {unit} and at the age before, so the {method} "
+        cause += "method rests on straight lines drawn there"
+    else:
+        return []
+    message = f"{triangle.name}: {cause}. Give each cohort's earlier figures too."
+    return [Finding("warning", "never_seen_twice", message)]

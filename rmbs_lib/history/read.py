@@ -1,5 +1,6 @@
 """The first step of a vintage analysis: a file or a table of static pools, or of past loans, as a triangle."""
 
+import datetime as dt
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -29,6 +30,7 @@ def read_vintages(
     source: str | Path | pd.DataFrame | VintageFile,
     place: str | None = None,
     *,
+    cut_off: dt.date | None = None,
     recoveries: bool = False,
     strict: bool = True,
     **settings: Any,
@@ -37,7 +39,8 @@ def read_vintages(
 
     `source` is a file or a DataFrame, of static pools or of past loans. `settings` are the keys of docs/vintages.md on
     reading and weighing, such as `unit="percent"` or `exclude=[2008]`. Unless `strict`, bare amounts and ages of no
-    known unit will do. `place`, for messages, is where a deal file names the history.
+    known unit will do. Ages that a cohort has not reached by `cut_off`, or else by today, are not read.
+    `place`, for messages, is where a deal file names the history.
     The result's `cumulative` has fractions by cohort and age in months, and NaN where nothing was observed.
 
     >>> from rmbs_lib.resources import EXAMPLES
@@ -45,18 +48,20 @@ def read_vintages(
     >>> history.cumulative.loc["2013", [12, 24]].tolist()
     [0.0025, 0.0075]
     """
+    last_day = cut_off or dt.date.today()
     if isinstance(source, pd.DataFrame):
-        return _read(read_table(_with_cohorts(source)), checked(VintageLayout, settings), place, recoveries, strict)
+        layout = checked(VintageLayout, settings)
+        return _read(read_table(_with_cohorts(source)), layout, place, last_day, recoveries, strict)
     if not isinstance(source, VintageFile):
         source = checked(VintageFile, {"file": source, **settings})
     elif settings:
         given = {key: value for key, value in source if key in VintageFile.model_fields}
         source = checked(VintageFile, given | settings)
-    key = repr(source), file_hash(source.file), recoveries, strict
+    key = repr(source), file_hash(source.file), last_day, recoveries, strict
     if key not in _READ:
         if len(_READ) >= _MOST_KEPT:
             _READ.clear()
-        _READ[key] = _read(read_table(source), source, place, recoveries, strict)
+        _READ[key] = _read(read_table(source), source, place, last_day, recoveries, strict)
     return _READ[key]
 
 
@@ -69,7 +74,9 @@ def _with_cohorts(frame: pd.DataFrame) -> pd.DataFrame:
     return frame
 
 
-def _read(table: Table, spec: VintageLayout, place: str | None, recoveries: bool, strict: bool) -> Triangle:
+def _read(
+    table: Table, spec: VintageLayout, place: str | None, last_day: dt.date, recoveries: bool, strict: bool
+) -> Triangle:
     table = chosen_rows(table, spec.where)
     of_loans = bool(spec.as_of or spec.default_date_column)
     if not of_loans and not recoveries and not spec.age_column:
@@ -78,7 +85,9 @@ def _read(table: Table, spec: VintageLayout, place: str | None, recoveries: bool
         triangle = replace(triangle_from_loans(table, spec), amortisation=spec.amortisation)
     else:
         strict = strict or spec.amortisation is not None
-        triangle = triangle_from_cells(read_cells(table, spec, recoveries), spec, table.name, recoveries, strict)
+        triangle = triangle_from_cells(
+            read_cells(table, spec, recoveries), spec, table.name, last_day, recoveries, strict
+        )
     return _checked(_weighed(triangle, spec, place), recoveries)
 
 

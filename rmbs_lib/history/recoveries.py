@@ -47,7 +47,7 @@ def derive_recovery_rate(segment: Segment, spec: RecoveryRate) -> BaseCase:
 def _from_vintages(segment: Segment, spec: RecoveryVintages) -> BaseCase:
     """Cohorts are of defaults, and age runs from the default to the oldest observed, or to the horizon."""
     place = segment.where("vintages")
-    triangle = read_vintages(spec, place, recoveries=True)
+    triangle = read_vintages(spec, place, recoveries=True, cut_off=segment.deal.terms.cut_off_date)
     analysis = analyse(spec, place, parameters=segment.deal.parameters(HistoryParameters), triangle=triangle)
     curves = analysis.curves
     if not analysis.lifetime_rate:

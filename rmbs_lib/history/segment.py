@@ -25,10 +25,12 @@ class Segment:
 
     @property
     def loans(self) -> pd.DataFrame:
+        """The whole pool's loans."""
         return self.deal.pool.loans
 
     @cached_property
     def inside(self) -> np.ndarray:
+        """True for the segment's own loans."""
         return np.ones(len(self.loans), bool) if self.chosen is None else np.asarray(self.chosen, bool)
 
     @cached_property
@@ -43,12 +45,15 @@ class Segment:
         return self.where().partition(": ")[2]
 
     def where(self, *keys: str | int) -> str:
+        """The place in the deal file of the base case, or of a key under it."""
         return self.deal.where(*self.keys, *keys)
 
     def only(self, loans: np.ndarray) -> "Segment":
+        """The part of the segment that these loans make up."""
         return Segment(self.deal, self.keys, self.inside & loans)
 
     def share(self, loans: ArrayLike) -> float:
+        """These loans' share of the segment's balance."""
         return float(self.weights[np.asarray(loans, bool)].sum())
 
     def mean(self, by_loan: ArrayLike) -> float:
@@ -61,6 +66,11 @@ class Segment:
     def seasoning(self) -> float:
         """The average age in months."""
         return max(self.mean(self.loans["age_months"]), 0.0)
+
+    @property
+    def remaining(self) -> float:
+        """The average time to maturity in months."""
+        return self.mean(self.loans["remaining_months"])
 
     @cached_property
     def scheduled(self) -> np.ndarray:

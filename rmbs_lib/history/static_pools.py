@@ -1,5 +1,6 @@
 """Cells of static pools as a triangle: their cohorts, ages, unit and form. What is unclear is asked for."""
 
+import datetime as dt
 import re
 from dataclasses import replace
 
@@ -15,11 +16,14 @@ from . import headers
 from .cohorts import read_calendar
 from .layouts import Cells
 from .triangle import Triangle, compose
+from .unreached import without_unreached
 
 _LARGEST_PERCENT = 100
 
 
-def triangle_from_cells(cells: Cells, spec: VintageLayout, name: str, recoveries: bool, strict: bool) -> Triangle:
+def triangle_from_cells(
+    cells: Cells, spec: VintageLayout, name: str, last_day: dt.date, recoveries: bool, strict: bool
+) -> Triangle:
     table, notes, problems = cells.table, list(cells.notes), Problems()
     if table.empty:
         raise InputError(f"{name}: has no values under its headers. Check the file, and `where` if it is set.")
@@ -58,7 +62,10 @@ def triangle_from_cells(cells: Cells, spec: VintageLayout, name: str, recoveries
         )
     is_rate = unit != "amount" or volumes is not None
     triangle = Triangle(grid, name, is_rate, in_months, volumes, amortisation=spec.amortisation)
-    form = spec.form or headers.form_of(cells.value_header) or _plainly_cumulative(triangle)
+    form = spec.form or headers.form_of(cells.value_header)
+    last_day = min(last_day, spec.as_of or last_day)
+    triangle = without_unreached(triangle, form in (None, "cumulative"), last_day, find_padding=spec.as_of is None)
+    form = form or _plainly_cumulative(triangle)
     if form != "cumulative":
         on_outstanding = form == "marginal" and unit != "amount" and not recoveries
         triangle = _accumulated(triangle, on_outstanding)
@@ -221,5 +228,7 @@ def _accumulated(triangle: Triangle, on_outstanding: bool) -> Triangle:
         f"{triangle.name}: {listed(grid.index[gaps.any(axis=1)][:8])} lack some earlier periods. "
         "To add up their curves, each such period takes the other cohorts' average at its age."
     )
-    findings = (Finding("warning", "filled_periods", message),) if gaps.any() else ()
+    findings = triangle.findings
+    if gaps.any():
+        findings += (Finding("warning", "filled_periods", message),)
     return replace(triangle, cumulative=cumulative, findings=findings)

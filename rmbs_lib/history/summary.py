@@ -9,7 +9,9 @@ from .vintages import VintageAnalysis
 
 def as_dict(analysis: VintageAnalysis, recoveries: bool = False) -> dict[str, Any]:
     """Rates are fractions and ages are years. For bare amounts, `unit` is "amount" and every figure is an amount."""
-    triangle, curves, test = analysis.triangle, analysis.curves, analysis.back_test
+    triangle = analysis.triangle
+    curves = analysis.curves
+    test = analysis.back_test
     year, time = (12, "years") if triangle.in_months else (1, "periods")
     rate = "recovery_rate" if recoveries else "default_rate"
     cohorts = analysis.cohorts.assign(observed_age=triangle.last_ages / year)
@@ -56,34 +58,16 @@ def as_dict(analysis: VintageAnalysis, recoveries: bool = False) -> dict[str, An
 
 
 def as_text(analysis: VintageAnalysis) -> str:
-    triangle, curves, test = analysis.triangle, analysis.curves, analysis.back_test
-    figure = "{:.2%}".format if triangle.is_rate else "{:,.2f}".format
-
-    def age(months: float) -> str:
-        return f"{months / 12:.1f} years" if triangle.in_months else f"{months:g} periods"
-
-    cohorts = analysis.cohorts
-    figures = ["observed", "lifetime", *(["rebased"] if analysis.seasoning else [])]
-    table = cohorts[figures].map(figure)
-    table.insert(0, "age", cohorts["observed_age"].map(age))
-    table.insert(0, "weight", cohorts["weight"].map("{:.1%}".format))
-    parts = [f"{triangle.name}, completed to {age(curves.horizon)} by the {curves.method} method", _shown(table)]
-    if not triangle.is_rate:
-        parts.append(f"Total: {figure(curves.lifetime.sum())}. These are amounts: the file gives no volumes.")
-    else:
-        rebased = f"; rebased for {age(analysis.seasoning)} of seasoning: {figure(analysis.rebased_rate)}"
-        parts.append(f"Average lifetime rate: {figure(analysis.lifetime_rate)}{rebased if analysis.seasoning else ''}")
-    if effects := curves.effects:
+    """The cohorts and their findings, then the methods side by side, for a terminal."""
+    triangle = analysis.triangle
+    parts = [repr(analysis)]
+    if effects := analysis.curves.effects:
         periods = ", ".join(f"{name} {effect:.2f}" for name, effect in effects.period.items())
         parts.append(f"{effects.assumptions}\nPeriod effects, highest in {effects.period.idxmax()}: {periods}")
     heading = "The history is too short for a back-test."
-    if test:
-        heading = f"With the latest {age(test.hidden_months)} hidden, the {test.best} method forecast best."
-    parts.append(f"{heading}\n{_shown(analysis.comparison.map(figure, na_action='ignore'))}")
-    lines = [f"{finding.severity.capitalize()}: {finding.message}" for finding in analysis.findings]
-    lines += [f"Assumed: {used.name} is {used.value}. {used.meaning}" for used in analysis.parameters]
-    return "\n\n".join([*parts, "\n".join(lines)]).strip()
-
-
-def _shown(table: pd.DataFrame) -> str:
-    return table.rename(columns=str.capitalize).to_string(na_rep="-")
+    if test := analysis.back_test:
+        heading = f"With the latest {triangle.age(test.hidden_months)} hidden, the {test.best} method forecast best."
+    methods = analysis.comparison.map(triangle.figure, na_action="ignore").rename(columns=str.capitalize)
+    parts.append(f"{heading}\n{methods.to_string(na_rep='-')}")
+    parts += [f"Assumed: {used.name} is {used.value}. {used.meaning}" for used in analysis.parameters]
+    return "\n\n".join(parts)

@@ -1,19 +1,23 @@
 """Static pools: cumulative rates by cohort and age, and the marginal rates that they imply."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from html import escape
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from rmbs_lib.errors import Finding, InputError
+from rmbs_lib.errors import Finding, InputError, listed
 from rmbs_lib.frozen import Frozen
 from rmbs_lib.months import month_numbers
 from rmbs_lib.schema.history import Amortisation
+from rmbs_lib.shown import Block, Shown
 
 from .cohorts import Calendar, read_calendar
+
+_MOST_AGES_SHOWN = 12
 
 
 def scheduled_share(amortisation: Amortisation | None, months: ArrayLike) -> np.ndarray:
@@ -28,6 +32,12 @@ def scheduled_share(amortisation: Amortisation | None, months: ArrayLike) -> np.
     else:
         share = np.interp(age / 12, range(len(amortisation.balances) + 1), (1, *amortisation.balances))
     return share * (1 - amortisation.prepayment_rate) ** (age / 12)
+
+
+def listed_briefly(items: Iterable[object]) -> str:
+    """Cohorts or ages as in a sentence. A long list ends in "and 30 more"."""
+    names = list(items)
+    return listed(names if len(names) <= 8 else [*names[:6], f"{len(names) - 6} more"])
 
 
 def ratio(top: np.ndarray, bottom: np.ndarray, otherwise: float = 0.0) -> np.ndarray:
@@ -49,8 +59,8 @@ def compose(marginal: np.ndarray, opening: np.ndarray) -> np.ndarray:
     return np.cumsum(marginal * before * opening, axis=1)
 
 
-@dataclass(frozen=True, eq=False)
-class Triangle(Frozen):
+@dataclass(frozen=True, eq=False, repr=False)
+class Triangle(Frozen, Shown):
     """`cumulative` has a row for each cohort, oldest first, and a column for each age in months. NaN is unobserved."""
 
     cumulative: pd.DataFrame
@@ -172,17 +182,20 @@ class Triangle(Frozen):
         names = {start + month: name for start, name in starts for month in range(when.months if when else 0)}
         return pd.Series(month_numbers(dates), dates.index).map(names)
 
-    def __repr__(self) -> str:
-        return f"{self.name}, by cohort and age\n{self.cumulative!r}"
+    def figure(self, value: float) -> str:
+        """One of its rates or amounts, as text."""
+        return "" if np.isnan(value) else f"{value:.2%}" if self.is_rate else f"{value:,.2f}"
 
-    def _repr_html_(self) -> str:
-        ages = "months" if self.in_months else "periods"
-        grid = self.cumulative.rename_axis(columns=f"Age in {ages}")
-        return as_html(grid, f"{self.name}, as observed", self.is_rate, self.findings)
+    def age(self, months: float) -> str:
+        """An age, as text."""
+        return f"{months / 12:.1f} years" if self.in_months else f"{months:g} periods"
 
+    def as_text(self, curves: pd.DataFrame) -> pd.DataFrame:
+        """Curves by cohort and age, at few enough ages to read."""
+        every = math.ceil(curves.shape[1] / _MOST_AGES_SHOWN)
+        shown = curves.loc[:, curves.columns.isin([*curves.columns[every - 1 :: every], curves.columns[-1]])]
+        unit = "Month" if self.in_months else "Period"
+        return shown.map(self.figure).add_prefix(f"{unit} ").rename_axis("Cohort")
 
-def as_html(table: pd.DataFrame, caption: str, is_rate: bool, findings: tuple[Finding, ...]) -> str:
-    """A table of rates or amounts under a caption, then what a reader should know of it."""
-    figure = "{:.2%}" if is_rate else "{:,.0f}"
-    grid = table.to_html(float_format=figure.format, na_rep="", max_rows=40, max_cols=16)
-    return f"<p>{escape(caption)}</p>{grid}" + "".join(f"<p>{escape(one.message)}</p>" for one in findings)
+    def _blocks(self) -> list[Block]:
+        return [f"{self.name}, as observed", self.as_text(self.cumulative), *(one.message for one in self.findings)]

@@ -12,11 +12,12 @@ from rmbs_lib.errors import Finding, InputError
 from rmbs_lib.frozen import Frozen
 from rmbs_lib.schema.history import METHODS, HistoryParameters, Vintages
 from rmbs_lib.schema.parameters import Parameter, Parameters
+from rmbs_lib.shown import Block, Shown
 
 from .arguments import in_months
 from .extrapolate import Curves, extrapolate
 from .read import read_vintages
-from .triangle import Triangle, as_html
+from .triangle import Triangle
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,8 +65,8 @@ def back_test(triangle: Triangle, hidden_months: int | None = None, **apc: Any) 
     return BackTest(hidden, actual, pd.DataFrame(forecasts, tested.index))
 
 
-@dataclass(frozen=True, eq=False)
-class VintageAnalysis(Frozen):
+@dataclass(frozen=True, eq=False, repr=False)
+class VintageAnalysis(Frozen, Shown):
     """Curves rebased for a pool's age. The comparison and the back-test are worked out only when asked for."""
 
     curves: Curves
@@ -132,17 +133,27 @@ class VintageAnalysis(Frozen):
         table = pd.DataFrame.from_dict(rows, orient="index")
         return table.join(self.back_test.errors) if self.back_test else table
 
-    def __repr__(self) -> str:
-        return f"{self._caption()}\n{self.cohorts!r}"
-
-    def _repr_html_(self) -> str:
-        figures = self.cohorts.drop(columns=["weight", "observed_age"]).rename(columns=str.capitalize)
-        return as_html(figures, self._caption(), self.triangle.is_rate, self.findings)
-
-    def _caption(self) -> str:
-        if not self.triangle.is_rate:
-            return f"{self.triangle.name}, in amounts"
-        return f"{self.triangle.name}: {self.rebased_rate:.2%} is still to come at {self.seasoning / 12:.1f} years"
+    def _blocks(self) -> list[Block]:
+        triangle = self.triangle
+        cohorts = self.cohorts
+        table = pd.DataFrame(
+            {
+                "Weight": cohorts["weight"].map("{:.1%}".format),
+                "Age": cohorts["observed_age"].map(triangle.age),
+                "Observed": cohorts["observed"].map(triangle.figure),
+                "Lifetime": cohorts["lifetime"].map(triangle.figure),
+            }
+        )
+        average = f"Average lifetime rate: {triangle.figure(self.lifetime_rate)}"
+        if not triangle.is_rate:
+            total = triangle.figure(self.curves.lifetime.sum())
+            average = f"Total: {total}. These are amounts: the file gives no volumes."
+        elif self.seasoning:
+            table["Rebased"] = cohorts["rebased"].map(triangle.figure)
+            average += f"; rebased for {triangle.age(self.seasoning)} of seasoning: {self.rebased_rate:.2%}"
+        title = f"{triangle.name}, completed to {triangle.age(self.curves.horizon)} by the {self.curves.method} method"
+        findings = [f"{one.severity.capitalize()}: {one.message}" for one in self.findings]
+        return [title, table.rename_axis("Cohort"), average, *findings]
 
 
 def rebase(curves: Curves, seasoning_years: float = 0.0) -> VintageAnalysis:

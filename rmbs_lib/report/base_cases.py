@@ -15,6 +15,7 @@ from .formats import number, percent, share, small_percent, years
 from .style import BLUE, GREY, INK, Chart, figure, legend, percent_axis
 from .tables import Column, table
 from .text import Html, Outputs, Tone, badge, bullets, element, findings, heading, nothing, say, stack, strong, together
+from .vintage_inputs import histories
 
 Columns = dict[str, Column]
 
@@ -22,6 +23,7 @@ _VIEWS: dict[str, Tone] = {"strength": "good", "neutral": "note", "weakness": "b
 
 
 def overview(results: Results) -> Html:
+    """Every base case of every methodology, and the route by which it was reached."""
     rows = [
         {"methodology": result.title, "base_case": label, "value": case.value, "route": case.route}
         for result in results.methodologies.values()
@@ -56,15 +58,24 @@ def default_curves(results: Results) -> Outputs:
     """The curves and the cohorts of each history of defaults."""
     outputs = together()
     for title, analysis in _histories(results):
-        outputs += [title, vintages.curves_figure(analysis), vintages.cohorts_table(analysis)]
+        outputs += [
+            title,
+            vintages.curves_figure(analysis.curves, analysis.seasoning / 12),
+            vintages.cohorts_table(analysis),
+        ]
     return outputs or together(say("No default rate of this deal is extrapolated from vintages."))
 
 
 def marginal_rates(results: Results) -> Outputs:
-    return together(*(part for title, one in _histories(results) for part in (title, vintages.marginal_figure(one))))
+    """The marginal rates of each history of defaults."""
+    outputs = together()
+    for title, analysis in _histories(results):
+        outputs += [title, vintages.marginal_figure(analysis.triangle, analysis.curves.settings.no_trend_in)]
+    return outputs
 
 
 def methods(results: Results) -> Outputs:
+    """The four methods side by side, for each history of defaults."""
     outputs = together()
     for title, analysis in _histories(results):
         outputs += [title, vintages.methods_figure(analysis), vintages.methods_table(analysis)]
@@ -91,12 +102,13 @@ def other_routes(results: Results) -> Outputs:
 
 
 def recoveries(results: Results) -> Outputs:
+    """The working of recovery rates that come from vintages or from the sale of the properties."""
     outputs = together()
     for label, case in _cases(results):
         tables = case.tables
         if case.vintages and "timing" in tables:
             outputs += [
-                vintages.curves_figure(case.vintages, "recovery"),
+                vintages.curves_figure(case.vintages.curves, what="recovery"),
                 _timing(results.deal, label, tables["timing"]),
             ]
         if "by_ltv" in tables:
@@ -114,7 +126,9 @@ def recoveries(results: Results) -> Outputs:
 
 def prepayments(results: Results) -> Outputs:
     """Each history of prepayments, beside the addendum's three speeds where Scope rates the deal."""
-    speeds, outputs, shown = {}, together(), set()
+    speeds = {}
+    outputs = together()
+    shown = set()
     if results.deal.terms.scope:
         addendum = results.deal.parameters(ScopeParameters).values
         speeds = {"Scope's low": addendum.low_cpr, "Scope's mid": addendum.mid_cpr, "Scope's high": addendum.high_cpr}
@@ -125,13 +139,14 @@ def prepayments(results: Results) -> Outputs:
             outputs.append(_series_figure(f"{label}, from history", history, "CPR", case.steps[0].value, speeds))
             if speeds:
                 low, mid, high = speeds.values()
-                place = "within" if low <= case.value <= high else "outside"
-                against = f" is {place} Scope's range of {share(low)} to {share(high)}, whose mid case is {share(mid)}."
+                side = "within" if low <= case.value <= high else "outside"
+                against = f" is {side} Scope's range of {share(low)} to {share(high)}, whose mid case is {share(mid)}."
                 outputs.append(say("The base CPR of ", strong(share(case.value)), against))
     return outputs or together(say("No prepayment rate of this deal is derived from history."))
 
 
 def peers(results: Results) -> Html:
+    """Each base case beside the peers that the deal file lists for it."""
     columns: Columns = {
         "rate": ("Base case", percent),
         "weight": ("Weight", "{:g}".format),
@@ -149,6 +164,7 @@ def peers(results: Results) -> Html:
 
 
 def assessments(results: Results) -> Html:
+    """The analyst's notes, and the areas that have none."""
     notes = judgement.assessments(results.deal)
     if notes.empty:
         return say("The deal file has no assessments, so no view of the originator, servicer, law or ESG is on record.")
@@ -170,11 +186,8 @@ def _cases(results: Results) -> Iterator[tuple[str, BaseCase]]:
 
 def _histories(results: Results) -> list[tuple[Html | None, VintageAnalysis]]:
     """Each history of defaults once, as the first base case to use it does, under a heading if there are several."""
-    found: dict[bytes, tuple[str, VintageAnalysis]] = {}
-    for label, case in _cases(results):
-        if case.vintages and "timing" not in case.tables:
-            found.setdefault(case.vintages.triangle.cumulative.to_numpy().tobytes(), (label, case.vintages))
-    return [(heading(label) if len(found) > 1 else None, analysis) for label, analysis in found.values()]
+    found = vintages.distinct(histories(results))
+    return [(heading(label) if len(found) > 1 else None, analysis) for label, analysis in found]
 
 
 def _reason(deal: Deal, adjustment: str | None) -> Html | str:

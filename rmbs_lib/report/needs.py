@@ -28,6 +28,13 @@ def unmet(needs: str, deal: Mapping[str, Any]) -> str:
 def _has(data: Any, key: str) -> bool:
     if key in METHODOLOGIES:
         return key in data  # an empty section still asks for that methodology
-    for part in key.split("."):
-        data = data.get(part) if isinstance(data, Mapping) else None
+    return _holds(data, key.split("."))
+
+
+def _holds(data: Any, path: list[str]) -> bool:
+    """In a list, such as the segments, it is enough that one item has the rest of the path."""
+    if path and isinstance(data, list):
+        return any(_holds(item, path) for item in data)
+    if path:
+        return isinstance(data, Mapping) and _holds(data.get(path[0]), path[1:])
     return data not in (None, [])

@@ -24,6 +24,7 @@ class HistoryParameters(Values):
 
     tail_months: Annotated[int, Field(ge=1, le=600)]
     fundamental_recovery_cap: Share
+    run_off_level: Share
 
 
 class Amortisation(Model):
@@ -105,6 +106,7 @@ class Vintages(Extrapolation, VintageFile):
     """Static pools, and how to complete them."""
 
     horizon_years: Years | None = None  # the age to extend to
+    extend_to: Annotated[str, one_of("maturity", "average-life")] = "maturity"  # of the pool, with no horizon_years
 
 
 class DefaultVintages(Vintages):
@@ -122,4 +124,6 @@ class RecoveryVintages(Vintages):
     def _does_not_amortise(self) -> Self:
         if self.amortisation:
             raise ValueError("has amortisation, but defaulted loans have no schedule. Remove it.")
+        if self.extend_to != "maturity":
+            raise ValueError("has extend_to, but recoveries do not end with the pool's life. Use horizon_years.")
         return self

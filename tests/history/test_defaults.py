@@ -6,8 +6,10 @@ import pytest
 from rmbs_lib import InputError
 from rmbs_lib.cashflow.case import Case, CdrTiming, recovery_after
 from rmbs_lib.cashflow.engine import project
-from rmbs_lib.history import judgement
+from rmbs_lib.history import base_cases, judgement
 from rmbs_lib.history.lifetime import lifetime_default_rate
+from rmbs_lib.schema.base_cases import DefaultRate
+from rmbs_lib.schema.history import METHODS
 from rmbs_lib.tape.made_up import made_up_tape
 
 TWO_YEARS_OLD = {"RREL23": "2024-09-15"}
@@ -164,3 +166,49 @@ def test_notes_are_found_by_the_adjustment_that_they_justify(make):
     assert "Underwriting" in judgement.not_assessed(deal)["Originator"]
     assert "Sourcing" not in judgement.not_assessed(deal)["Originator"]
     assert judgement.justification(make(), "dilution").empty
+
+
+def at_a_constant_rate(years, amortises):
+    """Yearly cohorts that default at 0.6% a year. If they amortise, it is as 30-year annuities at 4%."""
+    month, growth, monthly = np.arange(12 * years), 1 + 0.04 / 12, 1 - 0.994 ** (1 / 12)
+    owed = 1 - (growth**month - 1) / (growth**360 - 1) if amortises else 1
+    curve = np.cumsum(monthly * (1 - monthly) ** month * owed)[2::3]
+    header = ",".join(["cohort", *(f"q{n + 1}" for n in range(len(curve)))])
+    rows = [",".join([str(2026 - age), *(f"{rate:.8%}" for rate in curve[: 4 * age])]) for age in range(years, 0, -1)]
+    spec = {"file": "v.csv"} | ({"amortisation": {"years": 30, "rate": "4%"}} if amortises else {})
+    return spec, {"v.csv": "\n".join([header, *rows, ""])}
+
+
+ANNUITY = TWO_YEARS_OLD | {"RREL24": "2054-09-15", "RREL35": "FRXX"}
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("years", [4, 24])
+@pytest.mark.parametrize("amortises", [False, True])
+def test_a_history_at_a_constant_rate_gives_that_rate_back(make, method, years, amortises):
+    spec, files = at_a_constant_rate(years, amortises)
+    deal = make(ANNUITY, scope={"base_default_rate": {"vintages": spec | {"method": method}}}, files=files)
+    derived, keys = deal.terms.scope.base_default_rate, ("scope", "base_default_rate")
+    typed = base_cases.base_default_rate(deal, DefaultRate(marginal_rate="0.6%"), keys)
+    assert base_cases.base_default_rate(deal, derived, keys).value == pytest.approx(typed.value, rel=0.015)
+    for cpr in (0, 0.1):
+        assert base_cases.annual_default_rate(deal, derived.vintages, keys, cpr).value == pytest.approx(0.006, rel=0.01)
+
+
+def test_the_curves_stop_at_the_average_life_if_asked(default_rate):
+    """An annuity's average life is the sum of its balances: about 16.6 years for 28 years at 4%."""
+    spec, files = at_a_constant_rate(4, amortises=True)
+    growth = 1 + 0.04 / 12
+    life = sum(1 - (growth**month - 1) / (growth**336 - 1) for month in range(336))
+    stopped, whole = (
+        default_rate({"vintages": spec | {"extend_to": end}}, ANNUITY, files=files).vintages.curves.horizon
+        for end in ("average-life", "maturity")
+    )
+    assert (stopped, whole) == (round(24 + life), pytest.approx(360, abs=1))
+
+
+def test_late_defaults_count_where_the_curve_has_run_off(default_rate):
+    """The pool's life is under three years, but the cohort's last 0.1% falls within its five."""
+    files = {"v.csv": "cohort,y1,y2,y3,y4,y5\n2020,1%,2%,2.5%,2.7%,2.8%\n"}
+    case = default_rate({"vintages": "v.csv"}, FIVE_YEARS_LEFT | {"RREL35": "FRXX"}, files=files)
+    assert case.value == pytest.approx(0.028)
