@@ -7,9 +7,11 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
-from typing import TextIO
+from typing import NamedTuple, TextIO
 
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.csv
 
 from rmbs_lib.errors import InputError
@@ -21,6 +23,14 @@ from .text import SPACES, WESTERN_ERRORS, code_page, unicode_encoding
 
 _SEPARATORS = "\t;|,"  # on a tie the comma comes last, as it also stands in numbers
 _BLOCK_CHARACTERS = 1 << 21  # small enough that its memory is used again, which is quicker than asking for more
+
+
+class _Block(NamedTuple):
+    """Some consecutive rows of the file, without the blank ones."""
+
+    cells: pa.Table
+    kept: np.ndarray  # each row's position among them all, from 0
+    count: int  # of them all
 
 
 class Delimited:
@@ -67,21 +77,25 @@ class Delimited:
             return self.body(start, width, positions)
 
     def _body(self, start: int, width: int, positions: list[int]) -> Body:
-        body = Body([], notes=self.notes, decimal="." if self.separator == "," else None)
-        blocks: list[pa.Table] = []
-        done, text = start, ""
+        body = Body([], np.zeros(0, int), notes=self.notes, decimal="." if self.separator == "," else None)
+        tables, rows = [], [body.rows]
+        done = filled = start
+        text = ""
         with self._open() as stream:
             for _ in zip(range(start), self._rows(iter(stream.readline, ""), 0, width), strict=False):
                 pass
             for text in self._blocks(stream):
-                block = self._regular(text, width, positions)
-                blocks.append(self._ragged(text, width, positions, done, body) if block is None else block)
-                done += blocks[-1].num_rows
-                if done > limits.MAX_ROWS:
+                block = self._regular(text, width, positions) or self._ragged(text, width, positions, done, body)
+                tables.append(block.cells)
+                rows.append(block.kept + done + 1)
+                done += block.count
+                filled += len(block.kept)
+                if filled > limits.MAX_ROWS:
                     raise InputError(f"{self.name}: has more than the limit of {limits.MAX_ROWS:,} rows. Split it.")
+        body.rows = np.concatenate(rows)
         body.cut_short = body.short_rows == [done] and not text.endswith("\n")
         body.columns = [
-            pa.chunked_array([chunk for block in blocks for chunk in block.column(place).chunks], pa.string())
+            pa.chunked_array([chunk for table in tables for chunk in table.column(place).chunks], pa.string())
             for place in range(len(positions))
         ]
         return body
@@ -96,13 +110,16 @@ class Delimited:
                 quotes += lines[-1].count('"')
             yield "".join(lines)
 
-    def _regular(self, text: str, width: int, positions: list[int]) -> pa.Table | None:
-        """The block, if each line is one full row."""
+    def _regular(self, text: str, width: int, positions: list[int]) -> _Block | None:
+        """The block, if each line is blank or one full row."""
         if '"' in text and self.separator + ' "' in text:
             return None
-        data, names = text.encode(errors="replace"), [str(position) for position in range(width)]
+        data, filled = self._without_blank_lines(text)
+        names = [str(position) for position in range(width)]
+        if not data:
+            return _Block(_table([], positions), np.zeros(0, int), len(filled))
         try:
-            block = pyarrow.csv.read_csv(
+            cells = pyarrow.csv.read_csv(
                 pa.BufferReader(data),
                 pyarrow.csv.ReadOptions(column_names=names, block_size=1 << 19),
                 pyarrow.csv.ParseOptions(delimiter=self.separator, ignore_empty_lines=False),
@@ -114,12 +131,25 @@ class Delimited:
             )
         except pa.ArrowInvalid:
             return None
-        # Without quotes a row cannot span lines.
-        return block if '"' not in text or block.num_rows == text.count("\n") + (text[-1] != "\n") else None
+        if cells.num_rows != filled.sum():  # a quoted cell spans lines
+            return None
+        return _Block(cells, np.flatnonzero(filled), len(filled))
 
-    def _ragged(self, text: str, width: int, positions: list[int], done: int, body: Body) -> pa.Table:
-        rows = []
+    def _without_blank_lines(self, text: str) -> tuple[bytes, np.ndarray]:
+        """The lines that hold more than spaces, separators and empty quotes, as UTF-8; and which lines those are."""
+        data, blank = text.encode(errors="replace"), f"[ \t{self.separator}]*+"
+        blank_line = rf'{blank}(?:""{blank})*+\n'
+        if not re.match(blank_line, text) and not re.search(rf"\n{blank_line}", text):
+            return data, np.ones(data.count(b"\n") + (not text.endswith("\n")), bool)
+        lines = pc.split_pattern(pa.array([data.removesuffix(b"\n")], pa.string()), "\n").flatten()
+        filled = pc.not_equal(pc.ascii_trim(pc.replace_substring(lines, '""', ""), f" \t{self.separator}"), "")
+        return "\n".join(lines.filter(filled).to_pylist()).encode(), filled.to_numpy(zero_copy_only=False)
+
+    def _ragged(self, text: str, width: int, positions: list[int], done: int, body: Body) -> _Block:
+        rows, kept, number = [], [], done
         for number, row in enumerate(self._rows(io.StringIO(text), done, width), start=done + 1):
+            if not "".join(row).strip(SPACES):
+                continue
             if len(row) > width and "".join(row[width:]).strip(SPACES):
                 raise InputError(
                     f"{self.name}: row {number} has {len(row)} cells, but the header has {width}. A cell that holds "
@@ -129,8 +159,8 @@ class Delimited:
                 body.short_rows.append(number)
                 row += [""] * (width - len(row))
             rows.append([row[position] for position in positions])
-        columns = [pa.array([row[place] for row in rows], pa.string()) for place in range(len(positions))]
-        return pa.table(columns, names=[str(position) for position in positions])
+            kept.append(number - done - 1)
+        return _Block(_table(rows, positions), np.array(kept, int), number - done)
 
     def _rows(self, lines: Iterator[str], done: int, width: int) -> Iterator[list[str]]:
         reader, line = csv.reader(lines, delimiter=self.separator, skipinitialspace=True), 0
@@ -166,3 +196,8 @@ class Delimited:
         self.encoding, self.errors = code_page(getattr(error, "object", b"")), WESTERN_ERRORS
         name = self.encoding.replace("utf-8-sig", "cp1252")
         self.notes.append(f"It is not UTF-8, and was read as {name}. If names look wrong, set `encoding`.")
+
+
+def _table(rows: list[list[str]], positions: list[int]) -> pa.Table:
+    columns = [pa.array([row[place] for row in rows], pa.string()) for place in range(len(positions))]
+    return pa.table(columns, names=[str(position) for position in positions])

@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -26,7 +27,8 @@ class Typed:
     def body(self, start: int, width: int, positions: list[int]) -> Body:
         columns = self.columns(positions)
         stored = {place: pa.repeat(True, len(column)) for place, column in enumerate(columns) if _is_decimal(column)}
-        return Body([_as_text(column) for column in columns], decimal=".", stored=stored)
+        rows = np.arange(len(columns[0]) if columns else 0) + start + 1
+        return Body([_as_text(column) for column in columns], rows, decimal=".", stored=stored)
 
 
 def from_frame(frame: pd.DataFrame) -> Typed:

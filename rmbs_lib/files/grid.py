@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
+import numpy as np
 import pyarrow as pa
 
 from .dates import readings
@@ -13,6 +14,7 @@ from .numerals import numeral
 from .text import is_blank
 
 HEAD_ROWS = 100  # the header is looked for among these
+UNCALCULATED = "(a formula with no saved result)"  # stands in such a cell
 
 Row = Sequence[str]
 Known = Callable[[str], int]  # how surely a cell is a header that the caller wants; 0 if it is not
@@ -20,24 +22,29 @@ Known = Callable[[str], int]  # how surely a cell is a header that the caller wa
 
 @dataclass
 class Body:
-    """Some columns of a grid, from a given row to the end."""
+    """Some columns of a grid, from a given row to the end. Blank rows may be left out, so that they take no memory."""
 
     columns: list[pa.ChunkedArray]
+    rows: np.ndarray  # as a spreadsheet numbers them
     short_rows: list[int] = field(default_factory=list)  # lines with fewer cells than the header, numbered from 1
     cut_short: bool = False  # the file stops in the middle of its last row
     notes: list[str] = field(default_factory=list)
     decimal: str | None = None  # what the kind of file suggests, if its cells do not tell
     stored: dict[int, pa.Array] = field(default_factory=dict)  # by column: which cells were numbers, not text
+    uncalculated: list[int] = field(default_factory=list)  # the columns that have an UNCALCULATED cell
 
 
 class Grid(Protocol):
+    """Rows of cells: a text file, a sheet or a typed table."""
+
     name: str
 
     @property
     def head(self) -> list[list[str]]:
         """The first rows, trimmed."""
 
-    def body(self, start: int, width: int, positions: list[int]) -> Body: ...
+    def body(self, start: int, width: int, positions: list[int]) -> Body:
+        """The columns at `positions`, after the first `start` rows, of a table with `width` headers."""
 
 
 def is_value(cell: str) -> bool:

@@ -12,9 +12,9 @@ def digest(path: Path) -> str:
 
 
 def file_hash(path: Path) -> str:
-    """Reads the file again only if its time or size has changed."""
+    """Reads the file again only if it may have changed. An edit can keep its size and time, but not its ctime."""
     status = path.stat()
-    return _remembered(path, status.st_mtime_ns, status.st_size)
+    return _remembered(path, status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino)
 
 
 @lru_cache(maxsize=256)

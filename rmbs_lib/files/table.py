@@ -17,7 +17,7 @@ from rmbs_lib.errors import InputError, listed, suggest
 from . import limits
 from .delimited import Delimited
 from .frames import from_frame, from_parquet
-from .grid import Body, Grid, Known, first_data_row, is_value, known_header, likely_header
+from .grid import UNCALCULATED, Body, Grid, Known, first_data_row, is_value, known_header, likely_header
 from .source import sources
 from .text import SPACES, plain
 from .values import Column, Habits, first_rows
@@ -130,8 +130,11 @@ def read_cells(spec: Spec) -> list[Table]:
         if any(map(any, grid.head)):
             body = grid.body(0, width, list(range(width)))
             habits = _habits(body, spec)
-            rows = np.arange(len(body.columns[0])) + 1
-            tables.append(Table(grid.name, [""] * width, dict(enumerate(body.columns)), rows, habits))
+            # Blank rows part the tables, so the last two of each run are put back.
+            rows = np.unique(np.concatenate([body.rows - 2, body.rows - 1, body.rows]).clip(min=1))
+            taken = pa.array(np.searchsorted(body.rows, rows), mask=~np.isin(rows, body.rows))
+            text = {place: cells.take(taken).fill_null("") for place, cells in enumerate(body.columns)}
+            tables.append(Table(grid.name, [""] * width, text, rows, habits))
     return tables
 
 
@@ -205,7 +208,15 @@ def _load(grid: Grid, headers: list[str], start: int, spec: Any, known: Known | 
     body = grid.body(start, len(headers), positions)
     habits = _habits(body, spec)
     keep, notes = _data_rows(body, [headers[place] for place in positions])
-    rows = np.arange(len(keep)) + start + 1
+    rows = body.rows
+    for place in body.uncalculated:
+        header = headers[positions[place]]
+        faulty = keep & pc.equal(body.columns[place], UNCALCULATED).to_numpy()
+        if faulty.any() and (not known or known(header)):
+            raise InputError(
+                f"{grid.name}: {header or f'column {positions[place] + 1}'} has formulas with no saved result on "
+                f"{first_rows(rows[faulty])}. Open the workbook in a spreadsheet, let it calculate, and save it."
+            )
     if body.cut_short and keep[-1] and keep.sum() > 2:
         raise InputError(
             f"{grid.name}: stops in the middle of row {rows[-1]}, so it may be incomplete. Fetch it again."
@@ -216,7 +227,7 @@ def _load(grid: Grid, headers: list[str], start: int, spec: Any, known: Known | 
         if headers[place] or not _empty(cells).all()
     }
     sentences = [*body.notes, *(f"{what} skipped on {first_rows(rows[which])}." for what, which in notes if len(which))]
-    short_rows = [row for row in body.short_rows if keep[row - start - 1]]
+    short_rows = np.intersect1d(body.short_rows, rows[keep]).tolist() if body.short_rows else []
     table = Table(grid.name, list(headers), text, rows, habits, [], sentences, short_rows)
     return table if keep.all() else table.take(keep)
 

@@ -8,20 +8,29 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 from lxml import etree
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from rmbs_lib.errors import InputError
 
 from . import limits
 from .frames import cell_text
-from .grid import HEAD_ROWS, Body, number_text
+from .grid import HEAD_ROWS, UNCALCULATED, Body, number_text
 from .source import Source, check_unpacked
 from .text import SPACES
 
-_CELL = re.compile(rb"<(?:\w+:)?c\s(?=[^>]*?\br=.([A-Z]+)([0-9]+))(?:(?=[^>]*?\bs=.([0-9]+)))?([^>]*)(?<!/)>")
-_ERROR_VALUE = re.compile(rb"<(?:\w+:)?v>(#[^<]*)")
+_CELL = re.compile(  # one that has a formula or a value, and not only a format
+    rb"""<(?:\w+:)?c\s
+    (?=[^>]*?\br=.(?P<letters>[A-Z]+)(?P<number>[0-9]+))
+    (?:(?=[^>]*?\bs=.(?P<style>[0-9]+)))?
+    (?P<attributes>[^>]*+)(?<!/)>\s*+
+    (?=<(?:\w+:)?(?:f\b|is\b|v\b[^>/]*>[^<]))
+    (?P<formula><(?:\w+:)?f\b[^>]*+(?:(?<=/)>|>[^<]*+<[^>]*+>))?\s*+
+    (?:<(?:\w+:)?v\b[^>]*+>(?P<value>[^<]*+))?""",
+    re.VERBOSE,
+)
 _BUILT_IN_PERCENT = {"9", "10"}
 
 
@@ -30,7 +39,7 @@ class _Marks:
     """Cells by column, as row numbers from 0."""
 
     percent: dict[int, list[int]] = field(default_factory=dict)
-    errors: dict[int, dict[int, str]] = field(default_factory=dict)
+    errors: dict[int, dict[int, str]] = field(default_factory=dict)  # such as #N/A, or UNCALCULATED
 
 
 class Sheet:
@@ -41,34 +50,59 @@ class Sheet:
         self.name = source.name if len(book.sheet_names) == 1 else f"{source.name}/{title}"
 
     @cached_property
-    def _content(self) -> tuple[list[list[Any]], _Marks]:
+    def _content(self) -> tuple[dict[int, list[Any]], _Marks]:
+        """The rows that are not blank, all of one width, by their numbers from 0; and the marked cells."""
         try:
             marks = _scan(self.source, self.title) if self.source.start.startswith(b"PK") else _Marks()
-            return self.book.get_sheet_by_name(self.title).to_python(skip_empty_area=False), marks
+            rows = _filled_rows(self.book.get_sheet_by_name(self.title))
         except (CalamineError, KeyError, etree.XMLSyntaxError) as error:
             raise _damaged(self.source, error) from None
+        for errors in marks.errors.values():
+            rows |= {number: [] for number in errors if number not in rows}
+        width = max([0, *map(len, rows.values()), *(column + 1 for column in marks.errors)])
+        for row in rows.values():
+            row += [""] * (width - len(row))
+        return dict(sorted(rows.items())), marks
 
     @cached_property
     def head(self) -> list[list[str]]:
-        return [[cell_text(cell).strip(SPACES) for cell in row] for row in self._content[0][:HEAD_ROWS]]
+        rows = self._content[0]
+        blank = [""] * len(next(iter(rows.values()), ()))
+        count = min(HEAD_ROWS, max(rows, default=-1) + 1)
+        return [[cell_text(cell).strip(SPACES) for cell in rows.get(number, blank)] for number in range(count)]
 
     def body(self, start: int, width: int, positions: list[int]) -> Body:
         rows, marks = self._content
-        columns = []
-        for position in positions:
-            cells = [cell_text(row[position]) for row in rows]
-            for row in marks.percent.get(position, ()):
-                if row < len(rows) and isinstance(rows[row][position], int | float):
-                    cells[row] = number_text(float(f"{rows[row][position] * 100:.15g}")) + "%"
-            for row, error in marks.errors.get(position, {}).items():
-                if row < len(rows):
-                    cells[row] = error
-            columns.append(pa.chunked_array([cells[start:]], pa.string()))
-        stored = [pa.array([isinstance(row[place], float) for row in rows[start:]], pa.bool_()) for place in positions]
-        return Body(columns, stored=dict(enumerate(stored)))
+        rows = {number: row for number, row in rows.items() if number >= start}
+        body = Body([], np.array(list(rows), int) + 1)
+        for place, position in enumerate(positions):
+            cells = {number: cell_text(row[position]) for number, row in rows.items()}
+            for number in marks.percent.get(position, ()):
+                if number in rows and isinstance(rows[number][position], int | float):
+                    cells[number] = number_text(float(f"{rows[number][position] * 100:.15g}")) + "%"
+            errors = {number: text for number, text in marks.errors.get(position, {}).items() if number in rows}
+            body.columns.append(pa.chunked_array([list((cells | errors).values())], pa.string()))
+            body.stored[place] = pa.array([isinstance(row[position], float) for row in rows.values()], pa.bool_())
+            if UNCALCULATED in errors.values():
+                body.uncalculated.append(place)
+        return body
+
+
+def _filled_rows(sheet: CalamineSheet) -> dict[int, list[Any]]:
+    """A sheet's rows that are not blank, from column A, by their numbers from 0."""
+    if sheet.end is None:
+        return {}
+    rows, count = {}, 0
+    for count, row in enumerate(sheet.iter_rows(), start=1):
+        if row.count("") < len(row):
+            rows[count] = row
+    # Calamine may leave out the empty rows and columns before the first cell, so places count from the last.
+    last_row, last_column = sheet.end
+    return {last_row - count + number: [""] * (last_column + 1 - len(row)) + row for number, row in rows.items()}
 
 
 def sheets(source: Source) -> list[Sheet]:
+    """A workbook's sheets of cells, hidden ones too."""
     if source.start.startswith(b"PK"):
         with source.archive() as archive:
             unpacked = sum(member.file_size for member in archive.infolist())
@@ -92,24 +126,37 @@ def _damaged(source: Source, error: Exception) -> InputError:
 
 
 def _scan(source: Source, title: str) -> _Marks:
-    """Finds the cells shown as percentages or as errors, and refuses a sheet too large to lay out in memory."""
-    marks, columns = _Marks(), dict[bytes, int]()
+    """Finds the cells shown as percentages or with no usable value, and refuses a sheet too large to lay out."""
+    marks = _Marks()
+    columns: dict[bytes, int] = {}
+    zeros: list[tuple[int, int]] = []  # formulas whose saved result is 0
     last_row = count = 0
     with source.archive() as archive:
         if "xl/workbook.xml" not in archive.namelist():
             raise InputError(f"{source.name}: is a binary workbook. Save it as xlsx.")
         percent_styles = _percent_styles(archive)
+        # A script may save 0 for every formula, and ask the spreadsheet to calculate them when it opens the file.
+        placeholders = re.search(rb"fullCalcOnLoad=.(1|true)", archive.read("xl/workbook.xml")) is not None
         for xml in _whole_rows(archive, _sheet_path(archive, title)):
             for cell in _CELL.finditer(xml):
-                letters, number, style, attributes = cell.groups()
+                letters, number, style, attributes, formula, value = cell.groups()
                 if letters not in columns:
                     columns[letters] = sum((letter - 64) * 26**power for power, letter in enumerate(letters[::-1])) - 1
-                row, count = int(number) - 1, count + 1
+                row = int(number) - 1
+                count += 1
                 last_row = max(last_row, row)
-                if b't="e"' in attributes and (error := _ERROR_VALUE.search(xml, cell.end())):
-                    marks.errors.setdefault(columns[letters], {})[row] = error[1].decode(errors="replace")
+                if formula and value == b"0":
+                    zeros.append((columns[letters], row))
+                elif formula and value:
+                    placeholders = False
+                if formula and not value and (value is None or b't="str"' not in attributes):  # empty text is a result
+                    marks.errors.setdefault(columns[letters], {})[row] = UNCALCULATED
+                elif value and b't="e"' in attributes:
+                    marks.errors.setdefault(columns[letters], {})[row] = value.decode(errors="replace")
                 elif (style or b"0") in percent_styles:
                     marks.percent.setdefault(columns[letters], []).append(row)
+    for column, row in zeros if placeholders else ():
+        marks.errors.setdefault(column, {})[row] = UNCALCULATED
     area = (last_row + 1) * (max(columns.values(), default=0) + 1)
     if area > min(limits.MAX_SHEET_CELLS, max(10_000_000, 100 * count)):
         raise InputError(

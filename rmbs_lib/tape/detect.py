@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from rmbs_lib.errors import InputError, Problems, listed
+from rmbs_lib.files.grid import is_value
 from rmbs_lib.files.source import Source, sources
 from rmbs_lib.files.table import Table, read_known_tables, read_table, single
 from rmbs_lib.files.text import is_blank, plain
@@ -43,14 +44,14 @@ def open_tape(section: TapeSection, frame: pd.DataFrame | None = None) -> Tape:
     tables = _tables(spec, layouts)
     candidates = [table for table in tables if any(_has(table, layout, "balance") for layout in layouts) and len(table)]
     if not candidates:
-        candidates = [max(tables, key=len)] if tables else [read_table(spec)]
+        candidates = [max(tables, key=len)] if tables else [_headed(read_table(spec))]
     loans = single([table for table in candidates if len(table)], spec)
     layout = named or _detect(loans)
 
     others = [table for table in tables if table is not loans]
     if section.collateral or section.collateral_sheet:
         spec = section.table(section.collateral or section.loans, section.collateral_sheet, defaults)
-        others = _tables(spec, [layout]) or [read_table(spec)]
+        others = _tables(spec, [layout]) or [_headed(read_table(spec))]
         collateral = single([table for table in others if _is_collateral(table, layout)] or others, spec)
     elif _has(loans, layout, *VALUATIONS):
         collateral = None
@@ -74,6 +75,17 @@ def _tables(spec: TableFile | pd.DataFrame, layouts: list[Layout]) -> list[Table
         return max(2 * _is_boe_only(header) * (len(layouts) > 1), *(layout.knows(header) for layout in layouts))
 
     return read_known_tables(spec, known, layouts[0].headers)
+
+
+def _headed(table: Table) -> Table:
+    """A table with no known headers, unless what was taken for them is a row of data."""
+    headers = list(filter(None, table.headers))
+    if sum(map(is_value, headers)) >= max(2, len(headers) / 4):
+        raise InputError(
+            f"{table.name}: has no header row: it starts with data. Add a row of headers, or list the columns under "
+            "`headers` in a mapping file and name that file in `tape.layout`."
+        )
+    return table
 
 
 def _reports(spec: TableFile) -> list[Source]:

@@ -1,11 +1,13 @@
 """Findings as a file to send back to the originator."""
 
+import io
 from collections.abc import Iterable
 from pathlib import Path
 
 import pandas as pd
 
 from rmbs_lib.errors import Finding, InputError
+from rmbs_lib.files.writing import not_a_formula, write_file
 
 from .pool import Pool
 
@@ -26,15 +28,15 @@ def save_findings(
         rows.append(["note", "completeness", name, None, given, "", f"Given for {given:.1%} of the pool."])
     table = pd.DataFrame(rows, columns=_HEADERS).astype({"Loans": "Int64", "Share of the pool": float})
     loans = flagged_loans(pool) if pool and list_loans else None
-    try:
-        if path.suffix.lower() == ".xlsx":
-            _write_workbook(path, table, loans)
-        else:
-            table = table if loans is None else pd.concat([table, loans], ignore_index=True)
-            # A spreadsheet would run a cell that starts like a formula.
-            table.replace(r"^([-=+@\t\r])", r"'\1", regex=True).to_csv(path, index=False, encoding="utf-8-sig")
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror or error}). Choose another place.") from None
+    if path.suffix.lower() == ".xlsx":
+        if loans is not None and len(loans) > _SHEET_ROWS:
+            raise InputError(f"{path}: a sheet cannot hold {len(loans):,} loans. Save as .csv instead.")
+        write_file(path, _workbook(table, loans))
+    else:
+        table = table if loans is None else pd.concat([table, loans], ignore_index=True)
+        for name in table.select_dtypes(exclude="number"):
+            table[name] = table[name].map(not_a_formula, na_action="ignore")
+        write_file(path, table.to_csv(index=False).encode("utf-8-sig"))
 
 
 def flagged_loans(pool: Pool) -> pd.DataFrame:
@@ -49,11 +51,10 @@ def flagged_loans(pool: Pool) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=["Row", "Loan id"])
 
 
-def _write_workbook(path: Path, table: pd.DataFrame, loans: pd.DataFrame | None) -> None:
-    if loans is not None and len(loans) > _SHEET_ROWS:
-        raise InputError(f"{path}: a sheet cannot hold {len(loans):,} loans. Save as .csv instead.")
+def _workbook(table: pd.DataFrame, loans: pd.DataFrame | None) -> bytes:
+    content = io.BytesIO()
     options = {"strings_to_formulas": False, "strings_to_urls": False}
-    with pd.ExcelWriter(path, engine="xlsxwriter", engine_kwargs={"options": options}) as writer:
+    with pd.ExcelWriter(content, engine="xlsxwriter", engine_kwargs={"options": options}) as writer:
         table.to_excel(writer, sheet_name="Findings", index=False, freeze_panes=(1, 0))
         sheet, style = writer.sheets["Findings"], writer.book.add_format
         sheet.set_column("A:F", 22, style({"valign": "top"}))
@@ -62,3 +63,4 @@ def _write_workbook(path: Path, table: pd.DataFrame, loans: pd.DataFrame | None)
         if loans is not None:
             loans.to_excel(writer, sheet_name="Loans", index=False, freeze_panes=(1, 0))
             writer.sheets["Loans"].set_column("A:E", 22)
+    return content.getvalue()
