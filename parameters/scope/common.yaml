@@ -62,6 +62,30 @@ restructured_months:
   source: Our figure. Scope 3.2.2 names seasoning since restructuring and gives none.
   status: assumed
   range: [36, 84]
+adverse_record_weight:
+  value: 0%
+  meaning: Part of a loan to a credit-impaired borrower that is taken to default
+  source: Left to the analyst. Scope 3.2.2 stresses a borrower who has defaulted before, and gives no figure.
+  status: assumed
+  range: [0%, 50%]
+adverse_record_warning:
+  value: 5%
+  meaning: Share of the pool with credit-impaired borrowers above which a warning asks for that weight
+  source: Our figure. It moves no rating.
+  status: assumed
+  range: [5%, 5%]
+commercial_share_warning:
+  value: 5%
+  meaning: Share of commercial loans above which a warning says that the methodology may not apply
+  source: Our figure for the minor share that Scope 1 allows. It moves no rating.
+  status: assumed
+  range: [5%, 5%]
+basis_risk_warning:
+  value: 25%
+  meaning: Share of the pool on a central bank's or a lender's rate, with no basis stress, above which it is a warning
+  source: Our figure. Scope 4.3 names basis risk. It moves no rating.
+  status: assumed
+  range: [25%, 25%]
 timing_multiple:
   value: 2
   meaning: Multiple of the monthly default rate in the front- or back-loaded years

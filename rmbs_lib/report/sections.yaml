@@ -3,7 +3,7 @@
 
 Scope, RMBS Rating Methodology (current edition):
   1 and 2. Applicability and highlights:
-    code: [scope.distressed.pool_findings]
+    code: [scope.pool_findings.pool_findings]
     note: A pool that is not granular gets a warning.
     judgement: Whether the pool is standard for its market.
   3.1 Originator and servicer:
@@ -11,7 +11,7 @@ Scope, RMBS Rating Methodology (current edition):
     note: The notes are printed beside the adjustments that they justify.
     judgement: The assessment itself.
   3.2 Default rate distribution:
-    code: [scope.distributions.DefaultDistribution, scope.collateral.fit_segments]
+    code: [scope.distributions.fit_defaults, scope.collateral.fit_segments]
   3.2.1 Base case, from history:
     code: [history.defaults.derive_default_rate, history.peers.beside_peers]
   3.2.1 Base case, from scores:
@@ -29,6 +29,7 @@ Scope, RMBS Rating Methodology (current edition):
       - scope.distressed.usage_modifier
       - scope.distressed.arrears_weight
       - scope.distressed.restructuring_weight
+      - scope.distressed.adverse_record_weight
       - scope.distressed.interest_modifier
   3.2.2 Origination adjustment:
     code: [scope.collateral.analyse_loans]
@@ -36,7 +37,7 @@ Scope, RMBS Rating Methodology (current edition):
   3.2.3 Default timing:
     code: [cashflow.pool.timing.marginal_rates]
   3.3 Recovery rate distribution:
-    code: [scope.distributions.RecoveryDistribution]
+    code: [scope.distributions.fit_recoveries]
   3.3.1 Base case recovery rate:
     code: [history.recoveries.derive_recovery_rate]
   3.3.2 Distressed recovery rate:
@@ -93,7 +94,7 @@ Scope, RMBS Rating Methodology (current edition):
     code: [history.defaults.efficiency_factor, history.recoveries.derive_recovery_rate]
     judgement: The size of both adjustments.
   Appendix II. Recovery rate distribution:
-    code: [scope.collateral.scenario_rates]
+    code: [scope.dependence.scenarios]
   Appendix III. Worked example:
     code: [report.worked_examples.distressed_default_rate]
   Appendix III (the second so numbered). Country addenda:
@@ -101,7 +102,7 @@ Scope, RMBS Rating Methodology (current edition):
 
 Scope, RMBS Rating Methodology (June 2022):
   1 to 3.1.2. Applicability, default assumptions, originator and servicer:
-    code: [scope.collateral.analyse_loans, scope.distressed.pool_findings]
+    code: [scope.collateral.analyse_loans, scope.pool_findings.pool_findings]
     note: As in the current edition, whose borrower limit replaces this one's. The test of granularity is from here.
   3.1.3 to 3.1.7. Distributions, timing and prepayments:
     code: [scope.model.build_model]
@@ -130,7 +131,7 @@ Scope, RMBS Rating Methodology (June 2022):
   Appendix III. Extrapolating default rates:
     code: [history.lifetime.lifetime_default_rate]
   Appendix IV. Recovery rate distribution:
-    code: [scope.collateral.scenario_rates]
+    code: [scope.dependence.scenarios]
   Appendix V. Country addenda:
     code: [schema.scope.ScopeParameters]
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Self
 
-from pydantic import AfterValidator, Field, PlainValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
 
 from rmbs_lib.notches import Rating
 from rmbs_lib.schema.fields import (
@@ -25,6 +25,9 @@ from .base_cases import DefaultRateInput, PrepaymentInput, RecoveryRateInput
 from .criteria import Where
 
 Notches = Annotated[int, Field(ge=0, le=17)]
+
+GREATEST_COV = 10.0  # far above any published one, so that a bare 85 is not taken for 8,500%
+Cov = Annotated[float, BeforeValidator(lambda value: parse_rate(value, GREATEST_COV)), Field(ge=0.001, le=GREATEST_COV)]
 
 
 class Guarantee(Model):
@@ -50,6 +53,8 @@ class Segment(Model):
     origination_adjustment: Adjustment | None = None
     servicer_adjustment: Adjustment | None = None
     guarantee: Guarantee | None = None
+    default_cov: Cov | None = None
+    distressed_recovery_rate: Share | None = None
 
 
 class GovernanceCap(Model):
@@ -80,6 +85,8 @@ class ScopeSection(MethodologySection):
     servicer_adjustment: Adjustment = 0.0  # relative change to the recovery haircut
     guarantee: Guarantee | None = None
     distressed_default_rate: Share | None = None  # in place of the loan-by-loan figure, as when monitoring
+    default_cov: Cov | None = None  # a published one, in place of any distressed default rate
+    distressed_recovery_rate: Share | None = None  # a published one, in place of the haircut
     segments: tuple[Segment, ...] = ()
     governance_cap: GovernanceCap | None = None
     stability_notches: Notches | None = None  # the most that a rating may stand above its worst tested one
@@ -90,6 +97,20 @@ class ScopeSection(MethodologySection):
         for key in ("base_default_rate", "base_recovery_rate"):
             if getattr(self, key) is None and any(getattr(part, key) is None for part in self.segments or [self]):
                 raise ValueError(f"has no {key}. Add one{', here or in every segment' if self.segments else ''}.")
+        return self
+
+    @model_validator(mode="after")
+    def _gives_each_figure_once(self) -> Self:
+        parts = (self, *self.segments)
+        if self.distressed_default_rate is not None and any(part.default_cov for part in parts):
+            raise ValueError("has both distressed_default_rate and default_cov, and each fixes the other. Remove one.")
+        for part in parts:
+            given = part.distressed_recovery_rate is not None or self.distressed_recovery_rate is not None
+            if given and (part.servicer_adjustment or part.guarantee):
+                raise ValueError(
+                    "has a distressed_recovery_rate, which replaces the haircut that servicer_adjustment and guarantee "
+                    "would move. Remove it, or them."
+                )
         return self
 
 
@@ -134,6 +155,10 @@ class ScopeParameters(Values):
     arrears_exponent: Positive
     restructured_weight: Share
     restructured_months: Annotated[Months, Field(gt=0)]
+    adverse_record_weight: Share
+    adverse_record_warning: Share
+    commercial_share_warning: Share
+    basis_risk_warning: Share
     timing_multiple: Positive
     default_rate_shift: Increase
     recovery_rate_shift: Share

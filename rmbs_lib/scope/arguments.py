@@ -9,7 +9,7 @@ from rmbs_lib.resources import PARAMETERS
 from rmbs_lib.schema.fields import parse_rate
 
 
-def fraction(name: str, value: SupportsFloat | str, most: float = 1.0) -> float:
+def fraction(name: str, value: object, most: float = 1.0) -> float:
     """A rate from 0 to `most`, written as in a deal file: 0.035 or "3.5%". `name` starts the message if it is not."""
     try:
         rate = parse_rate(float(value) if isinstance(value, SupportsFloat) else value, largest_bare=most)

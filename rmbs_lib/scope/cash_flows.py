@@ -14,36 +14,32 @@ from rmbs_lib.cashflow.case import Case, MarginalTiming
 from rmbs_lib.cashflow.waterfall.record import CashFlows
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import InputError, listed
+from rmbs_lib.frozen import Frozen
+from rmbs_lib.shown import Block, Shown
 
 from .arguments import fraction
 from .benchmark import as_model, expected_figures
-from .dependence import COLUMNS, SCORES, probabilities
+from .dependence import COLUMNS
 from .integration import break_even, expectation, together
 from .model import ScopeModel
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ExpectedLoss:
+class ExpectedLoss(Frozen, Shown):
     """The notes over a distribution of scenarios. Losses and rates are fractions, and times are years."""
 
     notes: pd.DataFrame  # by note: expected_loss, wal, risk_horizon, probability_not_repaid
     scenarios: pd.DataFrame  # those that were run: probability, default_rate, recovery_rate
     losses: pd.DataFrame  # a row for each of those scenarios, and a column for each note
 
-    def __repr__(self) -> str:
-        return self._shown().to_string()
-
-    def _repr_html_(self) -> str:
-        return self._shown().to_html()
-
-    def _shown(self) -> pd.DataFrame:
+    def _blocks(self) -> list[Block]:
         columns = {
             "Expected loss": self.notes["expected_loss"].map("{:z.4%}".format),
             "WAL (years)": self.notes["wal"].map("{:.2f}".format),
             "Risk horizon (years)": self.notes["risk_horizon"].map("{:.2f}".format),
             "Chance of not being repaid": self.notes["probability_not_repaid"].map("{:.4%}".format),
         }
-        return pd.DataFrame(columns).rename_axis(None)
+        return [pd.DataFrame(columns).rename_axis("Note")]
 
 
 def project(
@@ -91,7 +87,7 @@ def expected_loss(
     """
     model = as_model(deal)
     case = replace(_central_with(model, cpr=cpr), timing=timing or model.central.timing)
-    table = model_scenarios(model) if scenarios is None else _checked(scenarios)
+    table = model.scenarios if scenarios is None else _checked(scenarios)
     (expected,) = together(model.run, {"": expectation(case, table)}).values()
     notes = expected_figures(model, expected)
     ran = np.transpose([expected.probability, expected.default_rate, expected.recovery_rate])
@@ -107,10 +103,6 @@ def break_even_default_rate(deal: Deal | ScopeModel, recovery_rate: float | None
     model = as_model(deal)
     (rates,) = together(model.run, {"": break_even(_central_with(model, recovery_rate=recovery_rate))}).values()
     return pd.Series(rates, pd.Index([note.name for note in model.deal.terms.notes], name="note"))
-
-
-def model_scenarios(model: ScopeModel) -> pd.DataFrame:
-    return pd.DataFrame(np.transpose([probabilities(SCORES), *model.rates(SCORES)]), SCORES, COLUMNS)
 
 
 def _central_with(model: ScopeModel, **rates: float | None) -> Case:

@@ -8,10 +8,10 @@ import pandas as pd
 
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import Finding, Problems
+from rmbs_lib.frozen import Frozen
 from rmbs_lib.history.base_cases import BaseCase, base_default_rate, base_recovery_rate
 from rmbs_lib.schema.scope import ScopeParameters, ScopeSection
 
-from .dependence import pool_rates
 from .distressed import distressed_default_rate
 from .distributions import (
     DefaultDistribution,
@@ -80,7 +80,7 @@ class Segment:
 
 
 @dataclass(frozen=True, eq=False)
-class LoanAnalysis:
+class LoanAnalysis(Frozen):
     """All that Scope takes from the tape and the lender's history. The first three are as in `DistressedRate`."""
 
     loans: pd.DataFrame
@@ -130,13 +130,6 @@ def fit_segments(deal: Deal, analysis: LoanAnalysis, country: ScopeParameters, b
     return segments
 
 
-def scenario_rates(segments: list[Segment], scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The pool's default and recovery rates at any standard normal scores."""
-    defaults = [one.defaults for one in segments]
-    recoveries = [one.recoveries for one in segments]
-    return pool_rates(defaults, recoveries, [one.share for one in segments], scores)
-
-
 def _defaults(
     deal: Deal, analysis: LoanAnalysis, inputs: Inputs, country: ScopeParameters, balances: np.ndarray
 ) -> DefaultDistribution:
@@ -146,6 +139,8 @@ def _defaults(
     on_tape = float(np.average(rates, weights=deal.pool.loans["balance"].to_numpy()[part.chosen]))
     distressed = float(np.average(rates, weights=balances[part.chosen]))
     base = inputs.default_case.value * (distressed / on_tape if on_tape else 1)
+    if cov := part.setting("default_cov"):
+        return fit_defaults(min(base, 1), cov=cov, probability=country.distress_probability)
     held = part.section.distressed_default_rate
     if held is not None:
         distressed = held * distressed / analysis.bridge.iloc[-1] if on_tape else held
@@ -155,8 +150,10 @@ def _defaults(
 def _recoveries(inputs: Inputs, country: ScopeParameters) -> RecoveryDistribution:
     part = inputs.part
     base = inputs.recovery_case.value
-    servicer_adjustment = part.setting("servicer_adjustment")
-    distressed = distressed_recovery_rate(base, country.recovery_haircut, servicer_adjustment, part.dampening)
+    distressed = part.setting("distressed_recovery_rate")
+    if distressed is None:
+        servicer_adjustment = part.setting("servicer_adjustment")
+        distressed = distressed_recovery_rate(base, country.recovery_haircut, servicer_adjustment, part.dampening)
     return fit_recoveries(base, distressed, probability=country.distress_probability)
 
 

@@ -6,14 +6,17 @@ import numpy as np
 import pandas as pd
 
 from rmbs_lib.deal.load import Deal
+from rmbs_lib.frozen import Frozen
+from rmbs_lib.months import months_after
 from rmbs_lib.schema.scope import ScopeParameters
+from rmbs_lib.shown import Block, Shown
 from rmbs_lib.tape.pool import Pool
 
 from .segments import Part, pool_parts
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DistressedRate:
+class DistressedRate(Frozen, Shown):
     """A pool's lifetime default rate in a severe crisis, and the working behind it. All are fractions."""
 
     loans: pd.DataFrame  # by loan: each modifier, the segment, and the distressed_default_rate
@@ -29,14 +32,9 @@ class DistressedRate:
     def __float__(self) -> float:
         return self.rate
 
-    def __repr__(self) -> str:
-        return f"Distressed default rate: {self.rate:.2%}\n{self._steps().to_string()}"
-
-    def _repr_html_(self) -> str:
-        return f"<p>Distressed default rate: <b>{self.rate:.2%}</b></p>{self._steps().to_frame('Rate after').to_html()}"
-
-    def _steps(self) -> pd.Series:
-        return moving_steps(self.bridge).map("{:.2%}".format)
+    def _blocks(self) -> list[Block]:
+        steps = moving_steps(self.bridge).map("{:.2%}".format).rename_axis("Step")
+        return [f"Distressed default rate: {self.rate:.2%}", steps.to_frame("Rate after")]
 
 
 def distressed_default_rate(deal: Deal, country: ScopeParameters | None = None) -> DistressedRate:
@@ -99,9 +97,7 @@ def regions(pool: Pool, country: ScopeParameters) -> pd.DataFrame:
     table["limit"] = country.region_limit_multiple * table["benchmark"]
     tested = np.arange(len(table)) < country.regions_tested
     excess = (table["share"] - table["limit"]).clip(lower=0).fillna(0).where(tested, 0)
-    table["penalty"] = (
-        country.region_penalty * country.region_excess_weight * excess / table["share"] if excess.any() else 0.0
-    )
+    table["penalty"] = country.region_penalty * country.region_excess_weight * excess / table["share"]
     return table
 
 
@@ -117,24 +113,25 @@ def region_penalty(pool: Pool, country: ScopeParameters) -> np.ndarray:
 def borrower_excess(pool: Pool, country: ScopeParameters) -> np.ndarray:
     """The part of each loan that takes 100% because its borrower is too large."""
     excess = np.maximum(1 - country.borrower_limit * pool.balance / pool.borrower_balances, 0)
-    return (country.borrower_excess_weight if excess.any() else 0) * excess[pool.loans["borrower"]]
+    return country.borrower_excess_weight * excess[pool.loans["borrower"]]
 
 
 def arrears_weight(pool: Pool, country: ScopeParameters) -> np.ndarray:
     """The part of each loan that takes 100% because it is in arrears."""
     progress = np.clip(pool.loans["days_in_arrears"].to_numpy(float, na_value=0) / country.days_to_default, 0, 1)
-    return progress**country.arrears_exponent if (progress % 1).any() else progress
+    return progress**country.arrears_exponent
 
 
 def restructuring_weight(pool: Pool, country: ScopeParameters) -> np.ndarray:
     """The part that takes 100% after a restructuring. It fades with time; with no date, none has passed."""
-    restructured = restructured_loans(pool)
-    dates = pool.loans["restructuring_date"]
-    if not restructured.any():
-        return np.zeros(len(dates))
-    months = 12 * (pool.cut_off_date.year - dates.dt.year) + pool.cut_off_date.month - dates.dt.month
-    fresh = np.clip(1 - months.to_numpy(float, na_value=0) / country.restructured_months, 0, 1)
-    return country.restructured_weight * fresh * restructured
+    months_since = -np.nan_to_num(months_after(pool.cut_off_date, pool.loans["restructuring_date"]))
+    fresh = np.clip(1 - months_since / country.restructured_months, 0, 1)
+    return country.restructured_weight * fresh * restructured_loans(pool)
+
+
+def adverse_record_weight(pool: Pool, country: ScopeParameters) -> np.ndarray:
+    """The part of each loan that takes 100% because its borrower is credit-impaired."""
+    return country.adverse_record_weight * pool.loans["credit_impaired"].to_numpy()
 
 
 def restructured_loans(pool: Pool) -> np.ndarray:
@@ -153,6 +150,7 @@ def modifiers(pool: Pool, country: ScopeParameters) -> pd.DataFrame:
         "borrower_excess": borrower_excess(pool, country),
         "arrears_weight": arrears_weight(pool, country),
         "restructuring_weight": restructuring_weight(pool, country),
+        "adverse_record_weight": adverse_record_weight(pool, country),
     }
     return pd.DataFrame(columns)
 
@@ -167,8 +165,12 @@ def stages(loans: pd.DataFrame, country_rate: float) -> dict[str, np.ndarray]:
     rate = rates["Seasoning"] = rate * (1 - by["seasoning_haircut"])
     rate = rates["Regional concentration"] = rate * (1 + by["region_penalty"])
     rate = rates["Borrower concentration"] = rate + (1 - rate) * by["borrower_excess"]
-    rates["Arrears"] = rate + (1 - rate) * by["arrears_weight"]
-    rate = rates["Restructuring"] = rate + (1 - rate) * np.maximum(by["arrears_weight"], by["restructuring_weight"])
+    weight = by["arrears_weight"]  # the three weights tell of one weakness, so only the greatest counts
+    rates["Arrears"] = rate + (1 - rate) * weight
+    weight = np.maximum(weight, by["restructuring_weight"])
+    rates["Restructuring"] = rate + (1 - rate) * weight
+    weight = np.maximum(weight, by["adverse_record_weight"])
+    rate = rates["Adverse record"] = rate + (1 - rate) * weight
     rate = rates["Origination adjustment"] = rate * (1 + by["origination_adjustment"])
     rates["Cap at 100%"] = np.minimum(rate, 1)
     return rates

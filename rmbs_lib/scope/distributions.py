@@ -9,14 +9,14 @@ from functools import cache, cached_property
 from typing import SupportsFloat
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import betainc, betaincinv, betaln, log_ndtr, ndtr, ndtri, xlog1py, xlogy
 
 from rmbs_lib.errors import InputError
+from rmbs_lib.schema.scope import GREATEST_COV
 
 from .arguments import common_rate, fraction
-
-_GREATEST_COV = 10.0  # far above any published one, so that 85 is not taken for 85%
 
 
 class NoFit(InputError):
@@ -105,12 +105,12 @@ def fit_defaults(
     """
     base = fraction("base_default_rate", base)
     probability = _tail_probability(probability)
-    if distressed is not None and cov is None:
+    if pd.isna(distressed) == pd.isna(cov):  # None, or a blank in a table
+        raise InputError("fit_defaults takes either a distressed default rate or a cov. Give one of them.")
+    if pd.isna(cov):
         distressed = fraction("distressed_default_rate", distressed)
         return DefaultDistribution(base, _fitted_cov(base, distressed, probability), distressed)
-    if cov is None or distressed is not None:
-        raise InputError("fit_defaults takes either a distressed default rate or a cov. Give one of them.")
-    cov = fraction("default_cov", cov, most=_GREATEST_COV)
+    cov = fraction("default_cov", cov, most=GREATEST_COV)
     if not base or not cov:
         raise NoFit("default_cov" if base else "base_default_rate", "is 0%, so no distribution fits. Raise it.")
     ratio = np.exp(np.interp(-ndtri(probability), *_quantile_table(cov)))
@@ -136,7 +136,7 @@ def fit_recoveries(base: float, distressed: float, *, probability: float | None 
             "distressed_recovery_rate", f"is {distressed:.2%}, above the base recovery rate of {base:.2%}. Lower it."
         )
     if distressed == 0:
-        cause = "has a haircut of 100% or more, which no Beta distribution fits. Lower the haircut."
+        cause = "falls to 0% in distress, which no Beta distribution fits. Lower the haircut, or give a rate above 0%."
         raise NoFit("base_recovery_rate", cause)
 
     def gap(width: np.ndarray) -> np.ndarray:

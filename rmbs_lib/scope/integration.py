@@ -46,8 +46,6 @@ def expectation(
     `enough` may settle for the first look, as when it only matters on which side of a limit a loss falls. Any other
     table is run in full.
     """
-    if callable(scenarios):
-        scenarios = pd.DataFrame(np.transpose([probabilities(SCORES), *scenarios(SCORES)]), SCORES, COLUMNS)
     probability, defaults, recoveries = (scenarios[name].to_numpy(float) for name in COLUMNS)
 
     def at(rows: np.ndarray | slice) -> Case:

@@ -1,5 +1,6 @@
 """All that Scope assumes about a deal, ready for the cash flow engine."""
 
+from copy import deepcopy
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from rmbs_lib.cashflow.case import Case, Outcome, recovery_by_year
 from rmbs_lib.cashflow.pool.currency import foreign_shares
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.deal.scale import Scale, load_scale
-from rmbs_lib.errors import Finding, InputError
+from rmbs_lib.errors import Finding
 from rmbs_lib.frozen import Frozen
 from rmbs_lib.history.base_cases import BaseCase, base_prepayment_rate
 from rmbs_lib.history.judgement import unjustified
@@ -19,8 +20,13 @@ from rmbs_lib.notches import NOTCHES
 from rmbs_lib.schema.parameters import Parameters
 from rmbs_lib.schema.scope import ScopeParameters, ScopeSection
 
-from .collateral import LoanAnalysis, Segment, analyse_loans, fit_segments, scenario_rates
+from .collateral import LoanAnalysis, Segment, analyse_loans, fit_segments
+from .dependence import pool_rates, scenarios
+from .distributions import DefaultDistribution, RecoveryDistribution
 from .revolving import AmortisationStart, amortisation_start
+from .segments import scope_section
+
+_MOST_OUTCOMES_KEPT = 500  # of some 50 kB each
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,19 +43,24 @@ class ScopeModel(Frozen):
     central: Case  # at the base default and recovery rates
     revolving: AmortisationStart | None
     findings: tuple[Finding, ...]
-    cache: dict[object, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)  # of `rates`
+    scenarios: pd.DataFrame  # of the segments' distributions: probability, default_rate and recovery_rate
+    cache: dict[object, Outcome] = field(default_factory=dict, init=False)  # of `run`
 
     def rates(self, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The pool's default and recovery rates at standard normal scores; high is bad."""
-        key = tuple(self.segments), scores.tobytes()
-        if key not in self.cache:
-            self.cache[key] = scenario_rates(self.segments, scores)
-        defaults, recoveries = self.cache[key]
-        return defaults.copy(), recoveries.copy()
+        return pool_rates(*_distributions(self.segments), scores)
 
     def run(self, cases: list[Case]) -> list[Outcome]:
-        """How the notes fare in each case, with stressed fees."""
-        return engine.run(self.deal, cases)
+        """How the notes fare in each case, with stressed fees.
+
+        A case is run once, so a notebook that repeats the rating's own working does not wait for it again.
+        """
+        if len(self.cache) > _MOST_OUTCOMES_KEPT:
+            self.cache.clear()
+        keys = [_contents(case) for case in cases]
+        new = {key: case for key, case in zip(keys, cases, strict=True) if key not in self.cache}
+        self.cache.update(zip(new, engine.run(self.deal, list(new.values())), strict=True))
+        return [deepcopy(self.cache[key]) for key in keys]
 
     def levels(self) -> pd.DataFrame:
         """The scenario passed with each rating's default probability, at the horizon where AAA is the distressed case.
@@ -76,9 +87,7 @@ def with_senior_costs(deal: Deal, country: ScopeParameters) -> Deal:
 
 def build_model(deal: Deal) -> ScopeModel:
     """Analyse the loans, fit their distributions, and set the central case. No waterfall is run but a revolving one."""
-    section = deal.terms.scope
-    if section is None:
-        raise InputError(f"{deal.where('scope')} is missing. Add it, with base_default_rate and base_recovery_rate.")
+    section = scope_section(deal)
     parameters = deal.parameters(ScopeParameters)
     country, balances = parameters.values, deal.pool.loans["balance"].to_numpy()
     analysis = analyse_loans(deal, section, country)
@@ -111,7 +120,19 @@ def build_model(deal: Deal) -> ScopeModel:
         central = replace(central, default_rate=default_rate, recovery_rate=recovery_rate, yield_cut=start.yield_cut)
         findings += start.findings
     run = with_senior_costs(start.deal if start else deal, country)
-    return ScopeModel(run, section, parameters, scale, analysis, segments, base_cases, central, start, tuple(findings))
+    return ScopeModel(
+        deal=run,
+        section=section,
+        parameters=parameters,
+        scale=scale,
+        analysis=analysis,
+        segments=segments,
+        base_cases=base_cases,
+        central=central,
+        revolving=start,
+        findings=tuple(findings),
+        scenarios=scenarios(*_distributions(segments)),
+    )
 
 
 def base_rates(segments: list[Segment]) -> tuple[float, float]:
@@ -120,6 +141,17 @@ def base_rates(segments: list[Segment]) -> tuple[float, float]:
         return segments[0].defaults.mean, segments[0].recoveries.mean
     defaults = [one.share * one.defaults.mean for one in segments]
     return sum(defaults), float(np.average([one.recoveries.mean for one in segments], weights=defaults))
+
+
+def _distributions(
+    segments: list[Segment],
+) -> tuple[list[DefaultDistribution], list[RecoveryDistribution], list[float]]:
+    return [one.defaults for one in segments], [one.recoveries for one in segments], [one.share for one in segments]
+
+
+def _contents(case: Case) -> tuple[object, ...]:
+    """All that a case holds, in a form that can be a key."""
+    return tuple(value.tobytes() if isinstance(value, np.ndarray) else value for value in vars(case).values())
 
 
 def _base_cases(deal: Deal, section: ScopeSection, analysis: LoanAnalysis) -> dict[str, BaseCase]:

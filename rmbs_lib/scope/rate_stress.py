@@ -63,7 +63,7 @@ def _earned(model: ScopeModel, stresses: RateStresses, paths: Iterable[Path]) ->
     tasks = {}
     for path in paths:
         case = replace(model.central, index_shift=stresses.shift(*path))
-        tasks[path] = expectation(case, model.rates, partial(_clear, model, path[0]))
+        tasks[path] = expectation(case, model.scenarios, partial(_clear, model, path[0]))
     found = together(model.run, tasks)
     return {path: note_table(model, expected)["rating"].dropna().map(notch) for path, expected in found.items()}
 

@@ -35,7 +35,7 @@ def rate(deal: Deal, detail: bool = True) -> ScopeResult:
 
 def rate_model(deal: Deal, model: ScopeModel, detail: bool) -> ScopeResult:
     """The same, once the pool has been analysed."""
-    tasks: Tasks = {"central": expectation(model.central, model.rates)}
+    tasks: Tasks = {"central": expectation(model.central, model.scenarios)}
     if detail or model.section.stability_notches is not None:
         tasks |= stability.tests(model)
     if detail:
@@ -93,7 +93,7 @@ def _details(model: ScopeModel) -> Tasks:
     }
     rise = findings.reversion_rise(model)
     if rise is not None:
-        tasks["no_reversion"] = expectation(replace(central, yield_cut=central.yield_cut + rise), model.rates)
+        tasks["no_reversion"] = expectation(replace(central, yield_cut=central.yield_cut + rise), model.scenarios)
     return tasks
 
 

@@ -136,7 +136,9 @@ class ScopeResult(Result):
 
     def _largest_modifiers(self) -> Iterator[str]:
         bridge = self.model.analysis.bridge
-        if not np.isclose(bridge.iloc[-1], self.summary["distressed_default_rate"]) and not self.model.revolving:
+        if self.model.section.distressed_default_rate or any(
+            one.part.setting("default_cov") for one in self.model.segments
+        ):
             return  # the distressed rate was given, so the loans do not drive it
         steps = bridge.diff().dropna()
         largest = steps[steps.abs().nlargest(2).index]
@@ -182,7 +184,8 @@ class ScopeResult(Result):
             yield Control(
                 "recoveries", f"Base recovery rate{suffix}", key, inputs.recovery_case.value, 0.05, 0.95, 0.01
             )
-            if model.section.distressed_default_rate is None:  # a held rate leaves it no effect
+            given = model.section.distressed_default_rate or part.setting("default_cov")
+            if not given:  # else the adjustment has no effect
                 key = f"{section}.origination_adjustment"
                 adjustment = part.setting("origination_adjustment")
                 yield Control("adjustment", f"Origination adjustment{suffix}", key, adjustment, -0.5, 1, 0.01)

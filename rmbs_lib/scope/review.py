@@ -43,7 +43,7 @@ def rebase(closing: Deal, model: ScopeModel, today: Deal, factor: float) -> Reba
         changes[f"{section_key}.base_default_rate"] = written_rate(min(inputs.default_case.value * scale, 1))
 
     distressed, findings = _distressed(model, today, analysis, country.material_pool_change)
-    if distressed["used"] != distressed["tape"]:
+    if distressed and distressed["used"] != distressed["tape"]:
         changes["scope.distressed_default_rate"] = written_rate(distressed["used"], digits=6)
     return Rebasing("lifetime", float(case.rates[0][0]), as_expected, rebased, changes, distressed, findings)
 
@@ -57,9 +57,14 @@ def _distressed(
 ) -> tuple[dict[str, float], tuple[Finding, ...]]:
     """Closing's rate is held until the pool has changed materially. The deal may type a rate, or say which to take."""
     assert today.terms.scope is not None and today.terms.monitoring is not None
+    if any(one.part.setting("default_cov") for one in analysis.inputs):
+        message = "The review keeps the given default_cov, so the distressed default rate moves with the base case."
+        return {}, (Finding("note", "default_cov_kept", message),)
     tape_then = float(closing.analysis.bridge.iloc[-1])
     tape = float(analysis.bridge.iloc[-1])
     at_closing = closing.section.distressed_default_rate or tape_then
+    if any(one.part.setting("default_cov") for one in closing.segments):
+        at_closing = sum(one.share * one.distressed_default_rate for one in closing.segments)
     changed = abs(tape - tape_then) > material * tape_then
     choice = today.terms.monitoring.distressed_default_rate or ("tape" if changed else "hold")
     used = today.terms.scope.distressed_default_rate or (tape if choice == "tape" else at_closing)

@@ -8,12 +8,13 @@ import numpy as np
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import InputError, Problems
 from rmbs_lib.files.document import Keys
+from rmbs_lib.frozen import Frozen
 from rmbs_lib.schema.scope import ScopeSection
 from rmbs_lib.tape.select import select
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class Part(Frozen):
     """The loans of a segment, and the keys that apply to them."""
 
     name: str

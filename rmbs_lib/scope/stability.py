@@ -3,7 +3,6 @@
 from collections.abc import Generator, Iterator, Mapping
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from rmbs_lib.cashflow.case import Case, MarginalTiming, Outcome
@@ -25,16 +24,12 @@ TESTS = SENSITIVITIES | VARIANTS  # each with its words in a sentence
 
 def tests(model: ScopeModel) -> dict[str, Generator[Case, Outcome, Expectation]]:
     """Each of TESTS, over the whole distribution and with no rate stress."""
-    central, country = model.central, model.parameters.values
-
-    def more_defaults(scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        defaults, recoveries = model.rates(scores)
-        return np.minimum(defaults + country.default_rate_shift * central.rates[0], 1), recoveries
-
-    def less_recovered(scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        defaults, recoveries = model.rates(scores)
-        return defaults, np.maximum(recoveries - country.recovery_rate_shift, 0)
-
+    central = model.central
+    country = model.parameters.values
+    scenarios = model.scenarios
+    rise = country.default_rate_shift * central.rates[0][0]
+    more_defaults = (scenarios["default_rate"] + rise).clip(upper=1)
+    less_recovered = (scenarios["recovery_rate"] - country.recovery_rate_shift).clip(lower=0)
     variants = {
         "front_loaded": replace(central, timing=MarginalTiming(country.timing_multiple, *country.front_loaded_years)),
         "back_loaded": replace(central, timing=MarginalTiming(country.timing_multiple, *country.back_loaded_years)),
@@ -42,9 +37,9 @@ def tests(model: ScopeModel) -> dict[str, Generator[Case, Outcome, Expectation]]
         "high_cpr": replace(central, cpr=country.high_cpr),
     }
     return {
-        "default_rate_up": expectation(central, more_defaults),
-        "recovery_rate_down": expectation(central, less_recovered),
-        **{name: expectation(case, model.rates) for name, case in variants.items()},
+        "default_rate_up": expectation(central, scenarios.assign(default_rate=more_defaults)),
+        "recovery_rate_down": expectation(central, scenarios.assign(recovery_rate=less_recovered)),
+        **{name: expectation(case, scenarios) for name, case in variants.items()},
     }
 
 

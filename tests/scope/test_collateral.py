@@ -105,3 +105,72 @@ def test_scopes_guarantee_example(build):
 def test_a_held_distressed_rate_replaces_the_loans(build):
     model = build_model(build(scope=SCOPE | {"overrides": GRANULAR, "distressed_default_rate": "12%"}))
     assert model.segments[0].defaults.exceedance(0.12) == approx(0.0026)
+
+
+def test_published_figures_replace_the_derived_ones(build):
+    """Those of Scope's figure 3. The one loan, in no known region, would otherwise take 100% and a warning."""
+    given = {"base_default_rate": "3.5%", "default_cov": "122.71513%"}
+    given |= {"base_recovery_rate": "65%", "distressed_recovery_rate": "39%", "overrides": {"recovery_haircut": "5%"}}
+    model = build_model(build([loan(RREC6="ND5")], scope=given))
+    (segment,) = model.segments
+    assert segment.distressed_default_rate == approx(0.31, rel=1e-6)
+    assert (segment.recoveries.alpha, segment.recoveries.beta) == approx((18.256758, 9.830562))
+    assert [finding.code for finding in model.analysis.findings] == ["default_cov_given", "distressed_recovery_given"]
+
+
+def test_a_segment_may_have_published_figures_of_its_own(build):
+    changes = {"scope.segments.Let.default_cov": 0.5, "scope.segments.Let.distressed_recovery_rate": "20%"}
+    let, others = build_model(segmented(build, **SCOPE).change(changes)).segments
+    assert (let.defaults.cov, let.distressed_recovery_rate) == (0.5, 0.2)
+    assert (others.distressed_default_rate, others.distressed_recovery_rate) == approx((0.16, 0.42))
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"default_cov": "90%", "distressed_default_rate": "20%"}, "each fixes the other"),
+        ({"default_cov": 85}, r"default_cov is 85, which is ambiguous\. Write 85%"),
+        ({"default_cov": "0%"}, "default_cov"),
+        ({"distressed_recovery_rate": "40%", "servicer_adjustment": "10%"}, "replaces the haircut"),
+        ({"distressed_recovery_rate": "75%"}, r"scope\.distressed_recovery_rate is 75\.00%, above the base"),
+    ],
+)
+def test_published_figures_that_cannot_hold_are_refused(build, keys, message):
+    with pytest.raises(InputError, match=message):
+        build_model(build(scope=SCOPE | {"overrides": GRANULAR} | keys))
+
+
+def test_an_adverse_record_counts_only_once_it_has_a_weight_and_never_on_top_of_arrears(build):
+    loans = [loan(RREL14="Y"), loan(RREL14="Y", RREL68=45, RREL69="ARRE"), loan(RREL14="N")]
+    assert rates(build, loans) == approx([0.16, 0.58, 0.16])
+    assert rates(build, loans, GRANULAR | {"adverse_record_weight": "25%"}) == approx([0.37, 0.58, 0.16])
+
+
+SONIA = {"index": "SONIA", "level": "4%"}
+OWN_RATE = {"RREL42": "FLIF", "RREL44": "LDOR"}
+REVERTING = {"RREL42": "FLCF", "RREL51": month(6), "RREL50": "3%", "RREL56": "BOER"}
+STRESSED = SONIA | {"others": [{"name": "SVR", "level": "7%", "loans": ["LDOR"], "basis_stress": "0.5%"}]}
+
+
+@pytest.mark.parametrize(
+    ("code", "fields", "percent", "changes", "severity"),
+    [
+        ("adverse_record", {"RREL14": "Y"}, 6, {}, "warning"),
+        ("adverse_record", {"RREL14": "Y"}, 4, {}, "note"),
+        ("adverse_record", {"RREL14": "Y"}, 60, {"scope.overrides.adverse_record_weight": "20%"}, "note"),
+        ("commercial_share", {"RREC9": "BIZZ"}, 6, {}, "warning"),
+        ("commercial_share", {"RREL13": "NOEM"}, 30, {}, "warning"),
+        ("commercial_share", {"RREC9": "BIZZ"}, 4, {}, None),
+        ("basis_risk", OWN_RATE, 26, {}, "warning"),
+        ("basis_risk", OWN_RATE, 24, {}, "note"),
+        ("basis_risk", REVERTING, 60, {}, "warning"),
+        ("basis_risk", OWN_RATE, 60, {"rates": STRESSED}, None),
+        ("basis_risk", OWN_RATE | {"RREL42": "FXRL"}, 60, {}, None),
+        ("basis_risk", OWN_RATE | {"RREL44": "EURI"}, 60, {}, None),
+    ],
+)
+def test_findings_about_the_pool(build, code, fields, percent, changes, severity):
+    loans = [loan(1000 * percent, **fields), loan(1000 * (100 - percent))]
+    deal = build(loans, scope=SCOPE | {"overrides": GRANULAR}, rates=SONIA).change(changes)
+    found = [(one.severity, one.share) for one in build_model(deal).findings if one.code == code]
+    assert found == ([(severity, approx(percent / 100))] if severity else [])

@@ -102,7 +102,7 @@ def test_a_stressed_rating_is_the_best_that_survives_its_own_stress(build):
     result = rate(build([loan(months=120, kind="FRXX")], notes=notes, waterfall=SEQUENTIAL, **terms)).scope
     model, stresses = result.model, rate_stresses(result.model.deal)
     every = {
-        n: expectation(replace(model.central, index_shift=stresses.shift(n, "up")), model.rates) for n in range(17)
+        n: expectation(replace(model.central, index_shift=stresses.shift(n, "up")), model.scenarios) for n in range(17)
     }
     earned = {n: notch(note_table(model, found).rating["A"]) for n, found in together(model.run, every).items()}
     best = min(n for n in range(notch(result.notes.central_rating["A"]), 17) if earned[n] <= n)
