@@ -1,15 +1,15 @@
 """The Scope notebooks' figures, through their data, against the independent values of the test cases."""
 
-import json
 import re
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from rmbs_lib import load_deal, rate
+from rmbs_lib import load_deal, rate, save_deal
 from rmbs_lib.report import appendix, cash_flows, distressed, distributions, pool, sensitivities, structure, summary
-from rmbs_lib.resources import EXAMPLES, NOTEBOOKS
+from rmbs_lib.resources import EXAMPLES
+from tests.notebooks.cells import run_cells
 from tests.report.small import CASES
 
 
@@ -72,7 +72,7 @@ def test_the_summary_sets_losses_against_enhancement(example):
     assert "A | 85,000,000 | 15.0%" in summary.ratings(example).text
     assert bars(summary.protection(example))[1][1] == pytest.approx(0.2168 * (1 - 0.39), abs=5e-5)
     assert "stand-in" in summary.ratings(example).text
-    assert "later ones may exist" in summary.basis(example).text
+    assert "check for later ones" in summary.basis(example).text
 
 
 def test_the_appendix_lists_overrides_but_not_published_figures(example):
@@ -117,26 +117,14 @@ AWKWARD = {
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("changes", AWKWARD.values(), ids=AWKWARD)
-def test_every_cell_shows_an_awkward_deal(example, changes):
-    results = rate(example.deal.change(changes))
-    shown = run_cells(results)
+def test_every_cell_shows_an_awkward_deal(example, changes, tmp_path):
+    deal_file = tmp_path / "deal.yaml"
+    save_deal(example.deal.change(changes), deal_file)
+    chapters = ("00_", "01_", "04_", "05_", "06_", "07_", "19_")
+    shown = [output for chapter in chapters for output in run_cells(chapter, deal_file=deal_file).shown]
     assert sum(hasattr(output, "png") and bool(output.png()) for output in shown) >= 12
     for chart in (output for output in shown if getattr(output, "legends", None)):
         assert chart.legends[0].get_window_extent().width <= chart.bbox.width
     html = "".join(getattr(output, "html", "") for output in shown)
     assert "<b>" not in html and not re.search(r"\b(nan|None)\b", html)
     assert html.count("not rated") >= 2
-
-
-def run_cells(results):
-    """The outputs of the summary's, the pool's and Scope's cells, with no kernel."""
-    names, shown = {"start": lambda *_, **__: results, "deal_file": ""}, []
-    for number in ("00", "01", "04", "05", "06", "07", "19"):
-        notebook = json.loads(next(NOTEBOOKS.glob(f"{number}_*.ipynb")).read_text(encoding="utf-8"))
-        for cell in (cell for cell in notebook["cells"] if cell["cell_type"] == "code"):
-            source = "".join(line for line in cell["source"] if "import start" not in line)
-            if cell["metadata"].get("tags"):
-                exec(source, names)
-            else:
-                shown.append(eval(source, names))
-    return shown
