@@ -8,7 +8,7 @@ from .caps import AnalystCap
 from .creditreform import CreditreformSection
 from .dbrs import DbrsSection
 from .fields import Country, Currency, Date, Format, Model, Name, one_of
-from .hedges import ForeignCurrency, MarginCompression, Rates, Swap
+from .hedges import DayCount, ForeignCurrency, MarginCompression, Rates, Swap
 from .judgement import Assessments
 from .methodologies import METHODOLOGIES
 from .monitoring import Monitoring
@@ -50,9 +50,10 @@ class Terms(Model):
     cut_off_date: Date
     closing_date: Date | None = None
     first_payment_date: Date | None = None
+    payment_day: int | None = Field(None, ge=1, le=31)  # of the month, for every date but a stated first one
     legal_maturity: Date
     payment_frequency: Annotated[str, one_of(*PERIOD_MONTHS)]
-    day_count: Annotated[str, one_of("30/360", "30E/360", "ACT/360", "ACT/365")]
+    day_count: DayCount
     collection_lag_months: int = Field(0, ge=0, le=12)
     business_day: Annotated[str, one_of("following", "modified_following", "preceding")] | None = None
     holidays: tuple[Date, ...] = ()

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from bisect import bisect_right
+from calendar import monthrange
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from itertools import count, takewhile
@@ -88,6 +89,8 @@ def _regular_dates(terms: Terms) -> Iterator[dt.date]:
     yield anchor
     for months in count(terms.period_months, terms.period_months):
         date = add_months(anchor, months)
+        if terms.payment_day:
+            date = date.replace(day=min(terms.payment_day, monthrange(date.year, date.month)[1]))
         yield date
 
 

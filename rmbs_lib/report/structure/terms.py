@@ -84,6 +84,8 @@ def _conventions(deal: Deal) -> Iterator[str]:
         f"Payments are {terms.payment_frequency}, from {date(calendar(deal).dates[0])} to legal maturity on "
         f"{date(terms.legal_maturity)}, and interest accrues {terms.day_count}."
     )
+    if terms.payment_day:
+        yield f"They fall on day {terms.payment_day} of the month."
     if terms.business_day:
         yield f"A date that is not a business day moves by the {terms.business_day.replace('_', ' ')} rule."
     if terms.collection_lag_months:
