@@ -2,6 +2,7 @@
 
 import datetime as dt
 import os
+from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,18 +11,20 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from rmbs_lib.cashflow.case import Case, CdrTiming, recovery_after
+from rmbs_lib.cashflow.case import Case, CdrTiming, Outcome, recovery_after
 from rmbs_lib.cashflow.engine import project
-from rmbs_lib.cashflow.pool.projection import project_pool
+from rmbs_lib.cashflow.pool.projection import Flows, added, project_pool
+from rmbs_lib.cashflow.waterfall.collections import prefunding_date
 from rmbs_lib.cashflow.waterfall.record import CashFlows
 from rmbs_lib.deal.load import Deal, load_deal
 from rmbs_lib.errors import InputError, Problems
+from rmbs_lib.files.writing import write_files
 from rmbs_lib.months import add_months, months_between
 from rmbs_lib.schema.fields import parse_date, parse_rate
 from rmbs_lib.shown import Shown
 
-from .ageing import aged_tape
-from .saving import as_text, name_from, relocated, rewritten, write_text
+from .ageing import Lot, aged_tape
+from .saving import as_text, name_from, relocated, rewritten
 
 _FILES = ("deal.yaml", "loans.csv", "layout.yaml")
 
@@ -42,7 +45,7 @@ class Rolled(Shown):
             verdict = (
                 f"Restarted from there, its cash flows differ by up to {terms.currency} {self.difference:,.2f}. A tape "
                 "does not carry arrears that will cure, margin compression or a basis stress under way, the margin "
-                "of a loan that is at its cap or floor or between resets, nor the loans of later purchases."
+                "of a loan that is at its cap or floor or between resets, nor the first pool, which later purchases copied."
             )
         return [f"{terms.name} is rolled forward to {terms.cut_off_date}. {verdict}"]
 
@@ -61,23 +64,26 @@ def roll_forward(
 
     `cdr` and `cpr` are yearly, and `recovery_lag` is in months.
     """
+    if deal.pool.lines is not None:
+        raise InputError(f"{deal.path.name}: has no tape, so there are no loans to age. Write its `state` by hand.")
     case = _case(cdr, recovery_rate, cpr, recovery_lag)
     flows, folder = project(deal, case), Path(folder).expanduser().absolute()
     place = _place(deal, flows, date)
     if clashes := [name for name in _FILES if (folder / name).resolve() in {file.resolve() for file in deal.files}]:
         raise InputError(f"{folder}: holds the deal's own {clashes[0]}. Give another folder.")
     months = int(flows.calendar.collected[place])
-    tape, layout = aged_tape(deal, months, flows.table["performing_balance"].iloc[place])
+    lots, monthly = _lots(deal, case, flows, place)
+    tape, layout = aged_tape(deal, months, lots)
 
     data = relocated(deal, folder) | {"tape": {"loans": _FILES[1], "layout": _FILES[2]}}
-    data |= {"cut_off_date": add_months(deal.terms.cut_off_date, months), "state": _state(deal, case, flows, place)}
+    data["cut_off_date"] = add_months(deal.terms.cut_off_date, months)
+    data["state"] = _state(deal, flows, place) | _still_to_come(deal, case, monthly, months)
     data |= _events(deal, data, months)
     if deal.terms.state is None and deal.terms.methodologies and not deal.changes and deal.frame is None:
         data["monitoring"] = {"original": name_from(folder, deal.path)}
     text = rewritten(deal.document.text, as_text({key: value for key, value in data.items() if value is not None}))
     contents = text, tape.to_csv(index=False, lineterminator="\n"), yaml.safe_dump(layout, sort_keys=False)
-    for name, content in zip(_FILES, contents, strict=True):
-        write_text(folder / name, content)
+    write_files({folder / name: content for name, content in zip(_FILES, contents, strict=True)})
 
     rolled = load_deal(folder / _FILES[0])
     again, rest = project(rolled, case), flows.table.iloc[place + 1 :].reset_index(drop=True)
@@ -123,15 +129,35 @@ def _place(deal: Deal, flows: CashFlows, date: dt.date | str) -> int:
         raise InputError(
             f"{day} is not a payment date with loans left after it. The nearest is {calendar.dates[place]}."
         )
-    if "purchases" in table and table["purchases"].iloc[: place + 1].any():
+    if place < (spent := prefunding_date(deal)):
         raise InputError(
-            f"{deal.where('revolving' if deal.terms.revolving else 'prefunding')} buys loans by {day}, and a tape "
-            "cannot list loans that do not exist yet. Write `state` by hand, with the real tape of that date."
+            f"{deal.where('prefunding')} is not spent by {day}, and a `state` cannot hold it. "
+            f"Give {calendar.dates[spent]} or a later date."
         )
     return place
 
 
-def _state(deal: Deal, case: Case, flows: CashFlows, place: int) -> dict[str, Any]:
+def _lots(deal: Deal, case: Case, flows: CashFlows, place: int) -> tuple[list[Lot], Flows]:
+    """The cut-off pool and each purchase up to a date; and the defaults, recoveries and losses of all, by month."""
+    collected, own = flows.calendar.collected, project_pool(deal, case)
+    copy = project_pool(deal, case, bought_later=True) if deal.terms.set_off else own
+
+    def balance(pool: Flows, age: int) -> float:
+        balances = np.append(deal.pool.balance, pool["performing_balance"])
+        return float(balances[age]) if age < len(balances) else 0.0
+
+    lots = [Lot(None, balance(own, collected[place]))]
+    monthly = {name: own[name] for name in ("defaults", "recoveries", "losses")}
+    for month, amount in zip(collected[: place + 1].tolist(), flows.table.get("purchases", ()), strict=False):
+        if amount >= Outcome.TOLERANCE:
+            units = amount / deal.pool.balance
+            lots.append(Lot(month, units * balance(copy, collected[place] - month)))
+            later = {name: np.pad(units * copy[name], ((month, 0), (0, 0))) for name in monthly}
+            monthly = {name: added(flow, later[name]) for name, flow in monthly.items()}
+    return lots, monthly
+
+
+def _state(deal: Deal, flows: CashFlows, place: int) -> dict[str, Any]:
     terms, opening = deal.terms, deal.opening_state
     row, books = flows.table.iloc[place], flows.books.iloc[place]
 
@@ -143,6 +169,7 @@ def _state(deal: Deal, case: Case, flows: CashFlows, place: int) -> dict[str, An
         | _owed(
             unpaid_interest=books[f"unpaid interest: {note.name}"],
             unpaid_step_up=books[f"unpaid step_up_interest: {note.name}"],
+            of_which_net_wac=books.get(f"of which net WAC: {note.name}", 0),
         )
         for note in terms.notes
     }
@@ -154,20 +181,45 @@ def _state(deal: Deal, case: Case, flows: CashFlows, place: int) -> dict[str, An
         "losses_to_date": _money(books["cumulative_losses"]),
         "notes": notes,
         "reserves": {reserve.name: _money(row[f"{reserve.name}_balance"]) for reserve in terms.reserves},
+        "reserve_targets": {one.name: _money(books[f"target: {one.name}"]) for one in terms.reserves if one.hold_when},
         "facilities": {n: _owed(drawn=x, unpaid_costs=books[f"unpaid repay: {n}"] - x) for n, x in drawn.items()},
         "unpaid_fees": unpaid("fees", [fee.name for fee in terms.fees]),
         "unpaid_swaps": unpaid("swap", [swap.name for swap in terms.swaps]),
         "pdl": _money(row["pdl"]),
         "breached": [trigger.name for trigger in terms.triggers if books[f"breached: {trigger.name}"]],
-        "pending_recoveries": _pending(deal, case, int(flows.calendar.collected[place])),
     }
+    if any(trigger.measure == "net_defaults" for trigger in terms.triggers):
+        recovered = flows.table["recoveries"].iloc[: place + 1].sum()
+        state["recoveries_to_date"] = _money((opening.recoveries_to_date or 0) + recovered)
     return {key: value for key, value in state.items() if value}
 
 
-def _pending(deal: Deal, case: Case, months: int) -> list[dict[str, Any]]:
-    """What the defaults up to then are still to bring: those of the projection, and those of an earlier state."""
-    cut_off, monthly = deal.terms.cut_off_date, project_pool(deal, case)
-    later = range(months, months + len(case.recovery_timing) - 1)
+def _still_to_come(deal: Deal, case: Case, monthly: Flows, months: int) -> dict[str, Any]:
+    """The keys of the state for what the defaults of the first `months` have yet to bring."""
+    state: dict[str, Any] = {}
+    if recoveries := _pending_recoveries(deal, case, monthly, months):
+        state["pending_recoveries"] = recoveries
+    if deal.terms.waterfall.stages:
+        state["pending_provisions"] = _pending_provisions(deal, monthly["defaults"][:months, 0], months)
+    return state
+
+
+def _pending_provisions(deal: Deal, defaults: np.ndarray, months: int) -> dict[dt.date, str]:
+    cut_off = deal.terms.cut_off_date
+    by_month: dict[int, float] = defaultdict(float)
+    for date, amount in (deal.opening_state.pending_provisions or {}).items():
+        by_month[months_between(cut_off, date)] += amount
+    for lag, share in deal.terms.waterfall.stages.items():
+        for month, defaulted in enumerate(defaults, start=1):
+            by_month[month + lag] += share * defaulted
+    pending = sorted((month, amount) for month, amount in by_month.items() if month > months and amount > 0)
+    return {add_months(cut_off, month): _money(amount) for month, amount in pending}
+
+
+def _pending_recoveries(deal: Deal, case: Case, monthly: Flows, months: int) -> list[dict[str, Any]]:
+    """Those of the projection, those of an earlier state, and those of the loans that were in default at cut-off."""
+    cut_off = deal.terms.cut_off_date
+    later = range(months, min(months + len(case.recovery_timing) - 1, len(monthly["recoveries"])))
     pending = [(add_months(cut_off, n + 1), monthly["recoveries"][n, 0], monthly["losses"][n, 0]) for n in later]
     pending += [(one.date, one.recovery, one.loss) for one in deal.opening_state.pending_recoveries]
     if legacy := deal.terms.defaulted_loans:
@@ -184,6 +236,9 @@ def _events(deal: Deal, data: dict[str, Any], months: int) -> dict[str, Any]:
     """The sections that count months from cut-off. An event that has passed is removed."""
     terms = deal.terms
     changes: dict[str, Any] = {"defaulted_loans": None}
+    cut_off = add_months(terms.cut_off_date, months)
+    if terms.prefunding and terms.prefunding.until > cut_off:  # spent, on a date that comes after the collections' end
+        changes["prefunding"] = data["prefunding"] | {"until": cut_off}
     if terms.set_off:
         left = terms.set_off.month - months
         changes["set_off"] = data["set_off"] | {"month": left} if left > 0 else None

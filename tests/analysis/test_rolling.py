@@ -16,7 +16,7 @@ MILD = {"cdr": 0.01, "recovery_rate": 0.7, "cpr": 0.1, "recovery_lag": 7}
 HARSH = {"cdr": 0.35, "recovery_rate": 0.2, "cpr": 0.05, "recovery_lag": 20}
 
 LOANS = [
-    loan(900_000, 5, 120, "FRXX"),
+    loan(900_000, 5, 120, "FRXX", RREL68=120, RREL69="ARRE"),
     loan(800_000, 4.5, 100, "FRXX", RREL42="FLIF"),
     loan(700_000, 3, 90, "FIXE", RREL42="FLCF", RREL50="2%", RREL51=month(10)),
     loan(600_000, 3.5, 110, "FRXX", RREL42="FLCF", RREL50="2%", RREL51=month(40), RREL52="1%", RREL53=month(60)),
@@ -51,12 +51,39 @@ TERMS = {
     "waterfall": waterfall(REVENUE, PRINCIPAL),
 }
 CALENDAR = {"closing_date": "2026-10-14", "first_payment_date": "2027-02-20", "collection_lag_months": 1}
+HELD = {"share": "1%", "of": "pool", "less": "other", "hold_when": ["net", "ledger"]}
 VARIANTS = {
     "defaults": {},
     "losses": {"waterfall": waterfall(REVENUE, PRINCIPAL, pdl_records="losses")},
     "own calendar": CALENDAR | {"business_day": "modified_following"},
     "business days": {"business_day": "following", "payment_frequency": "monthly", "day_count": "30E/360"},
     "call": {"calls": [{"name": "clean-up", "pool_factor_below": "15%", "exercise": True}]},
+    "iberian": {
+        "payment_day": 28,
+        "first_payment_date": "2027-02-28",
+        "legal_maturity": "2035-01-10",
+        "reserves": [
+            {"name": "other", "balance": "0.1%", "release_to": "principal"},
+            {"name": "general", "balance": "1%", "target": HELD},
+        ],
+        "triggers": [
+            {"name": "ledger", "measure": "reserve_level", "reserve": "general", "below": "90%", "curable": True},
+            {"name": "net", "measure": "net_defaults", "above": {month(6): "0.5%", month(30): "9%"}, "curable": True},
+            {"name": "defaults", "all_of": ["ledger", "net"]},
+        ],
+        "waterfall": waterfall(REVENUE, PRINCIPAL, pdl_records={6: "30%", 18: "60%", 30: "100%"}),
+    },
+    "net WAC": {
+        "rates": {"index": "SONIA", "curve": "curve.csv", "compounded": True},
+        "notes": [TERMS["notes"][0], TERMS["notes"][1] | {"cap": "net_wac", "margin": "0.5%"}],
+        "swaps": [
+            {"name": "hedge", "guaranteed_spread": "0%", "notional": "pool", "covers": "senior", "from": month(26)}
+        ],
+    },
+    "late loans": {
+        "arrears": {"months": 3, "cure_rate": 0},
+        "triggers": [TERMS["triggers"][0], {"name": "ledger", "measure": "arrears", "above": "1%", "curable": True}],
+    },
     "events": {
         "commingling": {"months": 4, "from_month": 23},
         "servicer_interruption": {"months": 2, "from_month": 31},
@@ -127,6 +154,36 @@ def test_restart_of_a_whole_deal_keeps_its_loans(folder, tmp_path):
     assert np.allclose(after["original_ltv"], before["original_ltv"])
 
 
+@pytest.mark.parametrize("more", [{}, CALENDAR | {"legal_maturity": "2034-01-10"}], ids=["plain", "own calendar"])
+def test_restart_after_purchases(rich, tmp_path, more):
+    buying = waterfall(REVENUE, ["reinvest: pool", *PRINCIPAL], pdl_records={6: "50%", 18: "100%"})
+    purchases = {"revolving": {"until": month(18)}, "prefunding": {"amount": "5%", "until": month(5)}}
+    deal = rich(rates={"index": "SONIA", "level": "3%"}, waterfall=buying, **purchases | more)
+    for done in (6, 9):
+        rolled = roll_forward(deal, calendar(deal).dates[done - 1], tmp_path / "later", **MILD)
+        assert_same_rest(deal, rolled, MILD, done)
+    revolving = roll_forward(deal, calendar(deal).dates[1], tmp_path / "sooner", **MILD)
+    assert revolving.deal.pool.balance == pytest.approx(run(deal, **MILD).table["performing_balance"][1])
+    assert revolving.flows.table["purchases"][0] > 0
+    assert "later purchases" in repr(revolving)
+
+
+def test_bought_loans_are_younger_copies_on_the_index_of_the_day(build, tmp_path):
+    (tmp_path / "curve.csv").write_text(f"date,rate\n{month(0)},3%\n{month(3)},5%\n", encoding="utf-8")
+    deal = build(
+        [loan(1_200_000, 6, 12, "FIXE", RREL42="FLIF")],
+        rates={"index": "SONIA", "curve": "curve.csv"},
+        revolving={"until": month(1)},
+        waterfall=waterfall(["interest: A"], ["reinvest: pool", "redeem: A"]),
+    )
+    rolled = roll_forward(deal, month(3), tmp_path / "later", cdr=0, recovery_rate=0, cpr=0, recovery_lag=0)
+    loans = rolled.deal.pool.loans
+    assert loans["loan_id"].tolist() == ["L0", "L0-202610"]
+    assert loans["balance"].tolist() == pytest.approx([900_000, 100_000 * 10 / 12])
+    assert loans[["age_months", "remaining_months"]].to_numpy().tolist() == [[3, 9], [2, 10]]
+    assert loans["rate"].tolist() == pytest.approx([0.08, 0.08])
+
+
 def test_an_aged_loan_by_hand(build, tmp_path):
     deal = build([loan(1_200_000, 6, 12, "FIXE")])
     pool = roll_forward(
@@ -162,6 +219,6 @@ def test_refusals(rich, tmp_path):
         roll_forward(deal, month(12), tmp_path, **MILD)
     with pytest.raises(InputError, match=r"cdr is 3, which is ambiguous.*\nrecovery_lag is -1"):
         roll_forward(deal, month(12), folder, **MILD | {"cdr": 3, "recovery_lag": -1})
-    with pytest.raises(InputError, match="buys loans"):
-        roll_forward(rich(prefunding={"amount": "5%", "until": month(6)}), month(12), folder, **MILD)
+    with pytest.raises(InputError, match=r"prefunding is not spent by 2026-12-31.*Give 2027-03-31"):
+        roll_forward(rich(prefunding={"amount": "5%", "until": month(6)}), month(3), folder, **MILD)
     assert not folder.exists()
