@@ -5,6 +5,7 @@ import re
 import textwrap
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,8 @@ import yaml
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import InputError
 from rmbs_lib.files.document import parse_document
+from rmbs_lib.files.hashes import digest
+from rmbs_lib.files.writing import holds, write_file, write_files
 
 Edit = tuple[int, int, str]  # the start and end of some text, and what replaces it
 
@@ -22,20 +25,32 @@ _MOST_EDITS = 2000
 def save_deal(deal: Deal, path: str | os.PathLike[str]) -> Path:
     """Write the deal, with the changes made to it, to a file. Its other files are named from the new folder.
 
-    A tape that came as a DataFrame is written beside it.
+    A tape that came as a DataFrame is written beside it, under a name that no other file has. Any file at `path` but
+    the deal's own, as it was loaded, is kept as `NAME.1.bak`.
     """
     path = Path(path).expanduser().absolute()
     check_writable(deal, path)
     data = relocated(deal, path.parent)
+    files: dict[Path, bytes | str] = {}
     if deal.frame is not None:
-        loans, tape = path.with_name(f"{path.stem}-loans.csv"), data.get("tape")
-        check_writable(deal, loans)
-        write_text(loans, deal.frame.to_csv(index=False, lineterminator="\n"))
+        content = deal.frame.to_csv(index=False, lineterminator="\n").encode()
+        loans = _name_for_loans(path, content)
+        files[loans] = content
+        tape = data.get("tape")
         data["tape"] = tape | {"loans": loans.name} if isinstance(tape, dict) else loans.name
     text = rewritten(deal.document.text, data)
     windows = deal.path.is_file() and b"\r\n" in deal.path.read_bytes()
-    write_text(path, text.replace("\n", "\r\n") if windows else text)
+    files[path] = text.replace("\n", "\r\n") if windows else text
+    own = path.is_file() and path.resolve() == deal.path.resolve() and digest(path) == deal.as_read.get(deal.path)
+    write_files(files, replace=own)
     return path
+
+
+def _name_for_loans(deal_file: Path, content: bytes) -> Path:
+    """A file that holds other loans is left alone, since a deal may name it."""
+    endings = chain([""], (f"-{number}" for number in count(2)))
+    names = (deal_file.with_name(f"{deal_file.stem}-loans{ending}.csv") for ending in endings)
+    return next(name for name in names if not os.path.lexists(name) or holds(name, content))
 
 
 def check_writable(deal: Deal, path: Path) -> None:
@@ -46,12 +61,7 @@ def check_writable(deal: Deal, path: Path) -> None:
         raise InputError(f"{path}: is one of the deal's inputs. Give another name.")
 
 
-def write_text(path: Path, text: str) -> None:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(text.encode())
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written to ({error.strerror}). Give another place.") from None
+write_text = write_file
 
 
 def with_files(deal: Deal, rename: Callable[[str, Path], Any]) -> dict[str, Any]:

@@ -2,15 +2,18 @@
 
 import json
 import tempfile
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from nbformat.v4 import new_code_cell
 from papermill import PapermillExecutionError
 
+from rmbs_lib.deal.changes import describe
 from rmbs_lib.errors import InputError
-from rmbs_lib.report.chapters import Notebook, addressed, numbered, tagged
+from rmbs_lib.report.chapters import Notebook, addressed, chapter_of, numbered, tagged
 from rmbs_lib.report.kernel import execute
 from rmbs_lib.report.page import report_page
 
@@ -23,39 +26,61 @@ class ReportError(Exception):
 
 @dataclass(frozen=True)
 class Job:
+    """All that one report is made from."""
+
     deal: Path
     name: str
-    notebook: Notebook
+    notebook: Notebook  # from `chapters.join`
+    notebook_folder: Path  # where its chapters run
     loan_level: bool = False
+    changes: Mapping[str, Any] = field(default_factory=dict)
+
+    def address(self, notebook: Notebook) -> Notebook:
+        """A report's notebook, with this job's deal in its parameters."""
+        return addressed(notebook, str(self.deal.absolute()), self.changes, str(self.notebook_folder.absolute()))
 
 
 def build(job: Job, env: dict[str, str] | None = None) -> Files:
     """The report's files, by name. The deal is rated once, in the kernel, whose last cell saves the results."""
-    deal_file = str(job.deal.absolute())
-    source = f"from rmbs_lib.batch.save import save\nsave({deal_file!r}, loan_level={job.loan_level})"
-    last = new_code_cell(source)
-    notebook = addressed(job.notebook, deal_file, {}, ".")
-    notebook |= {"cells": numbered([*notebook["cells"], last])}
     with tempfile.TemporaryDirectory(prefix="rmbs-", ignore_cleanup_errors=True) as scratch:
-        try:
-            ran = execute(notebook, Path(scratch), env=env)
-        except PapermillExecutionError as error:
-            if error.ename == "InputError":
-                raise InputError(error.evalue) from None
-            cell = error.source.strip().splitlines()[-1]
-            raise ReportError(f"{error.ename}: {error.evalue} (in the cell that ends `{cell}`)") from None
-        except DeadKernelError:
-            raise ReportError("The kernel died. If it ran out of memory, use fewer --jobs.") from None
-        except CellTimeoutError:
-            raise ReportError("The kernel hung, and was stopped.") from None
+        # The last cell reads no variable, so no chapter can change what it saves, or where.
+        arguments = str(job.deal.absolute()), dict(job.changes), scratch, job.loan_level
+        last = new_code_cell(f"from rmbs_lib.batch.save import save\nsave{arguments!r}")
+        notebook = job.address(job.notebook)
+        ran = _run(notebook | {"cells": numbered([*notebook["cells"], last])}, Path(scratch), env)
         files = {path.name: path.read_bytes() for path in Path(scratch).iterdir() if path.is_file()}
     if "results.json" not in files:
-        raise ReportError("A notebook stopped before its end. Its `needs` may differ from those in its metadata.")
-    ran["cells"] = numbered(ran["cells"][:-1])
+        stopped = max(place for place, cell in enumerate(ran["cells"]) if cell.get("execution_count"))
+        raise ReportError(
+            f"{chapter_of(ran['cells'], stopped)}: stopped before its end. It may call `exit`, or give `start` other "
+            "`needs` than those in its metadata."
+        )
+    ran["cells"] = ran["cells"][:-1]
     ran["metadata"]["papermill"].pop("input_path", None)
     for cell in [cell for cell in ran["cells"] if tagged(cell, "setup")][1:]:
         cell["outputs"] = []  # each would name the deal again
-    return files | {
-        "report.html": report_page(ran, job.name).encode(),
-        "report.ipynb": (json.dumps(ran, indent=1, sort_keys=True) + "\n").encode(),
-    }
+    page = report_page(ran, job.name, describe(job.changes.items()))
+    return files | {"report.html": page.encode(), "report.ipynb": as_file(ran)}
+
+
+def as_file(notebook: Notebook) -> bytes:
+    """The content of a notebook's file."""
+    return (json.dumps(notebook, indent=1, sort_keys=True) + "\n").encode()
+
+
+def _run(notebook: Notebook, folder: Path, env: dict[str, str] | None) -> Notebook:
+    try:
+        return execute(notebook, folder, env=env)
+    except PapermillExecutionError as error:
+        if error.ename == "InputError":
+            raise InputError(error.evalue) from None
+        cause = f"{error.ename}: {error.evalue}"
+        if error.cell_index == len(notebook["cells"]) - 1:
+            raise ReportError(f"{cause} (while the results were being saved)") from None
+        line = error.source.strip().splitlines()[-1]
+        chapter = chapter_of(notebook["cells"], error.cell_index)
+        raise ReportError(f"{chapter}: {cause} (in the cell that ends `{line}`)") from None
+    except DeadKernelError:
+        raise ReportError("The kernel died. If it ran out of memory, use fewer --jobs.") from None
+    except CellTimeoutError:
+        raise ReportError("The kernel hung, and was stopped.") from None

@@ -1,21 +1,21 @@
-"""Each report's folder: its name, whether it is up to date, and how a new report replaces it whole."""
+"""Each report's folder: its name, whether it is up to date, and how a new report replaces the one in it."""
 
 import hashlib
 import json
 import os
 import re
-import shutil
-import time
 import unicodedata
-import uuid
-from collections import Counter
-from contextlib import suppress
 from dataclasses import asdict, dataclass
+from itertools import count
 from pathlib import Path
 
+from filelock import BaseFileLock, FileLock
+
 from rmbs_lib.files.hashes import digest
+from rmbs_lib.files.writing import DRAFTS, holds, write_files
 
 STAMP = ".rmbs.json"
+_LOCK = ".rmbs.lock"
 _RESERVED = re.compile(r"con|prn|aux|nul|(com|lpt)\d")  # by Windows
 
 
@@ -25,11 +25,21 @@ class Stamp:
 
     name: str
     deal: str  # relative to the reports' folder, so that the two can move together
-    fingerprint: str  # of the inputs, the notebooks and the package
+    fingerprint: str  # of the inputs, the changes, the notebooks and the package
     files: dict[str, str]  # the hash of each file of the report
+
+    def matches(self, file: Path) -> bool:
+        """Whether a file of the report is as it was written."""
+        return file.is_file() and digest(file) == self.files.get(file.name)
+
+
+def lock(out: Path) -> BaseFileLock:
+    """Held while a run writes to `out`, so that two runs take turns. The system frees it if a run is killed."""
+    return FileLock(out / _LOCK)
 
 
 def read_stamp(folder: Path) -> Stamp | None:
+    """The stamp of a report's folder, or None for any other folder."""
     try:
         return Stamp(**json.loads((folder / STAMP).read_text(encoding="utf-8")))
     except (OSError, ValueError, TypeError):
@@ -37,8 +47,10 @@ def read_stamp(folder: Path) -> Stamp | None:
 
 
 def reports_in(out: Path) -> dict[Path, Stamp]:
+    """Each report's folder under `out`, with its stamp."""
     folders = (folder for folder in sorted(out.iterdir()) if not folder.name.startswith("."))
-    return {folder: stamp for folder in folders if (stamp := read_stamp(folder))}
+    stamps = {folder: read_stamp(folder) for folder in folders}
+    return {folder: stamp for folder, stamp in stamps.items() if stamp}
 
 
 def slug(name: str) -> str:
@@ -49,92 +61,60 @@ def slug(name: str) -> str:
 
 
 def source(deal: Path, out: Path) -> str:
+    """A deal file's path from the reports' folder, which is how that folder knows the deal."""
     try:
         return Path(os.path.relpath(os.path.realpath(deal), out.resolve())).as_posix()
     except ValueError:  # on another drive
         return deal.resolve().as_posix()
 
 
-def choose_folders(names: dict[Path, str], out: Path) -> dict[Path, Path]:
-    """A folder for each deal file, given its name: the one that it had before, or else the slug of its name.
+def choose_folder(deal: Path, name: str, out: Path, shared_name: bool = False) -> Path:
+    """The folder that the deal file had before under this name, or else the slug of the name.
 
-    If another deal or anything else has that slug, a hash of the deal file's path is added.
+    If anything else has that slug, or another deal of the batch has a `shared_name`, a hash of the path is added.
     """
-    earlier = {(stamp.deal, slug(stamp.name)): folder for folder, stamp in reports_in(out).items()}
-    claims = Counter(map(slug, names.values()))
-    taken = {path.name.casefold() for path in out.iterdir()}
-    chosen = {}
-    for deal, name in names.items():
-        if folder := earlier.get((source(deal, out), slug(name))):
-            chosen[deal] = folder
-            continue
-        tag = hashlib.sha256(os.fsencode(source(deal, out))).hexdigest()
-        options = [slug(name)] * (claims[slug(name)] == 1) + [f"{slug(name)}-{tag[:size]}" for size in range(6, 65)]
-        chosen[deal] = out / next(option for option in options if option not in taken)
-        taken.add(chosen[deal].name)
-    return chosen
+    path, plain = source(deal, out), slug(name)
+    for folder, stamp in reports_in(out).items():
+        if (stamp.deal, slug(stamp.name)) == (path, plain):
+            return folder
+    taken = {other.name.casefold() for other in out.iterdir()}
+    if plain not in taken and not shared_name:
+        return out / plain
+    tag = hashlib.sha256(os.fsencode(path)).hexdigest()
+    options = (f"{plain}-{tag[:size]}" for size in range(6, len(tag)))
+    return out / next(option for option in options if option not in taken)
 
 
 def is_current(folder: Path, fingerprint: str) -> bool:
+    """Whether the folder holds an untouched report that was made from the same things."""
     stamp = read_stamp(folder)
     if stamp is None or stamp.fingerprint != fingerprint:
         return False
-    return all((folder / name).is_file() and digest(folder / name) == known for name, known in stamp.files.items())
+    return all(stamp.matches(folder / name) for name in stamp.files)
 
 
-def publish(folder: Path, files: dict[str, bytes], name: str, deal: Path, fingerprint: str) -> None:
-    """Write the report beside its folder, then swap the two. Whatever else a user keeps in the folder stays."""
+def publish(folder: Path, files: dict[str, bytes], name: str, deal: Path, fingerprint: str) -> list[Path]:
+    """Write a report into its folder, under the lock. Gives the new names of any files that someone had edited."""
+    previous = read_stamp(folder)
+    kept = {}
+    for file, content in files.items():
+        path = folder / file
+        if path.is_file() and not holds(path, content) and not (previous and previous.matches(path)):
+            kept[_edited_name(path)] = path.read_bytes()
+    for draft in folder.glob(DRAFTS):  # of a run that was killed
+        draft.unlink()
     hashes = {file: hashlib.sha256(content).hexdigest() for file, content in files.items()}
     stamp = Stamp(name, source(deal, folder.parent), fingerprint, hashes)
-    previous = read_stamp(folder)
-    new, old = _beside(folder, "new"), _beside(folder, "old")
+    # With the stamp first, a report that a power cut leaves unfinished is known to be ours, and not to be current.
+    report = {STAMP: json.dumps(asdict(stamp), indent=1).encode()} | files
     try:
-        if previous:
-            ours = [STAMP, *previous.files, *files]
-            shutil.copytree(folder, new, symlinks=True, ignore=lambda at, _: ours if Path(at) == folder else [])
-        new.mkdir(exist_ok=True)
-        for file, content in (files | {STAMP: json.dumps(asdict(stamp), indent=1).encode()}).items():
-            _write(new / file, content)
-        if previous:
-            folder.rename(old)
-        new.rename(folder)
+        write_files(kept | {folder / file: content for file, content in report.items()}, replace=True)
     finally:
-        shutil.rmtree(new, ignore_errors=True)
-        _settle(old, folder)
+        if folder.is_dir() and not any(folder.iterdir()):
+            folder.rmdir()  # or the next run would take it for someone else's
+    return list(kept)
 
 
-def recover(out: Path) -> None:
-    """Put back a report that a killed run left half-way through its swap, and clear what it was writing."""
-    for new in out.glob(f".*.{'[0-9a-f]' * 8}.new"):
-        with suppress(OSError):
-            if time.time() - new.stat().st_mtime > 3600:  # a fresh one may belong to a batch that is running now
-                shutil.rmtree(new)
-    for old in out.glob(".*.old"):
-        if read_stamp(old):
-            _settle(old, out / old.name.split(".")[1])
-
-
-def replace_file(path: Path, content: bytes) -> None:
-    new = _beside(path, "new")
-    try:
-        _write(new, content)
-        new.replace(path)
-    finally:
-        new.unlink(missing_ok=True)
-
-
-def _settle(old: Path, folder: Path) -> None:
-    if old.exists() and not folder.exists():
-        old.rename(folder)
-    shutil.rmtree(old, ignore_errors=True)
-
-
-def _beside(path: Path, ending: str) -> Path:
-    return path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.{ending}")
-
-
-def _write(path: Path, content: bytes) -> None:
-    with path.open("wb") as file:
-        file.write(content)
-        file.flush()
-        os.fsync(file.fileno())  # a full disk may not show itself any sooner
+def _edited_name(path: Path) -> Path:
+    names = (path.with_stem(f"{path.stem}.edited-{number}") for number in count(1))
+    return next(name for name in names if not os.path.lexists(name))

@@ -1,51 +1,44 @@
 """index.html and index.csv: every deal's ratings, and each failure with its cause."""
 
 import csv
+import hashlib
 import io
 import json
 from dataclasses import dataclass
-from enum import StrEnum
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from rmbs_lib.deal.changes import describe
 from rmbs_lib.errors import InputError
+from rmbs_lib.files.hashes import digest
+from rmbs_lib.files.writing import not_a_formula, write_file
 from rmbs_lib.report.page import GENERATOR, header, page
-from rmbs_lib.report.text import Html, Tone, badge, element, say, strong
+from rmbs_lib.report.text import Html, Tone, badge, callout, element, say, strong
 from rmbs_lib.schema.methodologies import TITLES
 
-from .folders import replace_file
+from .folders import read_stamp
+from .ledger import Entry, Ledger, Status
 
-_COLUMNS = ("deal", "deal_file", "status", "note", *TITLES, "remarks", "scale", "warnings", "report", "cause")
+_COLUMNS = "deal", "deal_file", "status", "note", *TITLES, "remarks", "scale", "warnings", "report", "cause", "changes"
 _LEFT = "text-align:left"
 
 
-class Status(StrEnum):
-    WRITTEN = "written"
-    UNCHANGED = "unchanged"
-    BAD_INPUT = "bad input"
-    FAILED = "failed"
-    INTERRUPTED = "interrupted"
-    EARLIER = "earlier run"  # in the folder, but not in this batch
-
-
 @dataclass(frozen=True)
-class Entry:
-    """What became of one deal."""
+class _Row:
+    """A deal in the index."""
 
-    deal: Path
-    name: str
-    status: Status
-    folder: Path | None = None  # of a report that can be relied on
-    cause: str = ""
+    entry: Entry
+    results: dict[str, Any]  # the content of results.json, or nothing
 
-    @cached_property
-    def results(self) -> dict[str, Any]:
-        try:
-            return json.loads((self.folder / "results.json").read_bytes()) if self.folder else {}
-        except (OSError, ValueError):  # an earlier report that someone has since changed
-            return {}
+    @classmethod
+    def of(cls, entry: Entry) -> "_Row":
+        if entry.folder is None:
+            return cls(entry, {})
+        file = entry.folder / "results.json"
+        stamp = read_stamp(entry.folder)
+        intact = stamp is not None and stamp.matches(file)  # someone may have edited an earlier report
+        return cls(entry, json.loads(file.read_bytes()) if intact else {})
 
     @property
     def ratings(self) -> dict[str, dict[str, str]]:
@@ -74,55 +67,65 @@ class Entry:
         return sum(item["severity"] == "warning" for item in self.results.get("findings", ())) if self.results else ""
 
     @property
+    def changes(self) -> str:
+        return describe(self.results.get("changes", {}).items())
+
+    @property
     def link(self) -> str:
-        return f"{self.folder.name}/report.html" if self.folder else ""
+        return f"{self.entry.folder.name}/report.html" if self.entry.folder else ""
 
 
 def refuse_foreign_index(out: Path) -> None:
+    """Raise InputError if something other than a list of reports has the index's name."""
     for name, mark in {"index.html": GENERATOR, "index.csv": "deal_file"}.items():
         path = out / name
         if path.exists() and not (path.is_file() and mark.encode() in path.read_bytes()[:500]):
             raise InputError(f"{path} is not a list of reports, and would be overwritten. Give another --out.")
 
 
-def write_index(out: Path, entries: list[Entry]) -> None:
+def write_index(out: Path, batch: list[Entry]) -> None:
+    """List a batch and the folder's other deals, under the lock. An index that someone has edited is kept."""
+    ledger = Ledger.read(out)
+    rows = [_Row.of(entry) for entry in batch + ledger.others(out, batch)]
     # A file's name need not be valid text.
-    replace_file(out / "index.csv", _csv(entries).encode("utf-8-sig", "replace"))
-    replace_file(out / "index.html", _html(entries).encode("utf-8", "replace"))
+    files = {"index.csv": _csv(rows).encode("utf-8-sig", "replace"), "index.html": _html(rows).encode(errors="replace")}
+    for name, content in files.items():
+        edited = name in ledger.index and (out / name).is_file() and digest(out / name) != ledger.index[name]
+        write_file(out / name, content, replace=not edited)
+        ledger.index[name] = hashlib.sha256(content).hexdigest()
+    ledger.write(out)
 
 
-def _csv(entries: list[Entry]) -> str:
-    """A row for each note, or one for a deal with no ratings."""
-    writer = csv.writer(text := io.StringIO())
+def _csv(rows: list[_Row]) -> str:
+    """A line for each note, or one for a deal with no ratings."""
+    text = io.StringIO()
+    writer = csv.writer(text)
     writer.writerow(_COLUMNS)
-    for entry in entries:
-        for note in next(iter(entry.ratings.values()), [""]):
-            ratings = [entry.ratings.get(key, {}).get(note, "") for key in TITLES]
+    for row in rows:
+        entry = row.entry
+        for note in next(iter(row.ratings.values()), [""]):
+            ratings = [row.ratings.get(key, {}).get(note, "") for key in TITLES]
             remarks = "; ".join(
-                f"{TITLES[key]}: {words}" for key in entry.ratings if (words := entry.remark(key, note))
+                f"{TITLES[key]}: {row.remark(key, note)}" for key in row.ratings if row.remark(key, note)
             )
-            row = entry.name, entry.deal, entry.status, note, *ratings, remarks, entry.scale, entry.warnings
-            writer.writerow(_not_a_formula(str(cell)) for cell in (*row, entry.link, entry.cause))
+            cells = entry.name, entry.deal, entry.status, note, *ratings, remarks, row.scale, row.warnings
+            writer.writerow(not_a_formula(str(cell)) for cell in (*cells, row.link, entry.cause, row.changes))
     return text.getvalue()
 
 
-def _not_a_formula(cell: str) -> str:
-    return "'" + cell if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
-
-
-def _html(entries: list[Entry]) -> str:
-    failed = [entry for entry in entries if not entry.folder]
-    made = [entry for entry in entries if entry.folder]
+def _html(rows: list[_Row]) -> str:
+    failed = [row for row in rows if not row.link]
+    made = [row for row in rows if row.link]
     parts = [header("RMBS credit analysis", "Reports")]
     if failed:
-        rows = [[_deal(entry), _status(entry), element("span", entry.cause, class_="cause")] for entry in failed]
-        parts += [element("h3", "Deals with no new report"), _table(["Deal", "Status", "Cause"], rows)]
+        causes = [[_deal(row), _status(row.entry), element("span", row.entry.cause, class_="cause")] for row in failed]
+        parts += [element("h3", "Deals with no new report"), _table(["Deal", "Status", "Cause"], causes)]
     if made:
-        keys = [key for key in TITLES if any(key in entry.ratings for entry in made)]
+        keys = [key for key in TITLES if any(key in row.ratings for row in made)]
         headers = ["Deal", *(TITLES[key] for key in keys), "Scale", "Warnings", "Status"]
         cells = [
-            [_deal(entry), *(_ratings(entry, key) for key in keys), entry.scale, entry.warnings, _status(entry)]
-            for entry in made
+            [_deal(row), *(_ratings(row, key) for key in keys), row.scale, row.warnings, _status(row.entry)]
+            for row in made
         ]
         parts += [element("h3", "Indicated ratings"), _table(headers, cells)]
         note = (
@@ -133,9 +136,10 @@ def _html(entries: list[Entry]) -> str:
     return page("Reports", "\n".join(part.html for part in parts), "index")
 
 
-def _deal(entry: Entry) -> Html:
-    name = element("a", strong(entry.name), href=quote(entry.link)) if entry.link else strong(entry.name)
-    return element("div", name, element("div", element("small", entry.deal)))
+def _deal(row: _Row) -> Html:
+    name = element("a", strong(row.entry.name), href=quote(row.link)) if row.link else strong(row.entry.name)
+    changes = [callout(row.changes, tone="warning")] if row.changes else []
+    return element("div", name, element("div", element("small", row.entry.deal)), *changes)
 
 
 def _status(entry: Entry) -> Html:
@@ -148,10 +152,10 @@ def _indicated(note: dict[str, Any]) -> str:
     return note.get("cap") or note.get("rating") or "not rated"
 
 
-def _ratings(entry: Entry, key: str) -> Html:
+def _ratings(row: _Row, key: str) -> Html:
     lines = (
-        element("div", f"{note}: ", strong(rating), " ", element("small", entry.remark(key, note)))
-        for note, rating in entry.ratings.get(key, {}).items()
+        element("div", f"{note}: ", strong(rating), " ", element("small", row.remark(key, note)))
+        for note, rating in row.ratings.get(key, {}).items()
     )
     return element("div", *lines)
 

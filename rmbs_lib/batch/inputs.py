@@ -2,25 +2,33 @@
 
 import hashlib
 import os
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import rmbs_lib
+from rmbs_lib.deal.changes import changed
 from rmbs_lib.errors import InputError
 from rmbs_lib.files.document import read_document
-from rmbs_lib.files.hashes import digest
+from rmbs_lib.report.chapters import Notebook
 from rmbs_lib.resources import EXAMPLES, NOTEBOOKS, PARAMETERS
 from rmbs_lib.schema.methodologies import METHODOLOGIES
 
 _YAML = (".yaml", ".yml")
 _DEAL_KEYS = {"tape", "notes", "waterfall", "cut_off_date", "legal_maturity", "payment_frequency", *METHODOLOGIES}
+_QUOTED = re.compile(r"""(?=["']([^"'\n]+)["'])""")
+_MODULE = re.compile(r"(?m)^\s*(?:import|from)\s+(\w+)")
+_RUN = re.compile(r"(?m)^\s*%run\s+(?:-\w+\s+)*(\S+)")
+_DEFAULT_DEAL = re.compile(r"(?m)^deal_file *=.*")
 
 
 class NamedFile(NamedTuple):
-    written: str  # as the deal file, or a file that it names, has it
+    """A file that a report reads."""
+
+    written: str  # as the file or the cell that names it has it
     path: Path
 
 
@@ -30,19 +38,24 @@ def find_deals(paths: Iterable[Path]) -> list[Path]:
     return list({os.path.realpath(path): path for path in found}.values())
 
 
-def named_files(deal: Path) -> list[NamedFile]:
-    """Every existing file that a text in the deal file names, or a text in a YAML file that it names.
+def named_files(deal: Path, changes: Mapping[str, Any] | None = None) -> list[NamedFile]:
+    """Every existing file that a text in the changed deal file names, or a text in a YAML file that it names.
 
     Going by the text and not the key means that no new key can be forgotten here.
     """
     found: list[NamedFile] = []
-    pending, seen = [deal], {deal.resolve()}
+    pending = [deal]
+    seen = {deal.resolve()}
     while pending:
         source = pending.pop()
         with suppress(InputError):  # the report itself will say what is wrong with it
-            for text in dict.fromkeys(_texts(read_document(source).data)):
+            data = read_document(source).data
+            # The deal is loaded as it stands before it is changed, so the files of both are read.
+            versions = [data, changed(data, changes)] if changes and source is deal else [data]
+            for text in dict.fromkeys(_texts(versions)):
                 for folder in dict.fromkeys((deal.parent, source.parent)):
-                    if os.path.isfile(path := folder / text.replace("\\", "/")):  # noqa: PTH113 - takes any text
+                    path = folder / text.strip().replace("\\", "/")
+                    if os.path.isfile(path):  # noqa: PTH113 - takes any text
                         found.append(NamedFile(text, path))
                         if path.suffix.lower() in _YAML and path.resolve() not in seen:
                             seen.add(path.resolve())
@@ -50,14 +63,47 @@ def named_files(deal: Path) -> list[NamedFile]:
     return found
 
 
+def neighbours(notebook: Notebook, folder: Path) -> list[NamedFile]:
+    """The files that a report's code names from the notebooks' folder: in quotes, by `%run`, or as modules.
+
+    The name of a folder inside that one stands for all its files.
+    """
+    found: dict[Path, NamedFile] = {}
+    pending = [_DEFAULT_DEAL.sub("", cell["source"]) for cell in notebook["cells"] if cell["cell_type"] == "code"]
+    pending = [source for source in pending if "_report.begin_chapter(" not in source]  # which names its own chapter
+    while pending:
+        source = pending.pop()
+        modules = [name + ending for name in _MODULE.findall(source) for ending in ("", ".py")]
+        for text in [*_QUOTED.findall(source), *_RUN.findall(source), *modules]:
+            for file in _files_at(text, folder):
+                if file.path not in found:
+                    found[file.path] = file
+                    if file.path.suffix == ".py":
+                        pending.append(file.path.read_text(encoding="utf-8", errors="replace"))
+    return sorted(found.values())
+
+
+def _files_at(text: str, folder: Path) -> list[NamedFile]:
+    path = folder / text
+    if os.path.isfile(path):  # noqa: PTH113 - takes any text
+        return [NamedFile(text, path)]
+    if not os.path.isdir(path) or folder.resolve() not in path.resolve().parents:  # noqa: PTH112
+        return []
+    names = (file.relative_to(path) for file in path.rglob("*") if file.is_file())
+    visible = (name for name in names if not any(part.startswith((".", "__pycache__")) for part in name.parts))
+    return [NamedFile(f"{text}/{name.as_posix()}", path / name) for name in visible]
+
+
 @cache
 def package_digest() -> str:
     """A hash of the package's code and parameter files. A version number would miss an edit in a checkout."""
     code = Path(rmbs_lib.__file__).resolve().parent
-    files = [path for path in code.rglob("*") if path.suffix in (".py", ".css")]
-    files += [path for path in PARAMETERS.rglob("*") if path.suffix in (".yaml", ".csv")]
+    files = {path for path in code.rglob("*") if path.suffix in (".py", ".css", ".yaml")}
+    files |= {path for path in PARAMETERS.rglob("*") if path.suffix in (".yaml", ".csv")}
     kept = (path for path in files if not path.is_relative_to(EXAMPLES) and not path.is_relative_to(NOTEBOOKS))
-    return hashlib.sha256("".join(sorted(f"{path.name} {digest(path)}" for path in kept)).encode()).hexdigest()
+    # A checkout on Windows may end its lines otherwise, and is still the same package.
+    contents = (path.name.encode() + path.read_bytes().replace(b"\r\n", b"\n") for path in kept)
+    return hashlib.sha256(b"".join(sorted(hashlib.sha256(content).digest() for content in contents))).hexdigest()
 
 
 def _deals_under(folder: Path) -> list[Path]:

@@ -1,13 +1,15 @@
-"""What a report's kernel does after the last notebook."""
+"""What a report's kernel does after the last chapter. It is apart from `build`, whose process never imports pandas."""
 
 from pathlib import Path
+from typing import Any
 
 from rmbs_lib.audit import write_audit
-from rmbs_lib.report.notebook import find_deal, results_of
+from rmbs_lib.files.writing import write_file
+from rmbs_lib.report.notebook import results_of
 
 
-def save(deal_file: str, loan_level: bool = False) -> None:
-    """Write a report's other files to the working folder."""
-    results = results_of(find_deal(deal_file))
-    write_audit(results, "audit.xlsx", loan_level)
-    Path("results.json").write_text(results.to_json(), encoding="utf-8", newline="\n")
+def save(deal_file: str, changes: dict[str, Any], folder: str, loan_level: bool) -> None:
+    """Write a report's audit workbook and results.json to a folder."""
+    results = results_of(Path(deal_file), changes)
+    write_audit(results, Path(folder, "audit.xlsx"), loan_level)
+    write_file(Path(folder, "results.json"), results.to_json())

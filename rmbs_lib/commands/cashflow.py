@@ -7,8 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rmbs_lib.errors import InputError, Problems, listed
+from rmbs_lib.files.writing import not_a_formula
+
+from .options import Settings, changed_deal
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from rmbs_lib.cashflow.case import Case
 
 RATE = "RATE"
@@ -25,31 +30,42 @@ def cashflow(
     calls: Annotated[bool, typer.Option("--calls", help="Exercise the deal's calls.")] = False,
     explain: Annotated[str | None, typer.Option(metavar="DATE", help="Show each step on one payment date.")] = None,
     csv: Annotated[bool, typer.Option("--csv", help="Print every date and column as CSV.")] = False,
+    settings: Settings = None,
 ) -> None:
     """Run one scenario through the waterfall, with the deal's own fees."""
     from rmbs_lib.cashflow.actuals import read_actuals, replay
     from rmbs_lib.cashflow.engine import project
-    from rmbs_lib.deal.load import load_deal
+    from rmbs_lib.deal.changes import describe
+    from rmbs_lib.plausibility import reported_slips, slips
 
     rates = {"--default-rate": default_rate, "--cdr": cdr, "--recovery-rate": recovery_rate, "--cpr": cpr}
     problems = Problems()
     with problems.gather():
         if actuals and (recovery_lag is not None or any(rates.values())):
             raise InputError("--actuals takes the place of a scenario. Leave out the rates and --recovery-lag.")
-        case = None if actuals else _case(rates, recovery_lag)
+        if not actuals:
+            case = _case(rates, recovery_lag)
     with problems.gather():
-        loaded = load_deal(deal)
+        loaded = changed_deal(deal, settings)
     problems.raise_any()
+    if loaded.changes:
+        print(describe(loaded.changes), file=sys.stderr if csv else sys.stdout)
     if calls:
         if not loaded.terms.calls:
             raise InputError(f"{loaded.where('calls')} is missing, so --calls has nothing to exercise. Add a call.")
         loaded = loaded.change({f"calls.{call.name}.exercise": True for call in loaded.terms.calls})
-    flows = project(loaded, case) if case else replay(loaded, read_actuals(Path(str(actuals))), Path(str(actuals)).name)
-    for finding in loaded.findings:
+    findings = [*slips(loaded), *loaded.findings]
+    if actuals:
+        reported = read_actuals(actuals)
+        flows = replay(loaded, reported, actuals.name)
+        findings += reported_slips(loaded, reported, flows)
+    else:
+        flows = project(loaded, case)
+    for finding in findings:
         if finding.severity == "warning":
             print(f"Warning: {finding.message}", file=sys.stderr)
     if csv:
-        table = flows.explain(explain) if explain else flows.table
+        table = _names_as_text(flows.explain(explain) if explain else flows.table)
         print(table.to_csv(index=False, float_format="{:z.6f}".format, lineterminator="\n"), end="")
     elif explain:
         print(flows.explain(explain).to_string(index=False, float_format="{:z,.2f}".format))
@@ -60,11 +76,20 @@ def cashflow(
         print(flows.notes.to_string(formatters=formats))
 
 
+def _names_as_text(table: "pd.DataFrame") -> "pd.DataFrame":
+    """The table, with no header or cell that a spreadsheet would run as a formula."""
+    guarded = table.rename(columns=not_a_formula)
+    for column in guarded.select_dtypes(exclude=["number", "datetime", "bool"]):
+        guarded[column] = guarded[column].map(lambda cell: not_a_formula(cell) if isinstance(cell, str) else cell)
+    return guarded
+
+
 def _case(flags: dict[str, str | None], recovery_lag: int | None) -> "Case":
     from rmbs_lib.cashflow.case import Case, CdrTiming, MarginalTiming, recovery_after
     from rmbs_lib.schema.fields import parse_rate
 
-    problems, rates = Problems(), {}
+    problems = Problems()
+    rates = {}
     if (flags["--default-rate"] is None) == (flags["--cdr"] is None):
         problems.append("Give either --default-rate (lifetime) or --cdr (yearly).")
     needed = {"--recovery-rate": flags["--recovery-rate"], "--cpr": flags["--cpr"], "--recovery-lag": recovery_lag}

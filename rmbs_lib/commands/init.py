@@ -1,12 +1,12 @@
 """`rmbs init`."""
 
-import shutil
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from rmbs_lib.errors import InputError, listed
+from rmbs_lib.files.writing import write_files
 from rmbs_lib.resources import EXAMPLES, NOTEBOOKS
 
 _DEALS = Path("parameters", "deals")  # where the notebooks look for the examples
@@ -23,9 +23,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder 
         if present := [target.relative_to(folder) for target in copies if target.exists()]:
             names = listed([*present[:2], f"{len(present) - 2} more"] if len(present) > 3 else present)
             raise InputError(f"{folder}: already holds {names}. Nothing was overwritten. Give a new folder.")
-        for target, path in copies.items():
-            target.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(path, target)  # without its permissions: an installed package may be read-only
+        write_files({target: path.read_bytes() for target, path in copies.items()})
     except OSError as error:
         raise InputError(f"{folder}: cannot be written to ({error.strerror}). Give another folder.") from None
     print(

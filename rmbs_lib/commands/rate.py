@@ -10,17 +10,20 @@ import typer
 
 from rmbs_lib.errors import InputError
 
+from .options import Settings, changed_deal
+
 
 def rate(
     deal: Annotated[Path, typer.Argument(help="The deal file.")],
     json: Annotated[bool, typer.Option("--json", help="Print the content of results.json, and nothing else.")] = False,
+    settings: Settings = None,
 ) -> None:
     """Rate a deal, with no notebook."""
     import rmbs_lib.results
 
     # Arrow parses the tape without Python's lock, which leaves time for the slowest import that is still to come.
     Thread(target=import_module, args=["scipy.special"]).start()
-    loaded = rmbs_lib.load_deal(deal)
+    loaded = changed_deal(deal, settings)
     if not loaded.terms.methodologies and not json:
         raise InputError(f"{deal.name}: names no methodology. Add a scope, dbrs or creditreform section.")
     results = rmbs_lib.rate(loaded)
@@ -29,8 +32,7 @@ def rate(
         return
     print(results)
     for result in results.methodologies.values():
-        print(f"\n{result!r}\nFollows: {'; '.join(result.editions)}. Later editions may exist.")
-    if results.findings:
-        print()
-    for finding in results.findings:
-        print(f"{finding.severity.capitalize()}: {finding.message}")
+        print(f"\n{result!r}")
+    notes = [f"Note: {finding.message}" for finding in results.findings if finding.severity != "warning"]
+    if notes:
+        print("", *notes, sep="\n")

@@ -13,8 +13,10 @@ import typer
 
 from rmbs_lib.resources import NOTEBOOKS
 
+from .options import Settings
+
 if TYPE_CHECKING:
-    from rmbs_lib.batch.index import Entry
+    from rmbs_lib.batch.ledger import Entry
 
 
 def report(
@@ -28,40 +30,55 @@ def report(
     loan_level: Annotated[bool, typer.Option("--loan-level", help="Put each loan's figures in audit.xlsx.")] = False,
     notebooks: Annotated[Path | None, typer.Option(metavar="DIR", help="Use your own copy of the notebooks.")] = None,
     force: Annotated[bool, typer.Option("--force", help="Also make the reports that are up to date.")] = False,
+    settings: Settings = None,
 ) -> None:
     """Run the notebooks on each deal, and write its report."""
     # jsonschema can do without this package, which spends two seconds on a grammar that notebooks never use.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
-    from rmbs_lib.batch.index import Status
     from rmbs_lib.batch.inputs import find_deals
+    from rmbs_lib.batch.ledger import Status
     from rmbs_lib.batch.run import run_batch
+    from rmbs_lib.deal.changes import describe, read_settings
+    from rmbs_lib.files.writing import WriteError
     from rmbs_lib.report.chapters import read_chapters
 
-    chapters = read_chapters(notebooks or NOTEBOOKS, ["assumptions"] if assumptions else [])
-    files, done = find_deals(path.expanduser() for path in deals), count(1)
+    changes = read_settings(settings or [])
+    chapters = read_chapters((notebooks or NOTEBOOKS).expanduser(), ["assumptions"] if assumptions else [])
+    files = find_deals(path.expanduser() for path in deals)
+    done = count(1)
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # a job scheduler's stop is as orderly as Ctrl-C
-    print(f"Reporting on {len(files)} deal{'s' * (len(files) != 1)}.", flush=True)
+    noun = "deal" if len(files) == 1 else "deals"
+    print(f"Reporting on {len(files)} {noun}. {describe(changes.items())}".rstrip(), flush=True)
     try:
         entries = run_batch(
             files,
             out.expanduser(),
             chapters,
+            changes=changes,
             jobs=jobs,
             scheduler=scheduler,
             loan_level=loan_level,
             force=force,
             progress=lambda entry: _show(entry, f"[{next(done)}/{len(files)}]"),
         )
+    except WriteError as error:
+        sys.exit(str(error))
     except OSError as error:
         sys.exit(f"{out}: cannot be written to: {error.strerror or error}.")
     statuses = Counter(entry.status for entry in entries)
     print(f"{', '.join(f'{number} {status}' for status, number in statuses.items())}. See {out / 'index.html'}")
-    raise typer.Exit(2 if statuses[Status.BAD_INPUT] else 0 if all(entry.folder for entry in entries) else 1)
+    if statuses[Status.BAD_INPUT]:
+        raise typer.Exit(2)
+    raise typer.Exit(0 if all(entry.folder for entry in entries) else 1)
 
 
 def _show(entry: "Entry", place: str) -> None:
+    from rmbs_lib.report.progress import print_above
+
     if entry.folder:
-        print(f"{place} {entry.name}: {entry.status}, {entry.folder / 'report.html'}", flush=True)
+        print_above(f"{place} {entry.name}: {entry.status}, {entry.folder / 'report.html'}")
     else:
-        print(f"{place} {entry.deal}: {entry.status}\n{textwrap.indent(entry.cause, '  ')}", file=sys.stderr)
+        print_above(f"{place} {entry.deal}: {entry.status}\n{textwrap.indent(entry.cause, '  ')}", error=True)
+    for file in entry.kept:
+        print_above(f"  A file of the previous report had been edited. It is kept as {file}.")

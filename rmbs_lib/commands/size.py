@@ -9,6 +9,8 @@ import typer
 
 from rmbs_lib.errors import Problems
 
+from .options import Settings, changed_deal
+
 
 def size(
     deal: Annotated[Path, typer.Argument(help="The deal file.")],
@@ -24,11 +26,12 @@ def size(
         Path | None, typer.Option(metavar="NEW_DEAL", help="Write the deal file with the new sizes.")
     ] = None,
     json: Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")] = False,
+    settings: Settings = None,
 ) -> None:
     """Find the largest notes that reach target ratings."""
     from rmbs_lib.analysis.saving import check_writable, save_deal
     from rmbs_lib.analysis.sizing import size_notes
-    from rmbs_lib.deal.load import load_deal
+    from rmbs_lib.deal.changes import describe
 
     problems = Problems()
     targets: dict[str, str] = {}
@@ -40,12 +43,15 @@ def size(
             problems.append(f"--target names {note} twice. Keep one.")
         targets[note] = rating
     with problems.gather():
-        loaded = load_deal(deal)
+        loaded = changed_deal(deal, settings)
         if out:
             check_writable(loaded, out.expanduser())
     problems.raise_any()
     sizing = size_notes(loaded, targets, methodology, junior)
-    print(dumps(sizing.to_dict(), indent=2) if json else sizing)
+    if json:
+        print(dumps(sizing.to_dict() | {"changes": dict(loaded.changes)}, indent=2))
+    else:
+        print(f"{describe(loaded.changes)}\n\n{sizing}".lstrip("\n"))
     if out:
         save_deal(sizing.deal, out)
         print(f"\nWrote {out}.", file=sys.stderr if json else sys.stdout)

@@ -12,7 +12,13 @@ from pathlib import Path
 
 from rmbs_lib.errors import InputError
 
+DRAFTS = ".rmbs-*.draft"  # the name of a file while it is being written
+
 _log = logging.getLogger(__name__)  # with no handler set, a warning goes to the terminal or the notebook
+
+
+class WriteError(InputError):
+    """The disk refused a file."""
 
 
 def write_file(path: Path, content: bytes | str, *, replace: bool = False) -> None:
@@ -34,7 +40,7 @@ def write_files(contents: Mapping[Path, bytes | str], *, replace: bool = False) 
                 if holds(path, data):
                     continue
                 target = Path(os.path.realpath(path))  # a link stays a link
-                drafts[target] = target.with_name(f".{uuid.uuid4().hex[:12]}.draft")
+                drafts[target] = target.with_name(DRAFTS.replace("*", uuid.uuid4().hex[:12]))
                 _write_draft(drafts[target], data, target)
         for target, draft in drafts.items():
             with _explained(target):
@@ -87,7 +93,3 @@ def _explained(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise WriteError(f"{path}: cannot be written to ({error.strerror or error}). Give another place.") from error
-
-
-class WriteError(InputError):
-    """The disk refused a file. What was there is as it was."""

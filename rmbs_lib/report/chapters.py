@@ -5,13 +5,17 @@ word keeps it out unless that extra is asked for. A cell may have `needs` too, o
 """
 
 import json
+import logging
+import re
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from rmbs_lib.errors import InputError
 
 from .needs import unmet
+from .pictures import with_pictures
 
 Notebook = dict[str, Any]
 
@@ -23,36 +27,52 @@ METADATA = {
 _LEFT_OUT = ("lab-only", "injected-parameters", "papermill-error-cell-tag")  # papermill leaves the last two behind
 _IMPORT = "import rmbs_lib.report.notebook as _report\n\n"  # each time, since a chapter may clear the variables
 _BEGIN_REPORT = _IMPORT + "_report.begin_report(deal_file, changes, notebook_folder)"
-_BEGIN_CHAPTER = _IMPORT + "_report.begin_chapter()\ndeal_file, changes = _report.reported()"
-_REPORTS_DEAL = _IMPORT + "deal_file, changes = _report.reported()"
+_REPORTS_DEAL = "deal_file, changes = _report.reported()"
+# What JupyterLab, nbconvert and the file managers add to the name of a copy.
+_COPY = re.compile(r"(-Copy\d+|-checkpoint|\.nbconvert|( -)? [Cc]opy( \d+)?| ?\((\d+|copy)\))+$")
+
+_log = logging.getLogger(__name__)
 
 
-def read_chapters(folder: Path, extras: Collection[str] = ()) -> list[Notebook]:
-    """The notebooks of a folder that belong in reports, in the order of their names: those that start with a digit."""
-    chapters = []
-    for path in sorted(folder.glob("[0-9]*.ipynb")):
+@dataclass(frozen=True)
+class Chapters:
+    """The notebooks that belong in reports, not yet run, by file name in reading order."""
+
+    folder: Path
+    notebooks: dict[str, Notebook]
+
+
+def read_chapters(folder: Path, extras: Collection[str] = ()) -> Chapters:
+    """The chapters among a folder's notebooks: those whose names start with a digit, less any stray copies."""
+    notebooks: dict[str, Notebook] = {}
+    for path in sorted(folder.glob("[0-9]*.ipynb"), key=lambda path: path.stem):
         try:
             notebook = json.loads(path.read_text(encoding="utf-8-sig"))
             wanted = _settings(notebook).get("report", True)
-            notebook["cells"] = [_unrun(cell) for cell in notebook["cells"]]
+            if wanted is not True and wanted not in extras:
+                continue
+            cells = [_unrun(cell) for cell in notebook["cells"] if not any(tagged(cell, tag) for tag in _LEFT_OUT)]
         except (OSError, ValueError, KeyError, TypeError, AttributeError):
             raise InputError(f"{path}: cannot be read as a notebook. Save it again from JupyterLab.") from None
-        if wanted is True or wanted in extras:
-            chapters.append(notebook)
-    if not chapters:
+        notebook["cells"] = [with_pictures(cell, path) if cell["cell_type"] == "markdown" else cell for cell in cells]
+        if original := _original(path, notebook, notebooks):
+            _log.warning("%s is left out, as a copy of %s. To make it a chapter, rename and edit it.", path, original)
+        else:
+            notebooks[path.name] = notebook
+    if not notebooks:
         raise InputError(f"{folder}: holds no numbered notebooks, such as 00_summary.ipynb. `rmbs init` makes a set.")
-    return chapters
+    return Chapters(folder, notebooks)
 
 
-def join(chapters: list[Notebook], deal: Mapping[str, Any]) -> Notebook:
+def join(chapters: Chapters, deal: Mapping[str, Any]) -> Notebook:
     """One notebook, not yet run, for a deal file's data. `addressed` tells it which file that is.
 
     Each chapter keeps its own parameters at their defaults, but for `deal_file` and `changes`, which are the report's.
     """
     cells = [_code("", "parameters"), _code(_BEGIN_REPORT)]
-    for chapter in chapters:
+    for name, chapter in chapters.notebooks.items():
         if _applies(chapter, deal):
-            cells += _chapters_cells(chapter, deal)
+            cells += _chapters_cells(name, chapter, deal)
     return {"nbformat": 4, "nbformat_minor": 5, "metadata": METADATA, "cells": numbered(cells)}
 
 
@@ -63,13 +83,34 @@ def addressed(report: Notebook, deal_file: str, changes: Mapping[str, Any], note
     return report | {"cells": [first | {"source": source}, *others]}
 
 
-def _chapters_cells(chapter: Notebook, deal: Mapping[str, Any]) -> list[dict[str, Any]]:
-    cells = [_code(_BEGIN_CHAPTER)]
+def chapter_of(cells: list[dict[str, Any]], place: int) -> str:
+    """The file name of the chapter that a cell of a joined notebook came from."""
+    names = (_settings(cell).get("chapter") for cell in reversed(cells[: place + 1]))
+    return next(filter(None, names), "The report")
+
+
+def _original(path: Path, notebook: Notebook, earlier: dict[str, Notebook]) -> str | None:
+    """The chapter that a notebook duplicates, by its name or by its cells, as papermill's output of it does."""
+    by_name = _COPY.sub("", path.stem) + path.suffix
+    if by_name != path.name and path.with_name(by_name).exists():
+        return by_name
+    same = (name for name, other in earlier.items() if _sources(other) == _sources(notebook))
+    return next(same, None)
+
+
+def _sources(notebook: Notebook) -> tuple[Any, ...]:
+    return _settings(notebook), *(cell["source"] for cell in notebook["cells"])
+
+
+def _chapters_cells(name: str, chapter: Notebook, deal: Mapping[str, Any]) -> list[dict[str, Any]]:
+    opening = _code(f"{_IMPORT}_report.begin_chapter({name!r})\n{_REPORTS_DEAL}")
+    cells = [opening | {"metadata": {"rmbs": {"chapter": name}}}]
     for cell in chapter["cells"]:
-        if not _applies(cell, deal) or any(tagged(cell, tag) for tag in _LEFT_OUT):
+        if not _applies(cell, deal):
             continue
         if tagged(cell, "parameters"):  # papermill must find only the report's
-            cells += [cell | {"metadata": cell["metadata"] | {"tags": ["defaults"]}}, _code(_REPORTS_DEAL)]
+            cells.append(cell | {"metadata": cell["metadata"] | {"tags": ["defaults"]}})
+            cells.append(_code(_IMPORT + _REPORTS_DEAL))
         else:
             cells.append(cell)
     return cells
@@ -85,6 +126,7 @@ def numbered(cells: list[dict[str, Any]]) -> list[dict[str, Any]]:
 
 
 def tagged(cell: Mapping[str, Any], tag: str) -> bool:
+    """Whether a cell has a tag."""
     return tag in cell["metadata"].get("tags", ())
 
 
@@ -98,5 +140,7 @@ def _applies(item: Mapping[str, Any], deal: Mapping[str, Any]) -> bool:
 
 def _unrun(cell: dict[str, Any]) -> dict[str, Any]:
     metadata = {key: cell["metadata"][key] for key in ("rmbs", "tags") if key in cell["metadata"]}
-    outputs: dict[str, Any] = {"outputs": [], "execution_count": None} if cell["cell_type"] == "code" else {}
-    return {"cell_type": cell["cell_type"], "source": "".join(cell["source"]), "metadata": metadata, **outputs}
+    unrun = {"cell_type": cell["cell_type"], "source": "".join(cell["source"]), "metadata": metadata}
+    if cell["cell_type"] == "code":
+        return unrun | {"outputs": [], "execution_count": None}
+    return unrun | {"attachments": cell["attachments"]} if cell.get("attachments") else unrun

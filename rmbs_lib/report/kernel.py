@@ -19,16 +19,17 @@ from traitlets.config import Config
 
 # The arrays are small, so BLAS's threads only take the cores from other reports.
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_LONGEST_SOCKET_FOLDER = 90  # bytes: the system allows a socket's whole path little over 100
 _LONGEST_CELL = 3600  # seconds: a kernel that hangs must not hold up a batch for ever
 
 
 class ThisInterpreter(KernelSpecManager):
-    """Another environment's `python3` kernel would otherwise win silently."""
+    """Gives this interpreter for any kernel's name. Another environment's `python3` would otherwise win silently."""
 
     env = Dict(config=True)
 
     def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
-        env = {name: value.replace("$", "$$") for name, value in (_ONE_THREAD | self.env).items()}  # Jupyter expands $
+        env = {name: value.replace("$", "$$") for name, value in self.env.items()}  # Jupyter expands $
         command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         options = ["--HistoryManager.enabled=False"]
         return KernelSpec(argv=command + options, language="python", display_name="Python 3", env=env)
@@ -63,14 +64,12 @@ def execute(
     """The notebook with its outputs, run in `folder`. A cell that fails raises papermill's PapermillExecutionError."""
     logging.getLogger("papermill").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory(prefix="rmbs-") as scratch:
-        # Sockets in a private folder cannot collide with another report's, as TCP ports can. Windows has none.
-        sockets = (
-            {"transport": "ipc", "ip": str(Path(scratch, "k"))} if os.name == "posix" and len(scratch) < 90 else {}
-        )
-        manager = {"connection_file": str(Path(scratch, "kernel.json")), **sockets}
-        (source := Path(scratch, "source.ipynb")).write_text(json.dumps(notebook), encoding="utf-8")
+        source = Path(scratch, "source.ipynb")
+        source.write_text(json.dumps(notebook), encoding="utf-8")
+        manager = {"connection_file": str(Path(scratch, "kernel.json")), **_sockets(scratch)}
+        env = _ONE_THREAD | _no_settings(Path(scratch)) | (env or {})
         return papermill.execute_notebook(
-            source,
+            str(source).replace("{", "{{").replace("}", "}}"),  # papermill takes the path for a template
             None,
             parameters,
             kernel_name="python3",
@@ -79,7 +78,25 @@ def execute(
             progress_bar=False,
             request_save_on_cell_execute=False,
             kernel_manager_class=_Manager,
-            config=Config(KernelManager=manager, ThisInterpreter={"env": env or {}}),
+            config=Config(KernelManager=manager, ThisInterpreter={"env": env}),
             shutdown_kernel="immediate",
             resources={"metadata": {"path": str(folder)}},
         )
+
+
+def _sockets(scratch: str) -> dict[str, str]:
+    """Sockets in a private folder cannot collide with another report's, as TCP ports can. Windows has none."""
+    if os.name == "posix" and scratch.isascii() and len(scratch) < _LONGEST_SOCKET_FOLDER:
+        return {"transport": "ipc", "ip": str(Path(scratch, "k"))}
+    return {}
+
+
+def _no_settings(scratch: Path) -> dict[str, str]:
+    """The environment in which a kernel reads none of the user's IPython profile or matplotlib settings."""
+    (scratch / "matplotlibrc").touch()
+    return {
+        "IPYTHONDIR": str(scratch),
+        "PYTHONSTARTUP": "",
+        "MATPLOTLIBRC": str(scratch / "matplotlibrc"),
+        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+    }

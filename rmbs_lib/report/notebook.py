@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, overload
 
+import matplotlib as mpl
 from IPython import get_ipython
 from IPython.display import display
 
@@ -35,6 +36,7 @@ class _Report:
     deal_file: Path
     changes: dict[str, Any]
     folder: Path  # where its chapters run
+    chapter: str = ""  # the file name of the one that is running
     chapter_started: bool = False
 
 
@@ -119,17 +121,19 @@ def find_deal(deal_file: str | Path) -> Path:
 def begin_report(deal_file: str | Path, changes: Changes, notebook_folder: str | Path) -> None:
     """Fix the deal of a report's notebook, and the folder in which its chapters run."""
     global _report, _latest
-    check_parameters()
+    check_parameters(later_cells=False)  # the chapters' own defaults are still to come
     folder = Path(notebook_folder).absolute() if Path(notebook_folder).is_dir() else Path.cwd()
     _report = _Report(find_deal(deal_file), read_changes(changes), folder)
     _latest = None
 
 
-def begin_chapter() -> None:
-    """Undo what an earlier chapter did that would upset this one: a change of folder, or a variable named `sum`."""
+def begin_chapter(name: str) -> None:
+    """Undo what an earlier chapter did that would upset this one: a `%cd`, a plot style, or a variable named `sum`."""
     report = _current_report()
+    report.chapter = name
     report.chapter_started = False
     os.chdir(report.folder)
+    mpl.rc_file_defaults()
     variables = get_ipython().user_ns
     for name in variables.keys() & vars(builtins).keys() - get_ipython().user_ns_hidden.keys():
         if not name.startswith("_"):
@@ -154,8 +158,8 @@ def _chapters_changes(report: _Report, path: Path, changes: Changes) -> dict[str
     wanted = report.changes if same_file and changes is None else read_changes(changes)
     if not report.chapter_started and not (same_file and wanted == report.changes):
         raise InputError(
-            "A chapter must start with the report's deal, but a cell gives `start` another deal_file or other changes. "
-            "Set those two only in the cell tagged `parameters`. For a second deal, use `rate(load_deal(...))`."
+            f"{report.chapter}: must start with the report's deal, but gives `start` another deal_file or other "
+            "changes. Set those two only in the cell tagged `parameters`. For a second deal, use `load_deal`."
         )
     report.chapter_started = True
     return wanted

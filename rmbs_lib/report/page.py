@@ -5,18 +5,25 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
+import nh3
 from latex2mathml.converter import convert
 from markdown_it import MarkdownIt
 
 from rmbs_lib import __version__
 
 from .chapters import Notebook, tagged
-from .text import Html, element
+from .pictures import attachment_name, data_address
+from .text import Html, callout, element
 
 GENERATOR = '<meta name="generator" content="rmbs">'
 DISCLAIMER = "A model's output, not a rating by any agency."
 
-_CODE_OR_FORMULA = re.compile(r"(`+).+?\1|\$\$(?P<block>.+?)\$\$|(?<!\\)\$(?P<inline>[^$]+?)\$", re.DOTALL)
+_CODE_OR_FORMULA = re.compile(
+    r"(`+).+?\1|<!--.*?-->|\$\$(?P<block>.+?)\$\$|(?<!\\)\$(?P<inline>(?:(?!<!--)[^$])+?)\$", re.DOTALL
+)
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
+_PICTURES = ("image/png", "image/jpeg", "image/gif", "image/svg+xml")
+_ATTRIBUTES = nh3.ALLOWED_ATTRIBUTES | {"*": {"style", "title", "align"}}
 _HEADING = re.compile(r"<h([1-5])>(.*?)</h\1>", re.DOTALL)
 
 
@@ -42,13 +49,16 @@ def page(title: str, body: str, kind: str) -> str:
 """
 
 
-def report_page(notebook: Notebook, title: str) -> str:
-    """The report: the first chapter, the contents, and the other chapters."""
+def report_page(notebook: Notebook, title: str, changes: str = "") -> str:
+    """The report: the first chapter, the contents, and the other chapters.
+
+    `changes` says how the deal differs from its file. It goes at the top, unless the first chapter says it.
+    """
     sections: list[str] = [""]
     titles: list[str] = []
     for cell in _worth_showing(notebook["cells"]):
         if cell["cell_type"] == "markdown":
-            html = _markdown(cell["source"])
+            html = _markdown(cell["source"], cell.get("attachments"))
             if chapter := re.match(r"<h1>(.*?)</h1>", html):
                 titles.append(chapter[1])
                 sections.append("")
@@ -60,10 +70,13 @@ def report_page(notebook: Notebook, title: str) -> str:
     links = "".join(f'<li><a href="#chapter-{place}">{name}</a></li>' for place, name in enumerate(titles, 1))
     contents = f'<nav aria-label="Contents"><p>Contents</p><ol>{links}</ol></nav>'
     top = header("RMBS credit analysis", title).html
+    if changes and escape(changes) not in "".join([preface, *chapters[:1]]):
+        top += callout(changes, tone="warning").html
     return page(title, "\n".join([top, preface, *chapters[:1], contents, *chapters[1:]]), "report")
 
 
 def header(kind: str, title: str) -> Html:
+    """The top of a page: what kind of page it is, over its title."""
     return element("header", element("p", kind), element("h1", title))
 
 
@@ -89,8 +102,11 @@ def _one_level_down(heading: re.Match[str]) -> str:
     return f"<h{level}>{heading[2]}</h{level}>"
 
 
-def _markdown(source: str) -> str:
-    """Formulas are set aside as MathML, which browsers draw themselves, while the rest is rendered."""
+def _markdown(source: str, attachments: dict[str, Any] | None = None) -> str:
+    """Markdown as JupyterLab shows it: its HTML counts, less comments and scripts.
+
+    Formulas are set aside as MathML, which browsers draw themselves, while the rest is rendered.
+    """
     formulas: list[str] = []
 
     def set_aside(found: re.Match[str]) -> str:
@@ -100,18 +116,26 @@ def _markdown(source: str) -> str:
         formulas.append(formula.replace(' xmlns="http://www.w3.org/1998/Math/MathML"', ""))
         return f"\ue000{len(formulas) - 1}\ue000"
 
-    html = MarkdownIt("js-default").render(_CODE_OR_FORMULA.sub(set_aside, source))
+    def embedded(tag: str, attribute: str, value: str) -> str | None:
+        if (tag, attribute) != ("img", "src") or value.startswith("data:"):
+            return value
+        bundle = (attachments or {}).get(attachment_name(value))
+        return data_address(bundle) if bundle else None
+
+    html = MarkdownIt("js-default", {"html": True}).render(_CODE_OR_FORMULA.sub(set_aside, source))
+    schemes = nh3.ALLOWED_URL_SCHEMES | {"attachment", "data"}
+    html = nh3.clean(html, attributes=_ATTRIBUTES, attribute_filter=embedded, url_schemes=schemes).lstrip()
     return re.sub("\ue000(\\d+)\ue000", lambda found: formulas[int(found[1])], html)
 
 
 def _output(output: dict[str, Any]) -> str:
     data = output.get("data", {})
-    if "image/png" in data:
+    if kind := next((kind for kind in _PICTURES if kind in data), None):
         title = escape(data.get("text/plain", "").removeprefix("Figure: "))
-        return f'<figure><img alt="{title}" src="data:image/png;base64,{data["image/png"].strip()}"></figure>\n'
+        return f'<figure><img alt="{title}" src="{data_address({kind: data[kind]})}"></figure>\n'
     if "text/html" in data:
         return data["text/html"] + "\n"
-    if "text/markdown" in data:
-        return _markdown(data["text/markdown"])
+    if text := data.get("text/markdown") or data.get("text/latex"):
+        return _markdown(text)
     text = data.get("text/plain") or output.get("text")
-    return f"<pre>{escape(text)}</pre>\n" if text else ""
+    return f"<pre>{escape(_COLOUR_CODE.sub('', text))}</pre>\n" if text else ""

@@ -1,6 +1,7 @@
 """Refuses a papermill parameter that would have no effect. papermill only warns, and goes on with the defaults."""
 
 import ast
+from difflib import get_close_matches
 
 from IPython import get_ipython
 
@@ -15,15 +16,16 @@ def is_attended() -> bool:
     return kernel is not None and kernel.get_parent().get("content", {}).get("allow_stdin", True)
 
 
-def check_parameters() -> None:
+def check_parameters(*, later_cells: bool = True) -> None:
     """Raise InputError if papermill was given a parameter that this notebook lacks, or sets again afterwards.
 
-    `start` calls it. A notebook that takes no deal calls it in its setup cell.
+    `start` calls it. A notebook that takes no deal calls it in its setup cell. `later_cells` also watches the cells
+    that are still to run.
     """
     shell = get_ipython()
     if not hasattr(shell, "kernel") or is_attended():
         return
-    if _refuse_late_parameters not in shell.input_transformers_post:
+    if later_cells and _refuse_late_parameters not in shell.input_transformers_post:
         shell.input_transformers_post.append(_refuse_late_parameters)
     cells = shell.history_manager.input_hist_parsed
     injected = max((place for place, cell in enumerate(cells) if cell.startswith(_INJECTED)), default=None)
@@ -46,17 +48,28 @@ def check_parameters() -> None:
 
 def _refuse_late_parameters(lines: list[str]) -> list[str]:
     """papermill reuses the cell of an earlier run, wherever that has been moved to."""
-    if lines[:1] == [_INJECTED] and (names := _assigned("".join(lines)) & {"deal_file", "changes"}):
-        message = f"{min(names)} is set after the deal was read. Delete the cell tagged `injected-parameters`."
+    if lines[:1] == [_INJECTED] and _is_like_papermills("".join(lines)):
+        message = "A parameter is set after the deal was read. Delete the cell tagged `injected-parameters`."
         return ["from rmbs_lib import InputError\n", f"raise InputError({message!r})\n"]
     return lines
+
+
+def _is_like_papermills(cell: str) -> bool:
+    """Whether a cell sets a parameter that has had its default, under that name or a misspelling of it."""
+    names = _assigned(cell)
+    earlier = _assigned(*get_ipython().history_manager.input_hist_parsed, literals_only=True)
+    return any(get_close_matches(name, earlier, cutoff=0.8) for name in names)
 
 
 def _assigned(*cells: str, literals_only: bool = False) -> set[str]:
     """The names that the cells assign, or only those that they set to a value that depends on no name."""
     names = set()
     for cell in cells:
-        for statement in ast.parse(cell).body:
+        try:
+            statements = ast.parse(cell).body
+        except SyntaxError:  # running the cell will say where
+            continue
+        for statement in statements:
             if not isinstance(statement, ast.Assign | ast.AnnAssign):
                 continue
             used = [node for node in ast.walk(statement) if isinstance(node, ast.Name)]

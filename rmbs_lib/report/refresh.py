@@ -6,6 +6,7 @@ from pathlib import Path
 import nbformat
 from papermill import PapermillExecutionError
 
+from rmbs_lib.files.writing import write_file
 from rmbs_lib.resources import NOTEBOOKS
 
 from .chapters import METADATA
@@ -24,10 +25,11 @@ def refresh(path: Path) -> None:
             for output in cell.outputs:  # a widget dies with its kernel, and would hide the still copy beside it
                 output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
     notebook.metadata = METADATA | {"rmbs": notebook.metadata.get("rmbs", {})}
-    path.write_text(nbformat.writes(nbformat.from_dict(notebook)) + "\n", encoding="utf-8", newline="\n")
+    write_file(path, nbformat.writes(nbformat.from_dict(notebook)) + "\n", replace=True)
 
 
 def main(paths: list[Path]) -> int:
+    """Refresh some notebooks, or all of the project's, and give the exit status."""
     failed = False
     for path in paths or sorted(NOTEBOOKS.glob("*.ipynb")):
         try:

@@ -21,6 +21,8 @@ from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 from PIL import Image
 
+from rmbs_lib.schema.methodologies import METHODOLOGIES
+
 if TYPE_CHECKING:
     from rmbs_lib import Deal
 
@@ -31,7 +33,7 @@ T = TypeVar("T")
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9"
 PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, "#00395a", "#805800", "#00513b", "#7a3500", "#7d3f62", "#8c8c8c")
 INK, GREY, PALE = "#1d2733", "#66727f", "#dfe4e9"
-METHODOLOGY_COLOURS = {"scope": BLUE, "dbrs": ORANGE, "creditreform": GREEN}
+METHODOLOGY_COLOURS = dict(zip(METHODOLOGIES, PALETTE, strict=False))
 
 WIDTH = 8.6  # inches: the report's column
 _SCREEN_DPI = 100
@@ -63,7 +65,8 @@ _LOOK = {
     "legend.frameon": False,
     "text.parse_math": False,  # a name with two dollar signs is no formula
 }
-_SETTINGS = {key: mpl.rcParamsDefault[key] for key in mpl.rcParamsDefault if key not in _NOT_A_LOOK} | _LOOK
+_DEFAULTS = {key: mpl.rcParamsDefault[key] for key in mpl.rcParamsDefault if key not in _NOT_A_LOOK}
+_SETTINGS: dict[Any, Any] = _DEFAULTS | _LOOK
 _drawing = threading.local()
 _settings_lock = threading.Lock()  # matplotlib has one set for all threads
 logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)  # "building the font cache" is not for readers
@@ -101,7 +104,8 @@ def _adopted(made: T) -> T:
         for part in made:
             _adopted(part)
     elif isinstance(made, FigureBase | Axes | Axis | Colorbar) and not hasattr(made, "_is_styled"):
-        made.__class__ = _styled_class(type(made))
+        kind: type = type(made)
+        made.__class__ = _styled_class(kind)
         for name in ("axes", "ax", "xaxis", "yaxis"):
             parts = getattr(made, name, ())
             _adopted(tuple(parts) if isinstance(parts, list) else parts)

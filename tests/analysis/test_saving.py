@@ -102,3 +102,20 @@ def test_a_dataframe_is_written_beside_the_deal(tmp_path):
     path = write_deal(tmp_path)
     deal = load_deal(path, pd.read_csv(tmp_path / "loans.csv").assign(RREL30=1_000_000))
     assert load_deal(save_deal(deal, tmp_path / "new.yaml")).pool.balance == 1_000_000
+
+
+def test_a_dataframe_never_takes_the_name_of_other_loans(tmp_path):
+    path = write_deal(tmp_path)
+    (tmp_path / "new-loans.csv").write_bytes(b"theirs")
+    deal = load_deal(path, pd.read_csv(tmp_path / "loans.csv"))
+    assert [load_deal(save_deal(deal, tmp_path / "new.yaml")).files[1].name for _ in "12"] == ["new-loans-2.csv"] * 2
+    assert (tmp_path / "new-loans.csv").read_bytes() == b"theirs"
+
+
+@pytest.mark.parametrize("edit", [b"", b"# typed since the deal was loaded\n"])
+def test_only_the_deals_own_file_as_loaded_is_replaced_with_no_copy(tmp_path, edit):
+    path = write_deal(tmp_path)
+    deal = load_deal(path).change({"name": "New"})
+    path.write_bytes(before := path.read_bytes() + edit)
+    assert load_deal(save_deal(deal, path)).terms.name == "New"
+    assert [file.read_bytes() for file in tmp_path.glob("*.bak")] == ([before] if edit else [])

@@ -38,6 +38,10 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
+def visible(folder):
+    return sorted(path.name for path in folder.iterdir() if not path.name.startswith("."))
+
+
 def wait_for(path, given_up):
     while not given_up():
         if path.exists() and (text := path.read_text(encoding="utf-8")):

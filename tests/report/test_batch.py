@@ -3,6 +3,8 @@
 import errno
 import json
 import os
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -11,14 +13,16 @@ from lxml import html
 from rmbs_lib.batch import folders, run
 from rmbs_lib.batch.inputs import find_deals, named_files
 from rmbs_lib.errors import InputError
+from rmbs_lib.files import writing
 from rmbs_lib.report.chapters import read_chapters
-from tests.report.small import contents, copy_deal, index_rows, write_notebook
+from tests.report.small import contents, copy_deal, index_rows, visible, write_notebook
 
 
 def fake_build(job):
     if job.name == "Crash":
         raise KeyError("boom")
     results = {"scope": {"notes": {"A": {"rating": "AA"}, "Z": {"rating": None}}, "scale": {"stand_in": True}}}
+    results["changes"] = job.changes
     return {"results.json": json.dumps(results).encode(), "report.html": job.deal.read_bytes()}
 
 
@@ -120,41 +124,102 @@ def test_failures_are_listed_with_their_causes_and_stop_nothing(tmp_path, out, b
 def test_a_full_disk_leaves_the_previous_report(tmp_path, out, batch, monkeypatch):
     deal = copy_deal(tmp_path / "d", "Deal")
     batch(deal)
-    before, write = contents(out / "deal"), folders._write
+    before, write = contents(out / "deal"), writing._write_draft
 
-    def fill_up(path, content):
-        write(path, content[:10] if path.name == "report.html" else content)
-        if path.name == "report.html":
+    def fill_up(draft, content, target):
+        write(draft, content, target)
+        if target.name == "report.html":
             raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(folders, "_write", fill_up)
+    monkeypatch.setattr(writing, "_write_draft", fill_up)
     append(deal)
-    [entry] = batch(deal)
-    assert (entry.status, "No space" in entry.cause) == ("failed", True)
+    entries = batch(deal, copy_deal(tmp_path / "new", "New"))
+    assert [(entry.status, "No space" in entry.cause) for entry in entries] == [("failed", True)] * 2
     assert contents(out / "deal") == before
-    assert sorted(path.name for path in out.iterdir()) == ["deal", "index.csv", "index.html"]
+    assert visible(out) == ["deal", "index.csv", "index.html"]
 
 
-def test_a_swap_that_stops_half_way_is_undone(tmp_path, out, batch, monkeypatch):
-    deal = copy_deal(tmp_path / "d", "Deal")
-    batch(deal)
-    before, rename = contents(out / "deal"), Path.rename
+def test_a_report_that_a_power_cut_left_unfinished_is_made_again(tmp_path, out, batch, monkeypatch):
+    deal, replace = copy_deal(tmp_path / "d", "Deal"), Path.replace
 
-    def interrupt(self, target):
-        if self.suffix == ".new":
+    def cut(self, target):
+        if target.name == "report.html":
             raise KeyboardInterrupt
-        return rename(self, target)
+        return replace(self, target)
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(Path, "rename", interrupt)
+        patch.setattr(Path, "replace", cut)
         folders.publish(out / "deal", {"report.html": b"new"}, "Deal", deal, "")
-    assert contents(out / "deal") == before
+    (out / "deal" / writing.DRAFTS.replace("*", "1")).touch()
+    assert batch(deal)[0].status == "written"
+    assert set(contents(out / "deal")) == {folders.STAMP, "report.html", "results.json"}
 
-    (out / "deal").rename(out / ".deal.12345678.old")  # as a power cut would leave it
-    (half_written := out / ".deal.12345678.new").mkdir()
-    os.utime(half_written, (0, 0))
+
+def test_each_edit_to_a_report_or_the_index_survives_the_next_run(tmp_path, out, batch):
+    deal = copy_deal(tmp_path / "d", "Deal")
+    batch(deal)
+    append(out / "index.csv", "My remarks")
+    for number in (1, 2):
+        (out / "deal" / "report.html").write_bytes(b"edit %d" % number)
+        assert batch(deal)[0].kept == (out / "deal" / f"report.edited-{number}.html",)
+    assert batch(deal, force=True)[0].kept == ()
+    assert [path.read_bytes() for path in sorted((out / "deal").glob("*edited*"))] == [b"edit 1", b"edit 2"]
+    assert [path.read_bytes()[-10:] for path in out.glob("*.bak")] == [b"My remarks"]
+
+
+def test_the_index_never_brings_back_ratings_that_were_replaced(tmp_path, out, batch):
+    deal, other = copy_deal(tmp_path / "d", "First name"), copy_deal(tmp_path / "o", "Other")
+
+    def listed_after(name):
+        deal.write_text(f"name: {name}", encoding="utf-8")
+        batch(deal)
+        batch(other)
+        return {(row["deal"], row["status"]) for row in index_rows(out) if row["deal"] != "Other"}
+
+    assert listed_after("First name") == {("First name", "earlier run")}
+    assert listed_after("Renamed") == {("Renamed", "earlier run")}
+    assert listed_after("Crash") == {("Crash", "failed")}
+    assert listed_after("[") == {("deal.yaml", "bad input")}
+    assert listed_after("Renamed") == {("Renamed", "earlier run")}
+
+
+def test_a_mistyped_name_is_forgotten(tmp_path, out, batch):
+    batch(tmp_path / "mistyped.yaml")
+    batch(copy_deal(tmp_path / "d", "Deal"))
+    assert {row["deal"] for row in index_rows(out)} == {"Deal"}
+
+
+def test_two_runs_at_once_keep_both_reports(tmp_path, out, batch, monkeypatch):
+    both_started = threading.Barrier(2, timeout=60)
+    monkeypatch.setattr(run, "build", lambda job: (both_started.wait(), fake_build(job))[1])
+    deals = [copy_deal(tmp_path / folder, "Twin") for folder in "ab"]
+    with ThreadPoolExecutor(2) as threads:
+        assert len({entry.folder for [entry] in threads.map(batch, deals)}) == 2
+    assert {row["deal_file"] for row in index_rows(out)} == set(map(str, deals))
+
+
+def test_changes_count_in_whether_a_report_is_up_to_date(tmp_path, out, batch):
+    deal = copy_deal(tmp_path / "d", "Deal")
+    (tape := deal.with_name("other.csv")).touch()
+    changes = {"tape": "other.csv "}
+    statuses = [batch(deal, changes=given)[0].status for given in (None, changes, changes)]
+    assert statuses == ["written", "written", "unchanged"]
+    assert index_rows(out)[0]["changes"] == "Changed from the deal file: tape = other.csv ."
+    append(tape)
+    assert batch(deal, changes=changes)[0].status == "written"
+    assert batch(deal, changes={"notes.Q.balance": "1%"})[0].status == "bad input"
+
+
+@pytest.mark.parametrize("file", ["peers.txt", "data/2026.csv", "helper.py", "read_by_helper.txt"])
+def test_a_report_follows_the_files_beside_its_chapters(tmp_path, batch, file):
+    folder = write_notebook(tmp_path / "notebooks", "import helper\nopen('peers.txt'), Path('data') / f'{year}.csv'")
+    writing.write_files({folder / file: "", folder / "helper.py": 'open("read_by_helper.txt")'}, replace=True)
+    deal = copy_deal(tmp_path / "d", "Deal")
+    batch(deal)
+    (folder / "unread.txt").touch()
     assert batch(deal)[0].status == "unchanged"
-    assert not list(out.glob(".*"))
+    append(folder / file)
+    assert batch(deal)[0].status == "written"
 
 
 def test_an_input_edited_during_the_run_gives_no_report(tmp_path, batch, monkeypatch):

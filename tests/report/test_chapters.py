@@ -1,4 +1,6 @@
+import base64
 import re
+import shutil
 
 import nbformat
 import pytest
@@ -51,6 +53,46 @@ def test_a_report_joins_what_applies(tmp_path, extras, last):
     own = [cell["source"] for cell in joined["cells"] if cell["source"][:1] in set("#abcdes")]
     assert [source for source in own if source != 'deal_file = ""'] == ["# 00_all", "a", "# 01_scope", "b", *last]
     assert [tagged(cell, "parameters") for cell in joined["cells"]].count(True) == 1
+
+
+def test_each_chapter_has_its_own_defaults_and_none_that_papermill_left(tmp_path):
+    injected = new_code_cell("# Parameters\nrate = 3", metadata={"tags": ["injected-parameters"]})
+    for number in (1, 2):
+        defaults = new_code_cell(f"rate = {number}", metadata={"tags": ["parameters"]})
+        write_notebook(tmp_path, defaults, injected, name=f"0{number}_chapter")
+    sources = [cell["source"] for cell in join(read_chapters(tmp_path), {})["cells"]]
+    assert [source for source in sources if "rate =" in source] == ["rate = 1", "rate = 2"]
+
+
+@pytest.mark.parametrize("copy", ["01_mine-Copy1", "01_mine - Copy (2)", "01_mine copy", "01_mine_output"])
+def test_a_stray_copy_of_a_chapter_is_named_and_left_out(tmp_path, caplog, copy):
+    write_notebook(tmp_path, name="01_mine")
+    write_notebook(tmp_path, "edited", name=copy)
+    if copy.endswith("output"):
+        shutil.copyfile(tmp_path / "01_mine.ipynb", tmp_path / f"{copy}.ipynb")
+    assert list(read_chapters(tmp_path).notebooks) == ["01_mine.ipynb"]
+    assert copy in caplog.text
+
+
+def test_a_chapters_markdown_reads_as_in_jupyterlab(tmp_path, caplog):
+    (tmp_path / "my map.svg").write_bytes(b"<svg/>")
+    source = """<!-- doubts worth $5 -->
+# Title
+Sound<!-- more
+doubts -->, <b>very</b> $x$. `<!-- code -->` <script>alert(1)</script>
+
+![Pasted](attachment:a.png) ![Beside](my%20map.svg) <img src="my map.svg" width="30"> ![Lost](lost.png)"""
+    write_notebook(tmp_path, new_markdown_cell(source, attachments={"a.png": {"image/png": "AAAA"}}))
+    joined = join(read_chapters(tmp_path), {})
+    nbformat.validate(joined)
+    text = report_page(joined, "Deal")
+    page = html.fromstring(text)
+    drawing = "data:image/svg+xml;base64," + base64.b64encode(b"<svg/>").decode()
+    assert page.xpath("//img/@src") == ["data:image/png;base64,AAAA", drawing, drawing]
+    assert page.xpath("//b/text() | //code/text() | //img/@width") == ["very", "<!-- code -->", "30"]
+    assert page.xpath("//nav//a/text()") == ["00_test", "Title"]
+    assert "doubts" not in text and "alert" not in text
+    assert "00_test.ipynb: the picture lost.png is left out" in caplog.text
 
 
 def test_the_page_leaves_out_a_step_with_nothing_to_say():

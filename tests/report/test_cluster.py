@@ -1,6 +1,8 @@
 """Batches on a real Dask scheduler, with workers in processes of their own, all on loopback."""
 
+import json
 import os
+import pickle
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -9,8 +11,9 @@ import pytest
 
 from rmbs_lib import load_deal, rate
 from rmbs_lib.batch import cluster
-from rmbs_lib.batch.run import run_batch
+from rmbs_lib.batch.run import _plan, run_batch
 from rmbs_lib.errors import InputError
+from rmbs_lib.files.writing import write_file
 from rmbs_lib.report.chapters import read_chapters
 from tests.report.small import copy_deal, wait_for, write_notebook
 
@@ -57,7 +60,9 @@ except FileExistsError:
     copies_only = f"""
 from rmbs_lib import load_deal
 assert not any(path.is_relative_to({str(deals)!r}) for path in load_deal(deal_file).files)
+assert open("peers.txt").read() == "Three peers"
 """
+    write_file(tmp_path / "notebooks" / "peers.txt", "Three peers")
     chapters = read_chapters(write_notebook(tmp_path / "notebooks", stall, copies_only))
 
     with ThreadPoolExecutor() as threads:
@@ -71,6 +76,8 @@ assert not any(path.is_relative_to({str(deals)!r}) for path in load_deal(deal_fi
     assert "missing.csv" in entries[2].cause
     for entry in entries[:2]:
         assert (entry.folder / "results.json").read_text(encoding="utf-8") == rate(load_deal(entry.deal)).to_json()
+        parameters = json.loads((entry.folder / "report.ipynb").read_bytes())["cells"][0]["source"]
+        assert f"deal_file = {str(entry.deal)!r}" in parameters
 
 
 def test_a_cluster_with_no_workers_fails_its_deals(tmp_path, scheduler, monkeypatch):
@@ -82,9 +89,31 @@ def test_a_cluster_with_no_workers_fails_its_deals(tmp_path, scheduler, monkeypa
 
 def test_a_worker_with_another_version_refuses():
     with pytest.raises(cluster.ReportError, match="not the same"):
-        cluster._build_from_copies(None, "deal.yaml", {}, {}, package="another")
+        cluster._build_from_copies(None, package="another")
 
 
 def test_an_address_that_is_none_is_bad_input():
     with pytest.raises(InputError, match="no Dask scheduler"):
         cluster.Cluster("nonsense://127.0.0.1:1")
+
+
+@pytest.fixture
+def task(tmp_path):
+    deal = copy_deal(tmp_path / "d", "Deal")
+    (other := tmp_path / "other.csv").touch()
+    chapters = read_chapters(write_notebook(tmp_path / "notebooks"))
+    return cluster._packed(_plan(deal, chapters, False, {"tape": str(other)}))
+
+
+def test_a_task_carries_its_changes_and_their_files_but_no_path_of_the_clients_system(task):
+    assert b"pathlib" not in pickle.dumps(task)
+    assert task.moved[task.changes["tape"]] in task.files
+
+
+def test_a_worker_whose_disk_times_out_fails_its_deal(task, monkeypatch):
+    def timed_out(*arguments, **options):
+        raise TimeoutError("The drive did not answer")
+
+    monkeypatch.setattr("tempfile.mkdtemp", timed_out)
+    with pytest.raises(cluster.ReportError, match="did not answer"):
+        cluster._build_from_copies(task, cluster.package_digest())

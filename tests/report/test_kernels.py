@@ -8,8 +8,10 @@ import sys
 
 import psutil
 import pytest
+from lxml import html
 
-from tests.report.small import contents, copy_deal, index_rows, wait_for, write_notebook
+from rmbs_lib.files.writing import write_files
+from tests.report.small import contents, copy_deal, index_rows, visible, wait_for, write_notebook
 
 
 def command(tmp_path, *arguments):
@@ -38,7 +40,7 @@ def test_a_dead_kernel_and_bad_input_stop_no_other_deal(tmp_path):
     assert "curency" in done.stderr and "fees" in done.stderr and "kernel died" in done.stderr
     statuses = {row["deal"]: row["status"] for row in index_rows(tmp_path / "out")}
     assert statuses == {"Dies": "failed", "Bad": "bad input", "Good": "written"}
-    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["good", "index.csv", "index.html"]
+    assert visible(tmp_path / "out") == ["good", "index.csv", "index.html"]
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
@@ -65,4 +67,45 @@ def test_ctrl_c_ends_the_kernel_and_leaves_the_previous_report(tmp_path):
     assert not psutil.pid_exists(kernel)
     assert contents(out / "deal") == before
     assert [row["status"] for row in index_rows(out)] == ["interrupted", "interrupted"]
-    assert sorted(path.name for path in out.iterdir()) == ["deal", "index.csv", "index.html"]
+    assert visible(out) == ["deal", "index.csv", "index.html"]
+
+
+START = "from rmbs_lib.report.notebook import start\nresults = start(deal_file)"
+
+
+def test_nothing_that_a_chapter_or_a_profile_does_changes_the_report(tmp_path):
+    deal = copy_deal(tmp_path / "d", "Mine", "standard-formulas")
+    peer = copy_deal(tmp_path / "p", "Peer", "standard-formulas")
+    notebooks, elsewhere, home, temporary = (tmp_path / name for name in ("notebooks", "data", "home", "δ{x}"))
+    files = {
+        elsewhere / "audit.xlsx": "Last year's",
+        notebooks / "peers.txt": "Three peers",
+        home / "profile_default/startup/00.py": "len = None",
+        home / "matplotlibrc": "font.size: 3",
+        home / "startup.py": "len = None",
+        temporary / "empty": "",
+    }
+    write_files(files)
+    unruly = f"deal_file = {str(peer)!r}\nstart(deal_file)\n%cd -q {elsewhere}\nprint = None\nmpl.rc('font', size=5)"
+    write_notebook(notebooks, START, "import matplotlib as mpl", unruly, name="00_unruly")
+    shows = "print(open('peers.txt').read(), results.deal.terms.name, len(changes), mpl.rcParams['font.size'])"
+    write_notebook(notebooks, START, shows, unruly, name="01_next")
+    settings = {"IPYTHONDIR": home, "MATPLOTLIBRC": home, "PYTHONSTARTUP": home / "startup.py", "TMPDIR": temporary}
+
+    arguments = command(tmp_path, deal, "--set", "name=Changed")
+    done = subprocess.run(arguments, capture_output=True, encoding="utf-8", env=os.environ | settings)
+
+    assert done.returncode == 0, done.stderr
+    results = json.loads((tmp_path / "out/changed/results.json").read_bytes())
+    assert (results["deal"]["name"], results["changes"]) == ("Changed", {"name": "Changed"})
+    page = html.parse(tmp_path / "out/changed/report.html").getroot()
+    assert page.xpath("//pre/text()") == ["Three peers Changed 1 10.0\n"]
+    assert "name = Changed" in page.text_content()
+    assert contents(elsewhere) == {"audit.xlsx": b"Last year's"}
+
+
+def test_a_chapter_that_opens_with_another_deal_is_refused_by_name(tmp_path):
+    deal, peer = copy_deal(tmp_path / "d", "Mine"), copy_deal(tmp_path / "p", "Peer")
+    write_notebook(tmp_path / "notebooks", f"deal_file = {str(peer)!r}", START)
+    done = subprocess.run(command(tmp_path, deal), capture_output=True, encoding="utf-8")
+    assert done.returncode == 2 and "00_test.ipynb: must start with the report's deal" in done.stderr

@@ -1,14 +1,17 @@
 """From `rmbs init` to a whole report, and a notebook on its own."""
 
 import json
+import os
 import re
 import subprocess
 import sys
 import zipfile
+from contextlib import nullcontext
 
 import nbformat
 import pytest
 from lxml import html
+from nbformat.v4 import new_code_cell, new_notebook
 from papermill import PapermillExecutionError
 
 from rmbs_lib import InputError, load_deal, rate
@@ -70,9 +73,10 @@ def test_a_deal_is_rated_once_and_again_when_a_file_changes(tmp_path):
         first = start(deal)
 
 
-def test_the_default_deal_is_found_from_any_folder_but_no_other_is_guessed(tmp_path, monkeypatch):
+def test_the_default_deal_is_found_from_any_folder_but_no_other_is_guessed(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     assert start("../parameters/deals/uk-prime/deal.yaml").deal.path == EXAMPLES / "uk-prime" / "deal.yaml"
+    assert "the package's own copy" in capsys.readouterr().out
     with pytest.raises(InputError, match="no such file"):
         start("uk-prime/deal.yaml")
 
@@ -84,6 +88,47 @@ def test_a_notebook_that_does_not_apply_says_so(tmp_path):
     assert "is for a deal with `scope`" in output.traceback[0]
 
 
+DEFAULTS, GIVEN = 'deal_file = "example.yaml"', '# Parameters\n{} = "mine.yaml"\n'
+CHECK = "from rmbs_lib.report.parameters import check_parameters\ncheck_parameters()"
+
+
+@pytest.mark.parametrize(
+    ("cells", "refusal"),
+    [
+        (["import math", DEFAULTS, "x = 1", GIVEN.format("dealfile"), "%pwd", CHECK], 'Did you mean "deal_file"'),
+        ([GIVEN.format("deal_file"), DEFAULTS, CHECK], "a later cell sets it again"),  # the tag was lost
+        ([DEFAULTS, CHECK, GIVEN.format("deal_file")], "is set after the deal was read"),
+        ([DEFAULTS, CHECK, GIVEN.format("dealfile")], "is set after the deal was read"),
+        (["x = 1", GIVEN.format("deal_file"), CHECK], None),  # the user's own comment
+    ],
+)
+def test_a_parameter_with_no_effect_is_refused_wherever_the_cells_stand(tmp_path, cells, refusal):
+    notebook = new_notebook(cells=[new_code_cell(source) for source in cells])
+    with pytest.raises(PapermillExecutionError, match=refusal) if refusal else nullcontext():
+        assert execute(notebook, tmp_path).cells[-1].outputs == []
+
+
 def test_a_misspelt_parameter_does_not_show_the_example_instead(tmp_path):
     with pytest.raises(PapermillExecutionError, match='Did you mean "deal_file"'):
         execute(nbformat.read(NOTEBOOKS / "01_pool.ipynb", 4), tmp_path, {"dealfile": "mine.yaml"})
+
+
+def test_start_takes_changes_or_no_deal(tmp_path, capsys):
+    deal = copy_deal(tmp_path / "d", "Deal", "standard-formulas")
+    for changes in ({"name": "Changed"}, "{name: Changed}"):
+        assert start(deal, changes=changes).deal.terms.name == "Changed"
+        assert "Changed from the deal file: name = Changed." in capsys.readouterr().out
+    assert start(deal).deal.terms.name == "Deal"
+    assert start(None, optional=True) is None
+    for arguments in ({}, {"optional": True, "changes": {"name": "Changed"}}):
+        with pytest.raises(InputError, match="deal_file"):
+            start(None, **arguments)
+
+
+def test_an_edit_that_keeps_the_files_size_and_date_is_seen(tmp_path):
+    deal = copy_deal(tmp_path / "d", "Old name", "standard-formulas")
+    before = deal.stat()
+    start(deal)
+    deal.write_bytes(deal.read_bytes().replace(b"Old name", b"New name"))
+    os.utime(deal, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert start(deal).deal.terms.name == "New name"
