@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -71,7 +71,8 @@ class Results(Frozen, Shown):
     @cached_property
     def findings(self) -> tuple[Finding, ...]:
         """All that a reader should know, warnings first."""
-        return _in_order([*self.deal_findings, *(f for result in self.methodologies.values() for f in result.findings)])
+        of_methodologies = [finding for result in self.methodologies.values() for finding in result.findings]
+        return _in_order([*self.deal_findings, *of_methodologies], self.deal)
 
     @property
     def caveat(self) -> str:
@@ -80,6 +81,8 @@ class Results(Frozen, Shown):
         sentences = [DISCLAIMER]
         if stand_in:
             sentences.append(f"They rest on a stand-in rating scale ({', '.join(stand_in)}) and on assumed parameters.")
+        if self.deal.pool.lines:
+            sentences.append("No loan tape was seen.")
         if self.deal.terms.made_up:
             sentences.append("The deal is made up.")
         return " ".join(sentences)
@@ -108,6 +111,8 @@ class Results(Frozen, Shown):
             name: {one.name: one.to_dict() for one in result.parameters if one.status != "published" or one.own}
             for name, result in self.methodologies.items()
         }
+        if deal.pool.lines:
+            found["parameters"]["pool"] = {one.name: one.to_dict() for one in deal.pool.parameters}
         return plain(found | {"findings": [finding.to_dict() for finding in self.findings]})
 
     def to_json(self) -> str:
@@ -155,7 +160,7 @@ def check(deal: Deal) -> tuple[Finding, ...]:
         with problems.gather():
             findings += methodology(name).check(deal)
     problems.raise_any()
-    return _in_order(findings)
+    return _in_order(findings, deal)
 
 
 def _deal_findings(deal: Deal, problems: Problems) -> tuple[Finding, ...]:
@@ -166,7 +171,9 @@ def _deal_findings(deal: Deal, problems: Problems) -> tuple[Finding, ...]:
     return ()
 
 
-def _in_order(findings: list[Finding]) -> tuple[Finding, ...]:
+def _in_order(findings: list[Finding], deal: Deal) -> tuple[Finding, ...]:
+    if deal.terms.pool:  # lines of our own making are not loans, and stand on no row of a file
+        findings = [replace(finding, count=None, rows=()) for finding in findings]
     return tuple(sorted(dict.fromkeys(findings), key=lambda finding: finding.severity != "warning"))
 
 

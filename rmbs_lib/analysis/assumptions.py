@@ -66,10 +66,13 @@ def which_assumptions_matter(deal: Deal) -> Assumptions:
     chosen(deal)
     results = rate(deal, detail=False)
     base, rows, untested = results.methodologies, [], {}
-    assumptions = [*_scale(deal, base), *_parameters(deal, base)]
+    assumptions = [*_scale(deal, base), *_parameters(deal, base), *_of_the_pool(deal, base)]
     for assumption in assumptions:
         if assumption.parameter.range is None:
             untested[assumption.key] = "Its parameter file gives it no `range`."
+        elif assumption.key.startswith("pool.") and deal.terms.pool is None:
+            untested[assumption.key] = "Give `tape.expect.borrowers`, which replaces it."
+            continue
         for end, changes in assumption.ends.items():
             for name in assumption.users:
                 try:
@@ -97,9 +100,19 @@ def _parameters(deal: Deal, base: dict[str, Any]) -> Iterator[_Assumption]:
             candidates = [kind.folder] if kind.folder in TITLES else list(base)
             users = [methodology for methodology in candidates if parameter in base[methodology].parameters]
             if users and parameter.status == "assumed":
-                key = f"{kind.folder}.overrides.{name}"
-                ends = {inline(end): {key: end} for end in parameter.range or () if end != parameter.value}
-                yield _Assumption(key, parameter, users, ends)
+                yield _overridden(f"{kind.folder}.overrides.{name}", parameter, users)
+
+
+def _of_the_pool(deal: Deal, base: dict[str, Any]) -> Iterator[_Assumption]:
+    """With no tape, every methodology rests on what the representative lines assume."""
+    for parameter in deal.pool.parameters:
+        if parameter.status == "assumed":
+            yield _overridden(f"pool.overrides.{parameter.name}", parameter, list(base))
+
+
+def _overridden(key: str, parameter: Parameter, users: list[str]) -> _Assumption:
+    ends = {inline(end): {key: end} for end in parameter.range or () if end != parameter.value}
+    return _Assumption(key, parameter, users, ends)
 
 
 def _scale(deal: Deal, base: dict[str, Any]) -> Iterator[_Assumption]:

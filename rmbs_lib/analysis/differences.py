@@ -28,7 +28,17 @@ _KEYS = {  # every other key of the deal file is structure
         "defaulted_loans",
         "margin_compression",
     ),
-    OTHER: ("format", "name", "description", "made_up", "checks", "assessments", "counterparties", "monitoring"),
+    OTHER: (
+        "format",
+        "name",
+        "description",
+        "made_up",
+        "checks",
+        "assessments",
+        "counterparties",
+        "monitoring",
+        "published",
+    ),
 }
 _PER_RATING = ("notes", "ratings", "sensitivities", "variants", "rate_stress", "bridge", "base_cases", "basis")
 
@@ -72,7 +82,8 @@ def _data(deal: Deal) -> dict[str, Any]:
     as_rated = {(deal.path.parent / name).resolve(): content for name, content in deal.hashes.items()}
     data = with_files(deal, lambda _, file: _File.of(file.name, as_rated.get(file.resolve()) or file_hash(file)))
     tape = data.get("tape")
-    data["tape"] = tape if isinstance(tape, dict) else {"loans": tape}
+    if deal.terms.tape:
+        data["tape"] = tape if isinstance(tape, dict) else {"loans": tape}
     if deal.frame is not None:
         data["tape"]["loans"] = _File.of("a DataFrame", deal.hashes["(the DataFrame)"])
     return data | {"country": deal.terms.country}

@@ -62,7 +62,7 @@ class MonthlyPool:
         cpr = inputs.cell(_SCENARIO, "Prepayment rate", case.cpr, "share", "Yearly (CPR)")
         self.smm = inputs.cell(_SCENARIO, "Monthly prepayment rate", 1 - power(1 - cpr, ONE / 12), "rate", "SMM")
         self.balance = inputs.cell(
-            ("Pool", "Pool"), "balance at cut-off", deal.pool.balance, "money", "From the tape", False
+            ("Pool", "Pool"), "balance at cut-off", deal.pool.balance, "money", "From the pool", False
         )
         self._schedule()
         set_off = self._set_off_share() if self.terms.set_off and not original else ZERO
@@ -117,7 +117,8 @@ class MonthlyPool:
     def _set_off_share(self) -> Formula:
         terms, place = self.terms.set_off, ("Pool", "Set-off")
         assert terms
-        exposure = self.inputs.cell(place, "exposure", set_off_exposure(self.deal), "money", "Added up by borrower")
+        source = "From the deal file" if self.deal.terms.pool else "Added up by borrower"
+        exposure = self.inputs.cell(place, "exposure", set_off_exposure(self.deal), "money", source)
         share = self.inputs.cell(place, "share set off", terms.share, "share") * exposure / self.balance
         self.sheet.heading("Set-off")
         return self.sheet.line(
@@ -226,7 +227,7 @@ class MonthlyPool:
             return
         shares = self.plan.fixed_share
         self.fixed_share = self.inputs.cell(
-            ("Pool", "Pool"), "share on fixed rates", shares[0], "rate", "From the tape", False
+            ("Pool", "Pool"), "share on fixed rates", shares[0], "rate", "From the pool", False
         )
         fixed = self.sheet.given(
             "Share on fixed rates", shares[1:], "rate", "Of the scheduled balance", self.fixed_share
@@ -273,7 +274,7 @@ class MonthlyPool:
         if terms.defaulted_loans or pending or provisions:
             self.sheet.heading(place[1])
         if legacy := terms.defaulted_loans:
-            balance = self.inputs.cell(place, "balance", self.deal.pool.defaulted_balance, "money", "From the tape")
+            balance = self.inputs.cell(place, "balance", self.deal.pool.defaulted_balance, "money", "From the pool")
             rate = self.inputs.cell(
                 place, "recovery rate", legacy.recovery_rate, "share", "Or the scenario's, if lower"
             )

@@ -75,7 +75,9 @@ def write_read_me(book: Book, results: Results, model: Model, loan_level: bool) 
         page.text(row, 0, texts[0], style)
     page.band(row := row + 2, "Sheets")
     sheets = _SHEETS | {sheet.name: sheet.purpose for sheet in model.pool_sheets} | _LATER_SHEETS
-    if loan_level:
+    if loan_level and results.deal.pool.lines:
+        sheets["Loans"] = "Each representative line's figures. No loan tape was seen, and a line is not a real loan."
+    elif loan_level:
         sheets["Loans"] = "Each loan's figures. It identifies loans and borrowers, so share it with care."
     for texts in sheets.items():
         page.texts(row := row + 1, texts)
@@ -161,10 +163,15 @@ def write_parameters(book: Book, results: Results) -> None:
     page = Page(book, Sheet("Parameters"), purpose, [34, 40, 12, 52, 52])
     page.header(["Parameter", "Value", "Status", "Source", "Meaning"])
     row = HEADER_ROW
-    for result in results.methodologies.values():
-        page.band(row := row + 1, result.title)
-        page.paragraph(row := row + 1, "; ".join(result.editions), "note")
-        for one in result.parameters:
+    groups = [
+        (result.title, "; ".join(result.editions), result.parameters) for result in results.methodologies.values()
+    ]
+    if of_the_pool := list(results.deal.pool.parameters):
+        groups.append(("The pool", "No loan tape was seen.", of_the_pool))
+    for title, note, parameters in groups:
+        page.band(row := row + 1, title)
+        page.paragraph(row := row + 1, note, "note")
+        for one in parameters:
             page.texts(row := row + 1, [one.name, _as_written(one.value), one.status, one.source, one.meaning])
             page.text(row, 2, one.status, "" if one.status == "published" else "key")
     if not results.methodologies:
@@ -176,13 +183,14 @@ def loan_figures(results: Results) -> dict[str, pd.DataFrame]:
     loans = results.deal.pool.loans
     if len(loans) > _MOST_ROWS - HEADER_ROW:
         raise InputError(f"The pool's {len(loans):,} loans do not fit on a worksheet. Leave out --loan-level.")
-    tables = {"The tape, as read": loans[list(_TAPE)]}
+    origin = "Representative lines, not loans" if results.deal.pool.lines else "The tape, as read"
+    tables = {origin: loans[list(_TAPE)]}
     return tables | {result.title: result.loan_figures() for result in results.methodologies.values()}
 
 
 def write_loans(book: Book, tables: dict[str, pd.DataFrame]) -> None:
     columns = [(name, column) for table in tables.values() for name, column in table.items()]
-    page = Page(book, Sheet("Loans"), "Values, for each loan of the pool.", [22, 22] + [14] * (len(columns) - 2))
+    page = Page(book, Sheet("Loans"), "Values, for each row of the pool.", [22, 22] + [14] * (len(columns) - 2))
     numeric = [n for n, (_, column) in enumerate(columns) if pd.api.types.is_numeric_dtype(column)]
     page.header([words(name) for name, _ in columns], right=numeric)
     page.cells.autofilter(HEADER_ROW - 1, 0, HEADER_ROW - 1 + len(columns[0][1]), len(columns) - 1)

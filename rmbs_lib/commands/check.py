@@ -76,15 +76,14 @@ def _check_tape_alone(path: Path, outcome: _Outcome) -> None:
     from rmbs_lib.schema.tape import PoolTerms
     from rmbs_lib.schema.validation import validate
     from rmbs_lib.tape.detect import UnknownLayout
-    from rmbs_lib.tape.read import TapeError, read_pool
+    from rmbs_lib.tape.lines.source import pool_of
+    from rmbs_lib.tape.read import TapeError
 
-    terms = validate(PoolTerms, read_document(path))
+    document = read_document(path)
+    terms = validate(PoolTerms, document)
     outcome.inputs += filter(None, (terms.tape.loans, terms.tape.collateral))
-    spot = terms.foreign_currency.spot if terms.foreign_currency else None
     try:
-        pool = read_pool(
-            terms.tape, cut_off_date=terms.cut_off_date, currency=terms.currency, country=terms.country, spot=spot
-        )
+        pool = pool_of(terms, document)
         outcome.pool, outcome.findings = pool, pool.findings
     except TapeError as error:
         outcome.findings = error.findings
@@ -119,8 +118,9 @@ def _as_json(outcome: _Outcome) -> str:
     errors = [{"severity": "error", "code": "input", "message": problem} for problem in outcome.problems]
     content: dict[str, Any] = {"format": 1, "pool": None}
     if pool := outcome.pool:
+        content["pool"] = pool.summary()
+    if pool and not (pool.lines and pool.lines.figures):  # the rest describes a file of rows
         content |= {
-            "pool": pool.summary(),
             "layout": pool.layout,
             "left_out": pool.left_out.to_dict("index"),
             "completeness": pool.completeness.to_dict(),
@@ -131,10 +131,7 @@ def _as_json(outcome: _Outcome) -> str:
 
 def _show(outcome: _Outcome) -> None:
     if pool := outcome.pool:
-        print(
-            "Loans {loans:,}, borrowers {borrowers:,}, effective borrowers {effective_borrowers:,.0f}, "
-            "balance {balance:,.2f}\n".format(**pool.summary())
-        )
+        print(f"{pool.describe()}\n")
     for finding in outcome.findings:
         partial = finding.rows and finding.share != 1
         print(

@@ -36,12 +36,17 @@ def index_factors(
     gaps = []
     if (cut_off - end).days > _STALE_DAYS and (dates < cut_off).any():
         gaps.append(f"{name} ends in {end:%B %Y}. House prices are taken as flat from then to the cut-off.")
-    if early := int(((start - dates).dt.days > _STALE_DAYS).sum()):
-        gaps.append(f"{early:,} properties were valued before {name} starts, and are indexed only from its start.")
-    if undated := int(dates.isna().sum()):
-        gaps.append(f"{undated:,} properties have no valuation date, and are not indexed by {name}.")
+    if (early := (start - dates).dt.days > _STALE_DAYS).any():
+        gaps.append(f"{how_many(pool, early)} were valued before {name} starts, and are indexed only from its start.")
+    if (undated := dates.isna()).any():
+        gaps.append(f"{how_many(pool, undated)} have no valuation date, and are not indexed by {name}.")
     factors = 1 + np.where(change < 0, change, change * share_of_rises)
     return factors, [Finding("warning", "index_gap", message) for message in gaps]
+
+
+def how_many(pool: Pool, chosen: pd.Series) -> str:
+    """ "14 properties", to start a sentence. Representative lines are not properties, so they give no number."""
+    return "Some properties" if pool.lines else f"{chosen.sum():,} properties"
 
 
 def recovery_by_borrower(
@@ -53,6 +58,7 @@ def recovery_by_borrower(
     the rest. `debt` replaces the borrowers' balances, as for flexible loans drawn to their limit.
     """
     borrowers = pool.borrowers
-    proceeds = pool.by_borrower(sale_prices * (1 - variable_cost) - fixed_cost) - borrowers["prior_balance"].to_numpy()
+    fixed_costs = fixed_cost * pool.property_counts
+    proceeds = pool.by_borrower(sale_prices * (1 - variable_cost) - fixed_costs) - borrowers["prior_balance"].to_numpy()
     claims = (pool.borrower_balances if debt is None else debt) + borrowers["pari_passu_balance"].to_numpy()
     return np.clip(proceeds / claims, 0, 1)

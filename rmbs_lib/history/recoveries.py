@@ -13,7 +13,7 @@ from rmbs_lib.tape.select import by_region, select
 
 from .judgement import unjustified
 from .peers import beside_peers, typed_or_from_peers
-from .properties import index_factors, recovery_by_borrower, valuation_dates
+from .properties import how_many, index_factors, recovery_by_borrower, valuation_dates
 from .read import read_vintages
 from .result import BaseCase, Step
 from .segment import Segment
@@ -115,7 +115,9 @@ def _indexed_values(segment: Segment, spec: Fundamental) -> tuple[np.ndarray, li
     if spec.house_prices:
         indices.append((spec.house_prices, rest))
     elif rest.any():
-        message = f"{segment.name} takes {rest.sum():,} properties at their last valuations, with no house price index."
+        message = (
+            f"{segment.name} takes {how_many(pool, rest).lower()} at their last valuations, with no house price index."
+        )
         findings.append(Finding("warning", "not_indexed", message))
     for file, inside in indices:
         factors, gaps = index_factors(pool, read_series(file, "level"), file.file.name, dates=dates[inside])

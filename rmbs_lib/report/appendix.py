@@ -18,6 +18,7 @@ def parameters(results: Results) -> Html:
         group = groups.setdefault(listed(title for title, some in used.items() if parameter in some), [])
         if parameter not in group:
             group.append(parameter)
+    groups["The pool, with no tape"] = list(results.deal.pool.parameters)
     tables = [parameter_table(group, title) for title, group in groups.items() if group]
     return stack(*tables) if tables else nothing("No assumed or overridden parameter was used.")
 
@@ -26,7 +27,7 @@ def notes(results: Results) -> Html:
     """The findings that neither the summary nor the pool's chapter has shown."""
     shown = [*results.deal.pool.findings, *(one for one in results.findings if one.code == "long_horizon")]
     rest = findings(one for one in results.findings if one.severity != "warning" and one not in shown)
-    return rest or nothing("There is nothing to note besides the warnings and the checks on the tape.")
+    return rest or nothing("There is nothing to note besides the warnings and the checks on the pool.")
 
 
 def inputs(results: Results) -> Html:

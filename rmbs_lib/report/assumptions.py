@@ -13,7 +13,7 @@ from .style import BLUE, INK, RED, Chart, figure, legend, short
 from .tables import table
 from .text import Html, bullets, callout, code, element, say, stack, strong
 
-_OWNERS = TITLES | {"rate_stresses": "Rate paths", "history": "History"}
+_OWNERS = TITLES | {"rate_stresses": "Rate paths", "history": "History", "pool": "Pool"}
 _MOST_BARS = 20
 
 

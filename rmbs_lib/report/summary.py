@@ -18,14 +18,16 @@ def deal_facts(results: Results) -> Html:
     terms, pool = results.deal.terms, results.deal.pool
     figures = {
         "Pool": money(pool.balance, terms.currency),
-        "Loans": number(len(pool.loans)),
+        "Loans": number(pool.loan_count) if pool.loan_count else "Not given",
         "Country": terms.country,
         "Cut-off": date(terms.cut_off_date),
         "Legal maturity": date(terms.legal_maturity),
     }
     made_up = callout(strong("Made-up example."), " Neither the deal nor its data is real.", tone="warning")
     description = say(terms.description) if terms.description else None
-    return stack(description, facts(figures), made_up if terms.made_up else None)
+    rest = " The ratings rest on representative lines, and the pool's chapter says what those assume."
+    no_tape = callout(strong("No loan tape was seen."), rest, tone="warning") if pool.lines else None
+    return stack(description, facts(figures), no_tape, made_up if terms.made_up else None)
 
 
 def ratings(results: Results) -> Html:

@@ -10,13 +10,15 @@ import pandas as pd
 
 from rmbs_lib.errors import Finding
 from rmbs_lib.frozen import Frozen
+from rmbs_lib.schema.parameters import Parameter
+from rmbs_lib.shown import Block, Shown
 
 from .lines.provenance import Lines
 from .log import Severity, counted
 
 
-@dataclass(frozen=True, eq=False)
-class Pool(Frozen):
+@dataclass(frozen=True, eq=False, repr=False)
+class Pool(Frozen, Shown):
     """The performing loans at cut-off. Rates and LTVs are fractions, and money is in the deal's currency.
 
     A pool never changes. Each look at one of its tables gives a copy, and an edit stays in that copy: to rate other
@@ -94,6 +96,11 @@ class Pool(Frozen):
     def borrower_count(self) -> int | None:
         """The number of borrowers, or None if it is not known."""
         return self.lines.borrowers if self.lines else len(self.borrower_balances)
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        """Those that representative lines rest on. A loan tape needs none."""
+        return self.lines.parameters if self.lines else ()
 
     @cached_property
     def borrower_shares(self) -> np.ndarray:
@@ -176,6 +183,21 @@ class Pool(Frozen):
         """The share of the pool for which the tape gave a value, for each field that has a gap."""
         shares = {name: self.share(~gaps) for name, gaps in self.missing.items()}
         return pd.Series(shares, dtype=float, name="given").sort_values(ascending=False, kind="stable")
+
+    def describe(self) -> str:
+        """The pool's totals in a line, with no count that is not known."""
+        if self.lines is None:
+            return (
+                f"Loans {self.loan_count:,}, borrowers {self.borrower_count:,}, "
+                f"effective borrowers {self.effective_borrowers:,.0f}, balance {self.balance:,.2f}"
+            )
+        counts = {"loans": self.loan_count, "borrowers": self.borrower_count}
+        given = "".join(f"{name} {count:,}, " for name, count in counts.items() if count)
+        return f"No loan tape; {given}balance {self.balance:,.2f}"
+
+    def _blocks(self) -> list[Block]:
+        warnings = [f"Warning: {finding.message}" for finding in self.findings if finding.severity == "warning"]
+        return [self.describe(), *warnings]
 
     def summary(self) -> dict[str, float | None]:
         """The pool's totals, as results.json holds them. With no tape, what was not given is None."""

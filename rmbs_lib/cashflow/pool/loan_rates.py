@@ -28,8 +28,8 @@ def floating_terms(deal: Deal, fixed_for: np.ndarray) -> pd.DataFrame:
         reverts |= revised
     if rates is None and reverts.any():
         raise InputError(
-            f"{deal.where('rates')} is missing, but {reverts.sum():,} loans ({deal.pool.share(reverts):.1%} of the "
-            "pool) revert to a margin over an index. Add `rates: {index: NAME, level: 3%}`."
+            f"{deal.where('rates')} is missing, but {deal.pool.in_words(reverts)} "
+            "revert to a margin over an index. Add `rates: {index: NAME, level: 3%}`."
         )
     interval = np.ones(len(loans), dtype=np.int64)
     if rates and rates.loan_resets:

@@ -50,15 +50,17 @@ def criteria_tests(deal: Deal) -> pd.DataFrame:
 def criteria_findings(deal: Deal) -> tuple[Finding, ...]:
     if deal.terms.revolving is None:
         return ()
-    tests, findings = criteria_tests(deal), []
+    tests = criteria_tests(deal)
+    findings = []
+    subject = "The pool, as its representative lines have it," if deal.pool.lines else "The tape"
     for test in tests[~tests["met"].astype(bool)].itertuples():
         shown = "{:.2%}" if max(abs(test.level), abs(test.bound)) <= 2 else "{:,.1f}"
         level, bound = shown.format(test.level), shown.format(test.bound)
-        message = f'The tape fails "{test.test}": its {test.measure} is {level}, against a {test.side}imum of {bound}.'
+        message = f'{subject} fails "{test.test}": its {test.measure} is {level}, against a {test.side}imum of {bound}.'
         findings.append(Finding("warning", "criteria_failed", message))
     limits = _limits(deal)
     if absent := [limit.name for limit, figure, bound in limits if limit.where and bound and not figure.any()]:
-        message = f"The tape has no loans of the kind limited by {listed(absent)}, so the worst pool has none either."
+        message = f"{subject} has no loans of the kind limited by {listed(absent)}, so the worst pool has none either."
         findings.append(Finding("warning", "limit_unused", message))
     if not limits:
         message = (

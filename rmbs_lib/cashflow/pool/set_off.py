@@ -11,12 +11,21 @@ def set_off_exposure(deal: Deal) -> float:
     terms, pool = deal.terms.set_off, deal.pool
     if terms is None:
         return 0.0
+    if figures := deal.terms.pool:
+        if figures.set_off_exposure is None:
+            raise InputError(
+                f"{deal.where('set_off')} needs the borrowers' deposits, and the deal has no tape. Give the amount "
+                "that could be set off as `pool.set_off_exposure`, or remove the section."
+            )
+        exposure = figures.set_off_exposure
+        return exposure.value * pool.balance if exposure.of_pool else exposure.value
     deposits = pool.loans["deposits"]
     if deposits.isna().all() or ("deposits" in pool.missing and pool.missing["deposits"].all()):
         raise InputError(
             f"{deal.where('set_off')} needs the borrowers' deposits (RREL77), and the tape gives none. "
             "Add them to the tape, or remove the section."
         )
+    borrowers = pool.by_borrower(pool.property_counts) if pool.lines else 1
     # ESMA has a borrower's deposits shared out over their loans, so they add up.
-    exposed = np.bincount(pool.loans["borrower"], deposits.fillna(0)) - terms.deposit_guarantee
+    exposed = np.bincount(pool.loans["borrower"], deposits.fillna(0)) - terms.deposit_guarantee * borrowers
     return float(np.clip(exposed, 0, pool.borrower_balances).sum())

@@ -4,7 +4,7 @@ from rmbs_lib import Deal, Results
 from rmbs_lib.cashflow.pool.revolving import criteria_tests
 from rmbs_lib.cashflow.pool.set_off import set_off_exposure
 from rmbs_lib.errors import listed
-from rmbs_lib.report.formats import count, date, money, number, percent, share, words
+from rmbs_lib.report.formats import MISSING, count, date, money, number, percent, share, words
 from rmbs_lib.report.phrases import condition_words
 from rmbs_lib.report.stressed import stressed_scenario
 from rmbs_lib.report.text import Html, Tone, badge, bullets, say, stack, strong
@@ -34,17 +34,28 @@ def purchases(deal: Deal) -> Html:
     for criterion, test in zip(criteria, criteria_tests(deal).itertuples(), strict=True):
         is_a_rate = any(word in test.measure for word in ("share", "ltv", "rate", "margin"))
         level, bound = (percent(x) if is_a_rate else number(x, 1) for x in (test.level, test.bound))
+        result = badge("met", "good") if test.met else badge("not met", "bad")
+        if deal.pool.lines and not deal.pool.lines.shows(*_columns_tested(criterion)):
+            level = MISSING
+            result = badge("not known", "warning")
         rows.append(
             {
                 "criterion_or_limit": test.test,
                 "loans": _chosen(criterion.where or {}),
                 "measure": words(test.measure.replace(" ", "_")),
-                "the_tape": level,
+                "the_pool": level,
                 "allowed": f"At {'least' if test.side == 'min' else 'most'} {bound}",
-                "result": badge("met", "good") if test.met else badge("not met", "bad"),
+                "result": result,
             }
         )
     return stack(*parts, rows_table(rows, note="Shares and averages are weighted by balance at cut-off."))
+
+
+def _columns_tested(criterion: Criterion | Limit) -> tuple[list[str], bool]:
+    """The columns of the pool that a test reads, and whether their means are enough for it."""
+    if isinstance(criterion, Limit) and criterion.average:
+        return [criterion.average], True
+    return list(criterion.where or {}), False
 
 
 def _chosen(where: Where) -> str:
@@ -105,6 +116,8 @@ def _exposures(results: Results) -> Html | None:
     if set_off := terms.set_off:
         guarantee = money(set_off.deposit_guarantee, terms.currency)
         what = f"Deposits above the guarantee of {guarantee}, up to each borrower's debt,"
+        if terms.pool:
+            what = "The deposits at risk, as the deal file gives them,"
         taken = f"In month {set_off.month}, {percent(set_off.share, 0)} of that exposure is set off."
         items.append((strong("Set-off."), f" {what} come to {cost(set_off_exposure(deal), set_off.reserve)} {taken}"))
     if (pause := terms.servicer_interruption) and pause.months:
