@@ -112,7 +112,7 @@ def region_penalty(pool: Pool, country: ScopeParameters) -> np.ndarray:
 
 def borrower_excess(pool: Pool, country: ScopeParameters) -> np.ndarray:
     """The part of each loan that takes 100% because its borrower is too large."""
-    excess = np.maximum(1 - country.borrower_limit * pool.balance / pool.borrower_balances, 0)
+    excess = 1 - country.borrower_limit / np.maximum(pool.borrower_shares, country.borrower_limit)
     return country.borrower_excess_weight * excess[pool.loans["borrower"]]
 
 
