@@ -33,10 +33,15 @@ def read_actuals(path: Path) -> pd.DataFrame:
         with problems.gather():
             if header in columns:
                 raise InputError(f"{table.name}: has two columns for {header}. Keep one.")
-            parse = {"date": values.dates, "index": values.rates}.get(header, values.numbers)
+            parse = {"date": values.dates, "index": values.rates}.get(header, _amounts)
             columns[header] = parse(table.column(place))  # type: ignore[operator]
     problems.raise_any()
     return pd.DataFrame(columns)
+
+
+def _amounts(column: values.Column) -> np.ndarray:
+    """A lone dash is how an accounting format shows 0."""
+    return np.where(column.matches(r"^[-–—]$"), 0.0, values.numbers(column))
 
 
 def replay(deal: Deal, actuals: pd.DataFrame, name: str = "The actual collections") -> CashFlows:
@@ -98,9 +103,12 @@ def _check(deal: Deal, actuals: pd.DataFrame, name: str) -> None:
         elif column != "date":
             figures = pd.to_numeric(actuals[column], errors="coerce")
             low, high = (-0.2, 0.2) if column == "index" else (0, 1e15)
-            if not figures.between(low, high).all():
+            faulty = ~figures.between(low, high)
+            if faulty.any():
                 kind = "a rate, such as 2% or 0.02" if column == "index" else "an amount of 0 or more"
-                problems.append(f"{name}: {column} must hold {kind} on every date.")
+                dates = actuals.loc[faulty, "date"] if "date" in actuals else []
+                where = f", but does not on {listed(str(date)[:10] for date in dates[:3])}" if len(dates) else ""
+                problems.append(f"{name}: {column} must hold {kind} on every date{where}.")
     if actuals.empty:
         problems.append(f"{name}: there are no rows. Give one for each payment date.")
     problems.raise_any()

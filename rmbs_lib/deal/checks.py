@@ -227,24 +227,12 @@ def _gaps(terms: Terms) -> Iterator[Finding]:
 
 
 def structure_findings(terms: Terms, pool: Pool, amount: Callable[..., float]) -> Iterator[Finding]:
-    """What is allowed, but likely to be a slip."""
+    """What the terms allow, but a reader of the results should know. Figures out of range are `plausibility`'s."""
     balances = {note.name: amount(note.balance) for note in terms.notes}
     loans = terms.state.original_pool_balance if terms.state else pool.balance
     loans += amount(terms.prefunding.amount) if terms.prefunding else 0
-    assets = loans + sum(amount(reserve.balance) for reserve in terms.reserves)
     yield from leak_findings(terms, balances, loans)
     yield from _gaps(terms)
-    if not 0.5 <= (ratio := sum(balances.values()) / assets) <= 1.05:
-        message = f"The notes are {ratio:.1%} of the pool and reserves. Check their balances and the tape's units."
-        yield Finding("warning", "notes_against_assets", message)
-    if tiny := [name for name, balance in balances.items() if balance <= 100]:
-        message = f"The balance of {listed(tiny)} is read as money, and is 100 or less. For a share, write it with %."
-        yield Finding("warning", "tiny_note", message)
-    last = int(pool.loans["remaining_months"].max())
-    if last > (months := months_between(terms.cut_off_date, terms.legal_maturity)):
-        late = pool.loans["remaining_months"] > months
-        message = f"{pool.share(late):.1%} of the pool matures after the notes. What it pays after them does not count."
-        yield Finding("warning", "loans_outlast_notes", message, count=int(late.sum()), share=pool.share(late))
     if terms.arrears is None and (idle := [trigger.name for trigger in terms.triggers if trigger.measure == "arrears"]):
         message = f"The deal has no `arrears` assumption, so trigger {listed(idle)} counts none, not even the tape's."
         yield Finding("warning", "no_arrears", message)

@@ -30,6 +30,7 @@ from rmbs_lib.tape.pool import Pool
 
 from .changes import changed
 from .checks import check_sizes, check_terms, structure_findings
+from .limits import check_limits
 from .references import check_references
 
 PARAMETER_SETS: tuple[type[Values], ...] = (*PARAMETER_TYPES, RateStressParameters, HistoryParameters, PoolParameters)
@@ -137,6 +138,7 @@ def load_deal(path: str | os.PathLike[str], tape: pd.DataFrame | None = None) ->
 
 
 def _build(document: Document, frame: pd.DataFrame | None, earlier: Deal | None = None) -> Deal:
+    Problems(check_limits(document)).raise_any()
     problems = Problems(document.problems)
     terms, faulty = _terms(document if frame is None else _without_loans_file(document), problems)
     problems.extend(check_references(document.data if faulty else terms, document))

@@ -4,27 +4,14 @@ from pathlib import Path
 
 import pandas as pd
 
+from rmbs_lib.deal.load import PARAMETER_SETS
 from rmbs_lib.files.document import Document, read_document
 from rmbs_lib.plausibility import bounds_type
 from rmbs_lib.resources import PARAMETERS
-from rmbs_lib.schema.creditreform import CreditreformParameters
-from rmbs_lib.schema.dbrs import DbrsParameters
-from rmbs_lib.schema.history import HistoryParameters
-from rmbs_lib.schema.parameters import Overridable, Parameters, V, Values, load_parameters
-from rmbs_lib.schema.rate_stresses import RateStressParameters
-from rmbs_lib.schema.scope import ScopeParameters
+from rmbs_lib.schema.parameters import Overridable, Parameters, V, load_parameters
 
 from .tables import parameter_table, table
 from .text import Html, badge, code, element, heading, stack
-
-_KINDS: tuple[type[Values], ...] = (
-    ScopeParameters,
-    DbrsParameters,
-    CreditreformParameters,
-    RateStressParameters,
-    HistoryParameters,
-    bounds_type(),
-)
 
 
 def sections() -> pd.DataFrame:
@@ -64,7 +51,7 @@ def shipped_parameters(kind: type[V], country: str) -> Parameters[V]:
 def parameter_tables() -> Html:
     """Every parameter in the package, under the file that holds it."""
     blocks = []
-    for kind in _KINDS:
+    for kind in (*PARAMETER_SETS, bounds_type()):
         folder = PARAMETERS / kind.folder
         countries = sorted(folder.glob("??.yaml"))
         for file in (folder / "common.yaml", *countries):

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from rmbs_lib import InputError, load_deal, rate
-from rmbs_lib.cashflow.actuals import replay
+from rmbs_lib.cashflow.actuals import read_actuals, replay
 from rmbs_lib.files.document import read_document
 from rmbs_lib.plausibility import reported_slips, slips
 from rmbs_lib.plausibility.table import CHECKS, PRICE_CHECKS, REPORTED_CHECKS
@@ -315,3 +315,12 @@ def test_the_hint_for_a_bare_number_offers_only_what_is_accepted(key, bare, hint
     with pytest.raises(InputError) as refusal:
         example(PT).change({key: bare})
     assert str(refusal.value).endswith(hint)
+
+
+def test_a_dash_in_reported_collections_is_zero_and_a_blank_is_refused_by_its_date(tmp_path):
+    header = "date,interest,scheduled_principal,prepayments,defaults,recoveries\n2026-12-31,1100100,900100,1800100,"
+    (tmp_path / "dash.csv").write_text(header + " -   ,–\n", encoding="utf-8")
+    assert read_actuals(tmp_path / "dash.csv")[["defaults", "recoveries"]].to_numpy().tolist() == [[0, 0]]
+    (tmp_path / "blank.csv").write_text(header + "n/a,0\n", encoding="utf-8")
+    with pytest.raises(InputError, match=r"defaults must hold an amount .* but does not on 2026-12-31"):
+        replay(example(PT), read_actuals(tmp_path / "blank.csv"))
