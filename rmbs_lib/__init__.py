@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .analysis.comparison import compare
     from .analysis.grid import rating_grid
+    from .analysis.pricing import price
     from .analysis.saving import save_deal
     from .analysis.sizing import size_notes
     from .analysis.strata import read_tape, stratify
@@ -34,6 +35,7 @@ __all__ = [
     "fit_recoveries",
     "implied_rating",
     "load_deal",
+    "price",
     "project",
     "rate",
     "rating_grid",
@@ -53,6 +55,7 @@ _HOMES = {
     "Results": "results",
     "compare": "analysis.comparison",
     "load_deal": "deal.load",
+    "price": "analysis.pricing",
     "rate": "results",
     "rating_grid": "analysis.grid",
     "save_deal": "analysis.saving",

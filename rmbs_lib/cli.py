@@ -10,7 +10,7 @@ import typer
 
 from .errors import InputError
 
-COMMANDS = ("report", "rate", "check", "cashflow", "init", "vintage", "size", "compare")
+COMMANDS = ("report", "rate", "check", "cashflow", "price", "init", "vintage", "size", "compare")
 
 app = typer.Typer(
     help="Rate European RMBS by the published methodologies of Scope, DBRS and Creditreform.",
