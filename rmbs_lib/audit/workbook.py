@@ -6,6 +6,7 @@ import os
 from pathlib import Path
 
 from rmbs_lib import Results
+from rmbs_lib.files.writing import write_file
 from rmbs_lib.report.stressed import Stressed, stressed_scenario
 
 from . import live, records
@@ -16,7 +17,7 @@ from .page import Book
 
 def write_audit(results: Results, path: str | os.PathLike[str], loan_level: bool = False) -> None:
     """Write the audit workbook. `loan_level` adds a sheet that has each loan's ids and figures."""
-    Path(path).write_bytes(workbook(results, stressed_scenario(results), loan_level))
+    write_file(Path(path).expanduser(), workbook(results, stressed_scenario(results), loan_level))
 
 
 def workbook(results: Results, scenario: Stressed, loan_level: bool = False) -> bytes:

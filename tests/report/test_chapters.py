@@ -142,4 +142,5 @@ def test_a_notebook_says_the_same_needs_in_its_metadata_and_its_setup(path):
     needs = notebook.metadata.rmbs.get("needs")
     for cell in notebook.cells:
         if "start(deal_file" in cell.source and tagged(cell, "setup"):
-            assert re.findall(r'start\(deal_file[^)]*needs="([^"]*)"', cell.source) == ([needs] if needs else [])
+            joined = re.sub(r'"\s+"', "", cell.source)  # a long text may be split over lines
+            assert f'"{needs}"' in joined if needs else "needs=" not in joined
