@@ -30,6 +30,7 @@ from rmbs_lib.tape.pool import Pool
 
 from .changes import changed
 from .checks import check_sizes, check_terms, structure_findings
+from .indices import index_findings
 from .limits import check_limits
 from .references import check_references
 
@@ -104,7 +105,8 @@ class Deal(Frozen):
 
     @cached_property
     def findings(self) -> tuple[Finding, ...]:
-        return (*self.pool.findings, *structure_findings(self.terms, self.pool, self.amount))
+        structure = structure_findings(self.terms, self.pool, self.amount)
+        return (*self.pool.findings, *index_findings(self.terms.rates, self.pool), *structure)
 
     @property
     def files(self) -> tuple[Path, ...]:
