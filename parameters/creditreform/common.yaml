@@ -20,6 +20,13 @@ max_loss_horizon:
   status: published
   meaning: The longest horizon for the fall in house prices, in years.
 
+granular_borrowers:
+  value: 500
+  source: Our assumption. Section 3.4.1 takes the pool to be large, and gives no size. This is Scope's figure.
+  status: assumed
+  meaning: The effective number of borrowers up to which a pool draws a warning that it is too small.
+  range: [250, 1000]
+
 default_horizon:
   value: wal
   source: Our assumption. The text names the pool's weighted average life, but not how it is measured.

@@ -153,6 +153,11 @@ unknown_valuation_haircut:
   range: [0%, 10%]
 
 # Cash flows
+least_recovery_lags:
+  value: {PT: 36}
+  source: DBRS, Portuguese Residential Mortgage Addendum (September 2023), Foreclosure Timing
+  status: published
+  meaning: By country, the months of recovery lag under which a deal draws a warning
 slow_cpr:
   value: 5%
   source: &speeds DBRS, Master European RMBS Methodology (September 2023), Prepayment Speeds

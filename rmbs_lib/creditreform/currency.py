@@ -12,6 +12,7 @@ from rmbs_lib.cashflow.pool.currency import foreign_shares
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import Finding, InputError, Problems, listed
 from rmbs_lib.files.series import read_series
+from rmbs_lib.frozen import Frozen
 from rmbs_lib.schema.creditreform import CreditreformSection
 from rmbs_lib.schema.fields import SeriesFile
 
@@ -20,8 +21,8 @@ _FAR_FROM_SPOT = 1.25  # as a factor, either way
 
 
 @dataclass(frozen=True, eq=False)
-class CurrencyStress:
-    """Paths have a row for each notch and a column for each month from cut-off. The last month's value lasts."""
+class CurrencyStress(Frozen):
+    """The stress on unhedged currencies. Paths are by notch and month from cut-off; the last month's lasts."""
 
     shares: dict[str, float]  # of the pool, unhedged
     devaluation: np.ndarray  # of the basket, against the deal's currency
@@ -58,7 +59,8 @@ def currency_stress(
     months = np.arange(int(np.ceil(12 * horizon)) + 1)
     at_risk = np.outer(stress_factors(probabilities), volatility * np.sqrt(months))
     # A trend counts only where it adds to the stress.
-    devaluation, appreciation = -np.expm1(min(mean, 0) * months - at_risk), np.expm1(max(mean, 0) * months + at_risk)
+    devaluation = -np.expm1(min(mean, 0) * months - at_risk)
+    appreciation = np.expm1(max(mean, 0) * months + at_risk)
     message = (
         f"{exposure}. Creditreform's scenarios cut its collections by up to {devaluation[0, -1]:.1%} at AAAsf. The "
         f"opposite stress is a rise of {appreciation[0, -1]:.1%}; what that would do to borrowers is left to the "
@@ -72,10 +74,11 @@ def _basket_returns(
     deal: Deal, history: SeriesFile, spot: dict[str, float], shares: dict[str, float]
 ) -> tuple[pd.Series, list[Finding]]:
     """Monthly log returns on the currencies, weighted as in the pool, over the dates that they all have."""
-    place, problems = f"{deal.where('foreign_currency', 'history')} ({history.file.name})", Problems()
+    location = f"{deal.where('foreign_currency', 'history')} ({history.file.name})"
+    problems = Problems()
     if history.column and len(shares) > 1:
         raise InputError(
-            f"{place} names one column, but the pool is in {listed(shares)}. Head a column with each code."
+            f"{location} names one column, but the pool is in {listed(shares)}. Head a column with each code."
         )
     quotes = {}
     for currency in shares:
@@ -85,9 +88,9 @@ def _basket_returns(
     table = pd.DataFrame(quotes).dropna()
     # Quotes are foreign units for one of the deal's, so the foreign money is worth their inverse.
     value = -np.log(table) @ pd.Series(shares) / sum(shares.values())
-    basket = sample(value, _NEEDS, deal.terms.cut_off_date, place)
+    basket = sample(value, _NEEDS, deal.terms.cut_off_date, location)
     if basket.step > 1:
-        raise InputError(f"{place} has a quote every {basket.step} months. Give monthly or daily quotes.")
+        raise InputError(f"{location} has a quote every {basket.step} months. Give monthly or daily quotes.")
     findings = list(basket.findings)
     for currency, last in table.loc[: basket.values.index[-1]].iloc[-1].items():
         if abs(np.log(last / spot[currency])) > np.log(_FAR_FROM_SPOT):

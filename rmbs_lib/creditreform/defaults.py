@@ -29,13 +29,14 @@ class Life:
 
 
 def pool_life(deal: Deal, base_cpr: float, values: CreditreformParameters) -> Life:
+    """The pool's life with no defaults, measured as the parameter default_horizon says."""
     cpr = base_cpr if values.default_horizon == "wal" else 0.0
     years = remaining_term(deal.pool) if values.default_horizon == "remaining_term" else pool_wal(deal, cpr)
     return Life(years, cpr, values.base_case_form)
 
 
 def remaining_term(pool: Pool) -> float:
-    """The weighted average, in years."""
+    """The loans' remaining term in years, weighted by balance."""
     return float(np.average(pool.loans["remaining_months"], weights=pool.loans["balance"])) / 12
 
 
@@ -51,14 +52,20 @@ class AnnualRates:
 
 def annual_rates(deal: Deal, section: CreditreformSection, life: Life) -> AnnualRates:
     """Each loan's rate: its sub-pool's, or else the section's."""
-    loans, problems, findings = deal.pool.loans, Problems(), []
-    by_loan, left, sub_pools = np.zeros(len(loans)), np.ones(len(loans), dtype=bool), {}
+    assert section.annual_default_rate is not None  # only a deal with `levels` has none
+    loans = deal.pool.loans
+    problems = Problems()
+    findings = []
+    sub_pools = {}
+    by_loan = np.zeros(len(loans))
+    left = np.ones(len(loans), dtype=bool)
     for n, sub_pool in enumerate(section.sub_pools):
         keys = ("creditreform", "sub_pools", n)
         with problems.gather():
             chosen = left & select(loans, sub_pool.where, deal.where(*keys, "where"))
             if not chosen.any():
                 message = f'No loan is in Creditreform\'s sub-pool "{sub_pool.name}", so its default rate is not used.'
+                message += " Correct its `where`, or remove it."
                 findings.append(Finding("warning", "empty_sub_pool", message))
                 continue
             left &= ~chosen

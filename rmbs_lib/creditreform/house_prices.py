@@ -10,6 +10,7 @@ from rmbs_lib.cashflow.market.stress import by_notch
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import Finding, InputError
 from rmbs_lib.files.series import read_series
+from rmbs_lib.frozen import Frozen
 from rmbs_lib.schema.creditreform import CreditreformParameters, CreditreformSection
 
 from .arima import Arima, fit
@@ -32,7 +33,9 @@ class Fall:
 
 
 @dataclass(frozen=True, eq=False)
-class HousePrices:
+class HousePrices(Frozen):
+    """Each rating's haircut, as a share of the price, and where it came from."""
+
     haircuts: np.ndarray  # by notch
     horizon: float  # years
     series: pd.Series | None = None  # the user's, up to cut-off
@@ -46,22 +49,24 @@ def house_price_stress(
     deal: Deal, section: CreditreformSection, values: CreditreformParameters, horizon: float, probabilities: np.ndarray
 ) -> HousePrices:
     """The fall within `horizon` years that is passed with each notch's probability."""
-    typed, cut_off = section.house_price_declines, deal.terms.cut_off_date
+    typed = section.house_price_declines
+    cut_off = deal.terms.cut_off_date
     if section.house_prices is None:
         return HousePrices(by_notch(typed or {}), horizon)
-    place = f"{deal.where('creditreform', 'house_prices')} ({section.house_prices.file.name})"
+    location = f"{deal.where('creditreform', 'house_prices')} ({section.house_prices.file.name})"
     series = read_series(section.house_prices, "level").loc[: pd.Timestamp(cut_off)]
     if typed:
         if series.empty:
-            raise InputError(f"{place} starts after the cut-off date. Give an earlier history, or remove it.")
+            raise InputError(f"{location} starts after the cut-off date. Give an earlier history, or remove it.")
         worst = worst_fall(series, horizon)
         return HousePrices(by_notch(typed), horizon, series, worst, findings=_typed_findings(typed["AAA"], worst))
 
-    history = sample(series, _NEEDS, cut_off, place, values.house_price_years)
+    history = sample(series, _NEEDS, cut_off, location, values.house_price_years)
     model = fit(np.log(history.values).tolist(), history.step, values.house_price_differences)
     if model is None:
         raise InputError(
-            f"{place} never leaves its trend, so there is no risk to measure. Check the column, or {_NEEDS.otherwise}."
+            f"{location} never leaves its trend, so there is no risk to measure. "
+            f"Check the column, or {_NEEDS.otherwise}."
         )
     worst = worst_fall(series, horizon)
     findings = [*history.findings, *_oddities(history, worst_fall(series, 100))]
@@ -106,6 +111,7 @@ def worst_fall(series: pd.Series, years: float) -> Fall:
 
 def _typed_findings(haircut: float, worst: Fall) -> tuple[Finding, ...]:
     message = f"The house price decline typed for AAAsf, {haircut:.1%}, is milder than the worst on record ({worst})."
+    message += " Raise creditreform.house_price_declines, or remove it to take the model's."
     return (Finding("warning", "mild_haircuts", message),) if haircut < worst.depth else ()
 
 

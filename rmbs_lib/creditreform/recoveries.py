@@ -6,6 +6,7 @@ import numpy as np
 
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import Finding
+from rmbs_lib.frozen import Frozen
 from rmbs_lib.history.properties import index_factors, recovery_by_borrower
 from rmbs_lib.schema.creditreform import CreditreformParameters, CreditreformSection
 from rmbs_lib.tape.pool import Pool
@@ -14,9 +15,10 @@ from .house_prices import HousePrices
 
 
 @dataclass(frozen=True, eq=False)
-class Recoveries:
-    """Before the analyst's adjustments. Loans are in the pool's order."""
+class Recoveries(Frozen):
+    """What each loan recovers at each rating, before the analyst's adjustments. Rows follow the pool's tables."""
 
+    indexed_values: np.ndarray  # of each property
     ltvs: np.ndarray  # of each loan's borrower, on indexed values; infinite with no value
     rates: np.ndarray  # a row for each notch, a column for each loan
     indexation: float  # the change that indexing makes to the properties' total value
@@ -26,6 +28,7 @@ class Recoveries:
 def recoveries(
     deal: Deal, section: CreditreformSection, values: CreditreformParameters, prices: HousePrices
 ) -> Recoveries:
+    """Index each property to cut-off, and sell it after each rating's haircut."""
     pool = deal.pool
     findings: list[Finding] = []
     original = indexed = pool.properties["original_value"].to_numpy()
@@ -38,7 +41,7 @@ def recoveries(
     ltvs = np.divide(claims, worth, out=np.full(len(worth), np.inf), where=worth > 0)
     rates = np.array([forced_sale(pool, indexed * (1 - haircut), values)[borrower] for haircut in prices.haircuts])
     indexation = float(indexed.sum() / original.sum() - 1) if original.any() else 0.0
-    return Recoveries(ltvs[borrower], rates, indexation, tuple(findings))
+    return Recoveries(indexed, ltvs[borrower], rates, indexation, tuple(findings))
 
 
 def forced_sale(pool: Pool, market_values: np.ndarray, values: CreditreformParameters) -> np.ndarray:

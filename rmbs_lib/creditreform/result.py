@@ -10,25 +10,27 @@ import pandas as pd
 from rmbs_lib.cashflow.market.stress import RateStresses
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.methodology.controls import Control, cpr_control, default_rate_control
+from rmbs_lib.methodology.levels import rebased_levels, typed_controls
 from rmbs_lib.methodology.pass_or_fail import PassOrFailResult
 from rmbs_lib.methodology.protocol import Approach
 from rmbs_lib.methodology.review import Rebasing, written_rate
-from rmbs_lib.notches import NOTCHES
-from rmbs_lib.schema.creditreform import CreditreformParameters
+from rmbs_lib.schema.creditreform import CreditreformParameters, CreditreformSection
 
 from . import scenarios
-from .collateral import BELOW, Collateral
-
-_ADJUSTMENTS = "creditreform.adjustments"
+from .collateral import RATINGS, Collateral, Stress
+from .defaults import ADJUSTMENTS
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class CreditreformResult(PassOrFailResult[Collateral]):
-    """`levels` has the columns of `Collateral.levels`, and those of `stress_levels`."""
+class CreditreformResult(PassOrFailResult[Stress]):
+    """A deal rated by Creditreform's methodology. `levels` also has each rating's haircuts and cash flow stresses.
+
+    `collateral` is a `Collateral`, with the working, unless the deal types its own levels.
+    """
 
     name: ClassVar[str] = CreditreformParameters.folder
     title: ClassVar[str] = CreditreformParameters.title
-    spelling: ClassVar[tuple[str, ...]] = (*(f"{rating}sf" for rating in NOTCHES), BELOW)
+    spelling: ClassVar[tuple[str, ...]] = (*RATINGS, f"below {RATINGS[-1]}")
     approach: ClassVar[Approach] = Approach(
         measures="Full and timely payment in every scenario",
         defaults="Vasicek, with a fixed correlation",
@@ -37,6 +39,7 @@ class CreditreformResult(PassOrFailResult[Collateral]):
     )
 
     rate_stresses: RateStresses
+    shocks: dict[str, scenarios.Shock]  # of the sensitivities; none without detail
 
     @property
     def base_cpr(self) -> float:
@@ -44,50 +47,80 @@ class CreditreformResult(PassOrFailResult[Collateral]):
 
     @cached_property
     def sensitivities(self) -> pd.DataFrame:
-        """The ratings under each further shock. Worked out only when asked for, since it takes as long as rating."""
-        return scenarios.sensitivities(self.deal, self.cases)
+        """Each rated note's rating (a column), before caps, under each shock (a row). It is worked out on first use."""
+        shocks = self.shocks or scenarios.shocks(self.deal.parameters(CreditreformParameters).values)
+        return scenarios.sensitivities(self.deal, self.cases, shocks)
 
     def to_dict(self) -> dict[str, Any]:
-        collateral, prices = self.collateral, self.collateral.house_prices
+        working = self._working
         return {
-            "annual_default_rate": collateral.annual_default_rate.value,
-            "prepayment_rate": collateral.prepayment_rate.value,
-            "house_prices": {
-                "model": prices.model.name if prices.model else "typed",
-                "horizon": prices.horizon,
-                "worst_fall": prices.worst_fall.depth if prices.worst_fall else None,
-                "indexation": collateral.recoveries.indexation,
-            },
+            "annual_default_rate": working.annual_default_rate.value if working else None,
+            "prepayment_rate": self.base_cpr,
+            "house_prices": _house_prices(working) if working else None,
             **super().to_dict(),
+            **({"sensitivities": self.sensitivities.to_dict("index")} if self.shocks else {}),
         }
 
     def loan_figures(self) -> pd.DataFrame:
-        recoveries, ratings = self.collateral.recoveries, self.levels.index
-        rates = {f"{ratings[notch]}_recovery_rate": recoveries.rates[notch] for notch in (0, -1)}
+        if self._working is None:
+            return pd.DataFrame(index=self.deal.pool.loans.index)
+        recoveries = self._working.recoveries
+        rates = {f"{RATINGS[notch]}_recovery_rate": recoveries.rates[notch] for notch in (0, -1)}
         return pd.DataFrame({"indexed_ltv": recoveries.ltvs} | rates)
 
     def controls(self) -> Iterator[Control]:
-        section = self.deal.terms.creditreform
-        assert section is not None
-        if not section.sub_pools:
-            unadjusted = [step for step in self.collateral.annual_default_rate.steps if step.adjustment != _ADJUSTMENTS]
-            yield default_rate_control("Annual default rate", "creditreform.annual_default_rate", unadjusted[-1].value)
-        role = "defaults" if section.sub_pools else "adjustment"
-        key = f"{_ADJUSTMENTS}.default_rate.economy"
-        yield Control(role, "Adjustment to defaults", key, section.adjustments.default_rate.economy, -0.5, 2, 0.01)
-        key = f"{_ADJUSTMENTS}.recovery_rate.economy"
-        adjustment = section.adjustments.recovery_rate.economy
-        yield Control("recoveries", "Adjustment to recoveries", key, adjustment, -0.5, 0.25, 0.01)
+        section = _section(self.deal)
+        if section.levels:
+            yield from typed_controls(self.deal, self.name, section.levels)
+        elif self._working:
+            yield from _working_controls(section, self._working)
         yield cpr_control("CPR", "creditreform.prepayment_rate", self.base_cpr)
 
     def rebase(self, today: Deal, factor: float) -> Rebasing:
-        """The re-based rate takes the place of any derivation, and of the adjustments that it already holds."""
-        rate = self.collateral.annual_default_rate.value
+        """The re-based rate takes the place of any derivation, and of the adjustments that it already holds.
+
+        Typed levels are scaled, as they stood at closing if they did.
+        """
+        if levels := _section(self.deal).levels or _section(today).levels:
+            return rebased_levels(self.name, levels, factor)
+        assert self._working is not None
+        rate = self._working.annual_default_rate.value
         rebased = min(rate * factor, 1)
         written = today.document.data[self.name]
         changes: dict[str, Any] = {"creditreform.annual_default_rate": written_rate(rebased)}
         if "sub_pools" in written:
             changes["creditreform.sub_pools"] = None
         if "default_rate" in (written.get("adjustments") or {}):
-            changes[f"{_ADJUSTMENTS}.default_rate"] = None
+            changes[f"{ADJUSTMENTS}.default_rate"] = None
         return Rebasing("yearly", rate, rate, rebased, changes)
+
+    @property
+    def _working(self) -> Collateral | None:
+        return self.collateral if isinstance(self.collateral, Collateral) else None
+
+
+def _section(deal: Deal) -> CreditreformSection:
+    assert deal.terms.creditreform is not None
+    return deal.terms.creditreform
+
+
+def _house_prices(collateral: Collateral) -> dict[str, Any]:
+    prices = collateral.house_prices
+    return {
+        "model": prices.model.name if prices.model else "typed",
+        "horizon": prices.horizon,
+        "worst_fall": prices.worst_fall.depth if prices.worst_fall else None,
+        "indexation": collateral.recoveries.indexation,
+    }
+
+
+def _working_controls(section: CreditreformSection, collateral: Collateral) -> Iterator[Control]:
+    if not section.sub_pools:
+        unadjusted = [step for step in collateral.annual_default_rate.steps if step.adjustment != ADJUSTMENTS]
+        yield default_rate_control("Annual default rate", "creditreform.annual_default_rate", unadjusted[-1].value)
+    role = "defaults" if section.sub_pools else "adjustment"
+    key = f"{ADJUSTMENTS}.default_rate.economy"
+    yield Control(role, "Adjustment to defaults", key, section.adjustments.default_rate.economy, -0.5, 2, 0.01)
+    key = f"{ADJUSTMENTS}.recovery_rate.economy"
+    adjustment = section.adjustments.recovery_rate.economy
+    yield Control("recoveries", "Adjustment to recoveries", key, adjustment, -0.5, 0.25, 0.01)

@@ -1,6 +1,6 @@
 """The lender's history: the benchmark two-year PD, and the check of the base case against the vintages."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import pandas as pd
@@ -26,9 +26,12 @@ def weighted_benchmark(two_year_pds: ArrayLike, pool_shares: ArrayLike) -> float
     return float(np.average(np.asarray(two_year_pds, dtype=float), weights=np.asarray(pool_shares, dtype=float)))
 
 
-def benchmark(deal: Deal, section: DbrsSection) -> BaseCase:
-    """The benchmark two-year PD. If it is derived, `tables["vintages"]` has each one's two_year_pd and pool_share."""
-    spec, made = section.benchmark_default_rate, deal.pool.loans["origination_date"]
+def benchmark(deal: Deal, section: DbrsSection) -> BaseCase | None:
+    """The benchmark two-year PD, if the deal has one. `tables["vintages"]` has each two_year_pd and pool_share."""
+    spec = section.benchmark_default_rate
+    made = deal.pool.loans["origination_date"]
+    if spec is None:
+        return None
     if not isinstance(spec, Benchmark):
         return BaseCase.typed(spec)
     if spec.vintages is None:
@@ -38,13 +41,13 @@ def benchmark(deal: Deal, section: DbrsSection) -> BaseCase:
 
     from rmbs_lib.history.read import read_triangle
 
-    place = deal.where(*_KEYS, "vintages")
-    triangle = read_triangle(spec.vintages, place)
+    location = deal.where(*_KEYS, "vintages")
+    triangle = read_triangle(spec.vintages, location)
     pds = triangle.cumulative.apply(_two_year_pd, axis=1).dropna()
     weights = triangle.weights[pds.index]
     if not weights.sum():
         raise InputError(
-            f"{place} has no cohort that is observed for {PD_MONTHS} months and has a weight. "
+            f"{location} has no cohort that is observed for {PD_MONTHS} months and has a weight. "
             "Give older cohorts, or type the benchmark."
         )
     route = f"two-year PDs of the vintages in {spec.vintages.file.name}"
@@ -52,10 +55,23 @@ def benchmark(deal: Deal, section: DbrsSection) -> BaseCase:
     return derived.noting(*triangle.findings)
 
 
+def two_year_pds(deal: Deal, section: DbrsSection) -> pd.DataFrame:
+    """Each vintage's two_year_pd and pool_share. A typed benchmark is a single row, and a missing one is 0."""
+    found = benchmark(deal, section)
+    if found and "vintages" in found.tables:
+        return found.tables["vintages"]
+    return pd.DataFrame({"two_year_pd": found.value if found else 0.0, "pool_share": 1.0}, ["Whole pool"])
+
+
 def reasonableness(deal: Deal, section: DbrsSection, base: float) -> tuple["VintageAnalysis | None", list[Finding]]:
-    """Set the base case beside what the lender's vintages imply for a pool of this age. Nothing is adjusted."""
+    """Set the base case beside what the lender's vintages imply for a pool of this age. Nothing is adjusted.
+
+    Vintages that cannot be completed give a finding, and never stop the rating.
+    """
     spec, keys = _vintages(section)
     if spec is None:
+        if section.benchmark_default_rate is None:  # a published base case has had DBRS's own check
+            return None, []
         message = (
             "DBRS checks its base case against the lender's vintages, since its multiples were validated in other "
             "countries. That check is not made here: give dbrs.vintages."
@@ -66,7 +82,15 @@ def reasonableness(deal: Deal, section: DbrsSection, base: float) -> tuple["Vint
 
     loans = deal.pool.loans
     seasoning = float(np.average(loans["age_months"], weights=loans["balance"]))
-    vintages = analyse(spec, deal.where(*keys), seasoning=seasoning, parameters=deal.parameters(HistoryParameters))
+    try:
+        vintages = analyse(spec, deal.where(*keys), seasoning=seasoning, parameters=deal.parameters(HistoryParameters))
+    except InputError as error:
+        # Vintages that were given for the benchmark need only reach two years, so nothing is amiss with them.
+        severity: Literal["warning", "note"] = "warning" if section.vintages else "note"
+        message = (
+            f"DBRS's check of its base case against the lender's vintages is not made, and moves no rating. {error}"
+        )
+        return None, [Finding(severity, "dbrs_reasonableness", message)]
     low = base < vintages.rebased_rate
     message = (
         f"DBRS's base case of {base:.2%} is {'below' if low else 'at or above'} the {vintages.rebased_rate:.2%} that "
@@ -79,7 +103,7 @@ def reasonableness(deal: Deal, section: DbrsSection, base: float) -> tuple["Vint
 
 
 def _vintages(section: DbrsSection) -> tuple[LenderVintages | None, tuple[str, ...]]:
-    """The vintages to check against, and their place in the deal file."""
+    """The vintages to check against, and their keys in the deal file."""
     if section.vintages is None and isinstance(section.benchmark_default_rate, Benchmark):
         return section.benchmark_default_rate.vintages, (*_KEYS, "vintages")
     return section.vintages, ("dbrs", "vintages")
@@ -108,6 +132,8 @@ def _weigh(deal: Deal, route: str, pds: pd.Series, mean: float, vintage_of_loan:
         )
         if not matched.any():
             message += " No loan matches any vintage: check that their names are dates, such as 2019 or 2019Q3."
+        elif share > 0.5:
+            message += " If lending has changed since, type each year's two-year PD under by_year."
         count = int((~matched).sum())
         findings = [Finding("warning" if share > 0.5 else "note", "dbrs_vintage_gap", message, None, count, share)]
     value = weighted_benchmark(table["two_year_pd"], table["pool_share"])

@@ -26,7 +26,8 @@ def _lowest_incomes(pool: Pool, underwriting: Underwriting) -> np.ndarray:
 
     It is worked out on today's debt, which is at most what was underwritten, so it errs on the low side.
     """
-    loans, bounds = pool.loans, []
+    loans = pool.loans
+    bounds = []
     if underwriting.max_lti:
         bounds.append(pool.borrower_balances / underwriting.max_lti)
     if underwriting.max_dti:
@@ -36,6 +37,7 @@ def _lowest_incomes(pool: Pool, underwriting: Underwriting) -> np.ndarray:
 
 def _yearly_debt_service(loans: pd.DataFrame) -> np.ndarray:
     """Twelve instalments at today's rate: an annuity on the amortising part, and interest on the bullet."""
-    rate, months = loans["rate"].clip(lower=0).to_numpy() / 12, loans["remaining_months"].to_numpy(float)
+    rate = loans["rate"].clip(lower=0).to_numpy() / 12
+    months = loans["remaining_months"].to_numpy(float)
     annuity = np.divide(rate, 1 - (1 + rate) ** -months, out=1 / months, where=rate > 0)
     return 12 * ((loans["balance"] - loans["bullet"]) * annuity + loans["bullet"] * rate).to_numpy()

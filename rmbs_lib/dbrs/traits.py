@@ -21,7 +21,8 @@ def traits(pool: Pool, values: DbrsParameters, underwriting: Underwriting | None
 
     A test that the tape cannot answer reads as no; `gaps.py` reports those.
     """
-    loans, borrower = pool.loans, pool.loans["borrower"].to_numpy()
+    loans = pool.loans
+    borrower = loans["borrower"].to_numpy()
     let = loans["occupancy"] == "TLET"
     interest_only = loans["bullet"] > 0
     income = incomes(pool, underwriting)
@@ -56,7 +57,7 @@ def traits(pool: Pool, values: DbrsParameters, underwriting: Underwriting | None
 
 
 def _bands(loans: pd.DataFrame, values: DbrsParameters) -> np.ndarray:
-    """Each loan's place in BANDS: the worse of what its arrears and its borrower's record give."""
+    """Each loan's position in BANDS: the worse of what its arrears and its borrower's record give."""
     band = np.where(loans["credit_impaired"], BANDS.index(values.impaired_band), 0)
     for name, days in values.band_days.items():
         band = np.where(loans["days_in_arrears"] >= days, np.maximum(band, BANDS.index(name)), band)

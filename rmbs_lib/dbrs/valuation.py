@@ -15,15 +15,15 @@ from .defaults import look_up
 def valuation_haircuts(pool: Pool, values: DbrsParameters) -> np.ndarray:
     """The cut in each property's value for the way that it was valued."""
     haircuts = pool.properties["valuation_method"].map(values.valuation_haircuts).astype(float).to_numpy()
-    unknown = np.isnan(haircuts)
-    return np.where(unknown, values.unknown_valuation_haircut, haircuts) if unknown.any() else haircuts
+    return np.nan_to_num(haircuts, nan=values.unknown_valuation_haircut)
 
 
 def indexed(deal: Deal, indexation: Indexation, findings: list[Finding]) -> np.ndarray:
     """Each property's change in value up to cut-off, as a factor: all of a fall, and the chosen share of a rise."""
     from rmbs_lib.files.series import read_series
 
-    pool, name = deal.pool, indexation.house_prices.file.name
+    pool = deal.pool
+    name = indexation.house_prices.file.name
     factors, gaps = index_factors(pool, read_series(indexation.house_prices, "level"), name, indexation.share_of_rises)
     mean = np.average(factors, weights=pool.properties["original_value"])
     message = (

@@ -1,23 +1,31 @@
-"""Rating by pass or fail: a note climbs from the lowest rating until one of a rating's scenarios breaks it."""
+"""Rating by pass or fail: a note earns the best rating whose scenarios it passes, with those of every lower one."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from rmbs_lib.cashflow import engine
-from rmbs_lib.cashflow.case import Case, Outcome
+from rmbs_lib.cashflow.case import Case, Outcome, recovery_after
 from rmbs_lib.deal.load import Deal
+from rmbs_lib.errors import InputError, listed
 from rmbs_lib.frozen import Frozen
+from rmbs_lib.notches import notch
 from rmbs_lib.shown import Block, Shown
 
 from .protocol import marked_ratings
 
 PASS, INTEREST, PRINCIPAL = "pass", "interest", "principal"
 
-_POINTS, _ROUNDS = 33, 2  # of the search for a break-even: it ends within 0.1 of a percentage point
+Cases = Mapping[str, Mapping[str, Case]]  # by rating, best first, then by scenario
+
+_COLUMNS = ("default_rate", "recovery_rate", "cpr", "recovery_lag")
+# Two rounds of 33 points find a break-even to within 0.1 of a percentage point.
+_POINTS = 33
+_ROUNDS = 2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -67,56 +75,133 @@ class Ladder(Frozen, Shown):
         return [pd.DataFrame(shown).astype(object).fillna("").rename_axis("Note")]
 
 
-def climb(deal: Deal, cases: Mapping[str, Mapping[str, Case]], below: str, detail: bool = True) -> Ladder:
-    """Rate the deal's notes. `cases` is by rating, best first, then by scenario; every rating has the same scenarios.
+def pass_or_fail(deal: Deal, cases: Cases | pd.DataFrame, detail: bool = True) -> Ladder:
+    """Rate each note by the scenarios that it passes (DBRS, Cash Flow Analysis; Creditreform 3.4.3), before any cap.
 
-    Each case has one default rate and one recovery rate. `below` is the rating of a note that fails at the lowest.
+    A note passes a scenario if it is repaid and, unless it is deferrable, misses no interest. Its rating is the best
+    at which it passes every scenario, as it does at all lower ratings. Without `detail` there are no break-evens.
+
+    `cases` comes from `dbrs.cases` or `creditreform.cases`. Or it is a table of one scenario for each rating, best
+    first: a lifetime default_rate, recovery_rate and yearly cpr as fractions, and a recovery_lag in months. Defaults
+    then come at a constant rate, and interest rates are not stressed.
+
+    >>> from rmbs_lib import load_deal
+    >>> from rmbs_lib.resources import EXAMPLES
+    >>> deal = load_deal(EXAMPLES / "portugal" / "deal.yaml")
+    >>> levels = pd.DataFrame({"default_rate": {"AAA": 0.9, "BBB": 0.05}})
+    >>> ladder = pass_or_fail(deal, levels.assign(recovery_rate=0.5, cpr=0.1, recovery_lag=24))
+    >>> ladder.notes.loc["A", ["rating", "fails_at"]].tolist()
+    ['BBB', 'AAA']
     """
+    if isinstance(cases, pd.DataFrame):
+        cases = _one_for_each_row(cases)
+    ratings = _ratings(cases)
+    _check_rates(cases)
+    scenarios = list(cases[ratings[0]])
     notes = deal.terms.notes
-    names, ratings, scenarios = [note.name for note in notes], list(cases), list(next(iter(cases.values())))
     outcome = run_merged(deal, [cases[rating][scenario] for rating in ratings for scenario in scenarios])
-    shape = len(names), len(ratings), len(scenarios)
-    verdicts, missed, owed = (
-        values.reshape(shape) for values in (_verdicts(outcome), outcome.first_missed, outcome.owed)
-    )
+    shape = len(notes), len(ratings), len(scenarios)
+    verdicts = _verdicts(outcome).reshape(shape)
+    missed = outcome.first_missed.reshape(shape)
+    owed = outcome.owed.reshape(shape)
 
-    # The number of ratings from the best down to the lowest that fails, which is also the place of the note's own.
-    fails = (verdicts != PASS).any(axis=2)
-    places = np.max(fails * np.arange(1, len(ratings) + 1), axis=1)
-
-    break_evens = np.full((len(names), len(scenarios)), np.nan)
-    own = np.minimum(places, len(ratings) - 1)
+    earned = highest_passed(verdicts == PASS)
+    own = np.minimum(earned, len(ratings) - 1)  # a note that is below them all is measured at the lowest
+    own_cases = [[cases[ratings[row]][scenario] for scenario in scenarios] for row in own]
+    break_evens = np.full((len(notes), len(scenarios)), np.nan)
     if detail:
-        tested = [[cases[ratings[place]][scenario] for scenario in scenarios] for place in own]
-        break_evens, causes = _break_evens(deal, tested, verdicts[np.arange(len(names)), own])
+        break_evens, causes = _break_evens(deal, own_cases, verdicts[np.arange(len(notes)), own])
 
     rows = []
-    for n, (note, place) in enumerate(zip(notes, places, strict=True)):
-        binding = cause = None
-        if place:
-            worst = np.lexsort((-owed[n, place - 1].round(2), missed[n, place - 1]))[0]
-            binding, cause = scenarios[worst], verdicts[n, place - 1, worst]
-        elif detail and causes[n, worst := break_evens[n].argmin()] != PASS:
-            binding, cause = scenarios[worst], causes[n, worst]
-        stressed = np.array([case.default_rate for case in (cases[ratings[own[n]]][name] for name in scenarios)])
+    for n, note in enumerate(notes):
+        fails_at = binding = cause = None
+        if earned[n]:
+            failed = earned[n] - 1
+            worst = np.lexsort((-owed[n, failed].round(2), missed[n, failed]))[0]
+            fails_at, binding, cause = ratings[failed], scenarios[worst], str(verdicts[n, failed, worst])
+        elif detail:
+            worst = break_evens[n].argmin()
+            if causes[n, worst] != PASS:
+                binding, cause = scenarios[worst], str(causes[n, worst])
+        stressed = np.array([case.default_rate for case in own_cases[n]])
         rows.append(
             {
-                "rating": [*ratings, below][place] if deal.rated[n] else None,
+                "rating": _with_below(ratings)[earned[n]] if deal.rated[n] else None,
                 "ultimate_interest": bool(note.deferrable),
-                "fails_at": ratings[place - 1] if place else None,
+                "fails_at": fails_at,
                 "binding_scenario": binding,
-                "fails_first": cause and str(cause),
+                "fails_first": cause,
                 "break_even_default_rate": break_evens[n].min(),
                 "cushion": (break_evens[n] - stressed).min(),
             }
         )
-    index = pd.Index(names, name="note")
+    names = pd.Index([note.name for note in notes], name="note")
     levels = pd.MultiIndex.from_product([names, ratings], names=["note", "rating"])
     return Ladder(
-        notes=pd.DataFrame(rows, index),
+        notes=pd.DataFrame(rows, names),
         grid=pd.DataFrame(verdicts.reshape(-1, len(scenarios)), levels, scenarios),
-        break_evens=pd.DataFrame(break_evens, index, scenarios),
+        break_evens=pd.DataFrame(break_evens, names, scenarios),
     )
+
+
+def highest_passed(passes: np.ndarray) -> np.ndarray:
+    """The row of the best rating at which every scenario is passed, as at all lower ones; one past the last if none.
+
+    The last two axes of `passes` are the ratings, best first, and the scenarios.
+    """
+    fails = ~passes.all(axis=-1)
+    next_row = np.arange(1, fails.shape[-1] + 1)
+    return np.where(fails, next_row, 0).max(axis=-1)
+
+
+def ratings_under(deal: Deal, variants: Mapping[str, Cases]) -> pd.DataFrame:
+    """Each rated note's rating (a column) under several variants (rows) of the same ratings' scenarios."""
+    if not variants:
+        return pd.DataFrame()
+    ratings = _ratings(next(iter(variants.values())))
+    notes = deal.terms.notes
+    # One run for them all, since the waterfall's cost lies in its dates far more than in its scenarios.
+    outcome = run_merged(deal, [case for cases in variants.values() for row in cases.values() for case in row.values()])
+    earned = highest_passed(outcome.passes.reshape(len(notes), len(variants), len(ratings), -1))
+    spelt = np.array(_with_below(ratings), dtype=object)[earned]
+    return pd.DataFrame({note.name: row for note, row in zip(notes, spelt, strict=True) if note.rated}, [*variants])
+
+
+def _with_below(ratings: Sequence[str]) -> list[str]:
+    return [*ratings, f"below {ratings[-1]}"]
+
+
+def _ratings(cases: Cases) -> list[str]:
+    ratings = list(cases)
+    try:
+        notches = [notch(str(rating)) for rating in ratings]
+    except ValueError as error:
+        raise InputError(f"The scenarios must be named by rating, but one {error}") from None
+    if not ratings or notches != sorted(set(notches)):
+        raise InputError(f"The scenarios are for {listed(ratings) or 'no rating'}. Give each rating once, best first.")
+    return ratings
+
+
+def _check_rates(cases: Cases) -> None:
+    for rating, scenarios in cases.items():
+        for case in scenarios.values():
+            rates = {"default rate": case.default_rate, "recovery rate": case.recovery_rate, "CPR": case.cpr}
+            for name, rate in rates.items():
+                if not (isinstance(rate, Real) and 0 <= float(rate) <= 1):
+                    raise InputError(f"The {name} at {rating} is {rate}. Give a fraction from 0 to 1, such as 0.15.")
+
+
+def _one_for_each_row(levels: pd.DataFrame) -> Cases:
+    if lacking := [name for name in _COLUMNS if name not in levels]:
+        raise InputError(f"The table of scenarios has no {listed(lacking, 'or')}. Give it {listed(_COLUMNS)}.")
+    if levels.index.has_duplicates:
+        raise InputError("The table of scenarios repeats a rating. Give each rating once, best first.")
+    cases = {}
+    for rating, default_rate, recovery_rate, cpr, lag in levels[list(_COLUMNS)].itertuples():
+        if not (pd.api.types.is_number(lag) and lag >= 0):
+            raise InputError(f"The recovery_lag at {rating} is {lag}. Give a number of months, from 0 up.")
+        cases[rating] = {"constant": Case(default_rate, recovery_rate, cpr, recovery_after(round(lag)))}
+    return cases
 
 
 def run_merged(deal: Deal, cases: Sequence[Case]) -> Outcome:
@@ -124,7 +209,8 @@ def run_merged(deal: Deal, cases: Sequence[Case]) -> Outcome:
     paths: dict[Hashable, tuple[Case, dict[tuple[float, float], int]]] = {}
     wanted = []
     for case in cases:
-        _, points = paths.setdefault(path := _path(case), (case, {}))
+        path = _path(case)
+        _, points = paths.setdefault(path, (case, {}))
         pairs = np.broadcast(case.default_rate, case.recovery_rate)
         wanted += [(path, points.setdefault(pair, len(points))) for pair in pairs]
     merged = []
@@ -140,9 +226,7 @@ def run_merged(deal: Deal, cases: Sequence[Case]) -> Outcome:
 
 def _path(case: Case) -> Hashable:
     """All of a case but its default and recovery rates."""
-    values = (
-        getattr(case, field.name) for field in fields(case) if field.name not in ("default_rate", "recovery_rate")
-    )
+    values = (value for name, value in vars(case).items() if name not in ("default_rate", "recovery_rate"))
     return tuple(np.asarray(v, float).tobytes() if isinstance(v, np.ndarray | list) else v for v in values)
 
 
@@ -157,7 +241,8 @@ def _break_evens(deal: Deal, cases: list[list[Case]], verdicts: np.ndarray) -> t
     save a note at a higher rate, so each round scans its bracket and keeps the first failure; bisection could skip it.
     """
     stressed = np.array([[case.default_rate for case in row] for row in cases], dtype=float)
-    low, high = np.where(verdicts == PASS, stressed, 0.0), np.where(verdicts == PASS, 1.0, stressed)
+    low = np.where(verdicts == PASS, stressed, 0.0)
+    high = np.where(verdicts == PASS, 1.0, stressed)
     notes, scenarios = np.indices(low.shape)
     for _ in range(_ROUNDS):
         rates = np.linspace(low, high, _POINTS, axis=-1)
@@ -165,6 +250,8 @@ def _break_evens(deal: Deal, cases: list[list[Case]], verdicts: np.ndarray) -> t
         found = _verdicts(run_merged(deal, trials)).reshape(len(cases), *rates.shape)[notes, notes, scenarios]
         failed = found != PASS
         first = np.where(failed.any(axis=-1), failed.argmax(axis=-1), _POINTS)
-        before, at = np.maximum(first - 1, 0), np.minimum(first, _POINTS - 1)
-        low, high, causes = rates[notes, scenarios, before], rates[notes, scenarios, at], found[notes, scenarios, at]
+        last_passed = np.maximum(first - 1, 0)
+        first_failed = np.minimum(first, _POINTS - 1)
+        low, high = rates[notes, scenarios, last_passed], rates[notes, scenarios, first_failed]
+        causes = found[notes, scenarios, first_failed]
     return low, causes

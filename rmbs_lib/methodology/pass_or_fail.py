@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,20 +13,11 @@ from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import listed
 from rmbs_lib.shown import Block
 
-from .ladder import INTEREST, Ladder, climb, run_merged
+from .ladder import INTEREST, Ladder, pass_or_fail, run_merged
+from .levels import PoolStress
 from .protocol import Result, Scenario, Step
 
-
-class _Collateral(Protocol):
-    @property
-    def base_default_rate(self) -> float: ...
-    @property
-    def correlation(self) -> float: ...
-    @property
-    def horizon(self) -> float: ...
-
-
-C = TypeVar("C", bound=_Collateral)
+C = TypeVar("C", bound=PoolStress)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -54,8 +45,8 @@ class PassOrFailResult(Result, Generic[C]):
         return self.collateral.base_default_rate
 
     @property
-    def correlation(self) -> float:
-        """Between borrowers' defaults, in the Vasicek distribution."""
+    def correlation(self) -> float | None:
+        """Between borrowers' defaults, in the Vasicek distribution. None if the deal types its levels."""
         return self.collateral.correlation
 
     @property
@@ -84,8 +75,11 @@ class PassOrFailResult(Result, Generic[C]):
 
     def drivers(self) -> str:
         top = self.levels.iloc[0]
+        start = f"The base default rate is {self.base_default_rate:.2%}."
+        if self.correlation is None:
+            start = "The deal types its own default and recovery rates."
         stresses = (
-            f"The base default rate is {self.base_default_rate:.2%}. For {top.name}, a note must survive "
+            f"{start} For {top.name}, a note must survive "
             f"{top['default_rate']:.1%} of defaults with {top['recovery_rate']:.1%} recovered, in every scenario."
         )
         failing = self.model_notes.dropna(subset=["rating", "fails_at"])
@@ -124,7 +118,7 @@ class PassOrFailResult(Result, Generic[C]):
         return Scenario(self.deal, cases[name], origin)
 
     def resized(self, deal: Deal) -> Self:
-        return replace(self, deal=deal, ladder=climb(deal, self.cases, self.spelling[-1], detail=False))
+        return replace(self, deal=deal, ladder=pass_or_fail(deal, self.cases, detail=False))
 
     def at_level(self, rating: str, rate_stress: bool) -> Callable[[Deal], Outcome]:
         cases = [case if rate_stress else replace(case, index_shift=None) for case in self._cases_at(rating).values()]

@@ -1,75 +1,107 @@
-"""The figures, tables and sentences of the Creditreform notebook."""
+"""The Creditreform chapter: its sentences, tables and figures, each made from the result of one cell."""
+
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 from matplotlib.dates import AutoDateLocator
+from numpy.typing import ArrayLike
 
 from rmbs_lib.creditreform import CreditreformResult
+from rmbs_lib.creditreform.collateral import Collateral
+from rmbs_lib.creditreform.currency import CurrencyStress
 from rmbs_lib.creditreform.defaults import ADJUSTMENTS
+from rmbs_lib.creditreform.house_prices import HousePrices
+from rmbs_lib.errors import listed
 from rmbs_lib.history.judgement import justification
 from rmbs_lib.notches import NOTCHES, notch
+from rmbs_lib.schema.creditreform import CreditreformSection
 
+from . import ladder
 from .formats import number, percent, share, small_percent, years
-from .ladder import break_even_table, marked_ratings, verdict_table
 from .rate_paths import RATING_SHADES
 from .style import GREEN, GREY, INK, PALE, RED, Chart, figure, legend, percent_axis
 from .tables import table
-from .text import Html, Outputs, badge, callout, facts, findings, say, stack, strong, together
+from .text import Html, Outputs, badge, facts, findings, nothing, say, stack, strong, together
 
 _LTV_EDGES = np.array([0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0])
 
 
-def opening(result: CreditreformResult) -> Html:
-    ratings = marked_ratings(result.notes)
-    return stack(facts({f"Note {name}": rating for name, rating in ratings.items()}), callout(result.basis))
+def replaced(section: CreditreformSection) -> Html | None:
+    """What a chapter shows in place of the working, if the deal types its own levels; else None."""
+    return ladder.replaced("creditreform.levels") if section.levels else None
 
 
-def base_case(result: CreditreformResult) -> Html:
-    """From the annual default rate to the base case, with the reasons for any adjustment."""
-    collateral, annual = result.collateral, result.collateral.annual_default_rate
+def given(result: CreditreformResult) -> Html:
+    """The levels that the deal types in place of the working."""
+    if typed := _section(result).levels:
+        return ladder.given_levels(typed, result)
+    return nothing("The deal types none of Creditreform's levels, so all are worked out below.")
+
+
+def base_case_steps(annual_rate: float, cpr: float, horizon: float, base: float, result: CreditreformResult) -> Html:
+    """From the annual default rate to the base case, with that rate's derivation and the reasons for any adjustment."""
     figures = {
-        "Annual default rate": percent(annual.value),
-        "Base CPR": percent(collateral.prepayment_rate.value, 1),
-        "Horizon": f"{years(result.horizon)} years",
-        "Base case default rate": percent(result.base_default_rate),
-        "Correlation": percent(result.correlation, 0),
+        "Annual default rate": percent(annual_rate),
+        "Base CPR": percent(cpr, 1),
+        "Horizon": f"{years(horizon)} years",
+        "Base case default rate": percent(base),
     }
+    collateral = _collateral(result)
     steps = [(label, case.value) for label, case in collateral.sub_pools.items()]
-    steps += [(step.label, step.value) for step in annual.steps]
+    steps += [(step.label, step.value) for step in collateral.annual_default_rate.steps]
     working = pd.DataFrame(steps, columns=["step", "rate"])
     reasons = justification(result.deal, ADJUSTMENTS)
-    codes = ("horizon_capped", "creditreform_worst_pool")
+    codes = ("horizon_capped", "creditreform_worst_pool", "creditreform_small_pool")
     return stack(
         facts(figures),
+        say(
+            f"At {percent(annual_rate)} a year for {years(horizon)} years, ",
+            strong(percent(base)),
+            " of the pool defaults.",
+        ),
         table(working, {"step": "Step", "rate": percent}, total=True) if len(steps) > 1 else None,
         table(reasons, title="The analyst's reasons for the adjustments") if len(reasons) else None,
         findings(finding for finding in result.findings if finding.code in codes),
     )
 
 
-def house_price_figure(result: CreditreformResult) -> Chart:
+def haircuts(haircut: pd.Series, result: CreditreformResult) -> Outputs:
+    """Each rating's haircut to house prices, beside the worst fall on record, and where it comes from."""
+    prices = _collateral(result).house_prices
+    source = "The deal types its own declines, so no model is fitted. "
+    record = f" The worst fall on record is {prices.worst_fall}." if prices.worst_fall else ""
+    if prices.model and prices.fitted_to:
+        source = (
+            f"The model is {prices.model.name} with a trend, fitted to {prices.fitted_to.span}, and it looks "
+            f"{years(prices.horizon)} years ahead. "
+        )
+        record = f" The worst fall on record within such a term is {prices.worst_fall}."
+    highest, lowest = percent(haircut.iloc[0], 1), percent(haircut.iloc[-1], 1)
+    sentence = say(source, "The haircut is ", strong(highest), f" at AAAsf and {lowest} at CCCsf.", record)
+    # These findings quote the deal's own haircuts, so they would mislead beside others.
+    codes = ("haircuts_scaled_up", "haircuts_from_today") if np.allclose(haircut, prices.haircuts) else ()
+    notes = findings(finding for finding in result.findings if finding.code in codes)
+    return together(haircut_figure(haircut, prices), sentence, notes)
+
+
+def haircut_figure(haircut: pd.Series, prices: HousePrices) -> Chart:
     """The index with its worst fall, and each rating's haircut beside that fall."""
-    prices, title = result.collateral.house_prices, "The house price haircut at each rating"
+    title = "The house price haircut at each rating"
     if prices.series is None or prices.worst_fall is None:
         chart, right = figure(title)
     else:
         chart, (left, right) = figure(f"{title}, beside the worst fall on record", columns=2, height=3.4)
-        series, worst = prices.series / prices.series.iloc[-1] * 100, prices.worst_fall
+        series = prices.series / prices.series.iloc[-1] * 100
+        worst = prices.worst_fall
         left.plot(series.index, series, color=INK, linewidth=1.2)
         if prices.fitted_to:
             left.axvspan(*prices.fitted_to.values.index[[0, -1]], color=PALE, alpha=0.6, label="Years fitted")
         if worst.depth:
             fall = series.loc[worst.peak : worst.trough]
             left.plot(fall.index, fall, color=RED, linewidth=2.4, label="Worst fall")
-            right.axhline(worst.depth, color=RED, linewidth=1.4)
-            right.annotate(
-                "Worst fall",
-                (len(NOTCHES) - 1, worst.depth),
-                (0, -11),
-                textcoords="offset points",
-                ha="right",
-                color=RED,
-            )
+            right.axhline(worst.depth, color=RED, linewidth=1.4, label="Worst fall")
+            right.legend(loc="upper right")
         left.xaxis.set_major_locator(AutoDateLocator(minticks=3, maxticks=7))
         left.set_ylabel("House prices (latest = 100)")
         if series.max() > 10 * series.min():  # or an early fall would not show
@@ -77,72 +109,58 @@ def house_price_figure(result: CreditreformResult) -> Chart:
             left.yaxis.set_major_formatter("{x:g}")
         if left.get_legend_handles_labels()[1]:
             left.legend(loc="upper left")
-    right.bar(NOTCHES, prices.haircuts, color=GREEN, width=0.7)
+    right.bar(NOTCHES, haircut, color=GREEN, width=0.7)
+    right.margins(y=0.15)
     right.tick_params(axis="x", labelrotation=90, labelsize=8)
     percent_axis(right.yaxis, "Fall in house prices")
     return chart
 
 
-def house_prices(result: CreditreformResult) -> Outputs:
-    prices = result.collateral.house_prices
-    if prices.model and prices.fitted_to:
-        source = f"The model is {prices.model.name} with a trend, fitted to {prices.fitted_to.span}, and it looks "
-        source += f"{years(prices.horizon)} years ahead. "
-    else:
-        source = "The deal types its own declines, so no model is fitted. "
-    highest, lowest = (percent(prices.haircuts[place], 1) for place in (0, -1))
-    record = f" The worst fall on record within such a term is {prices.worst_fall}." if prices.model else ""
-    if prices.worst_fall and not prices.model:
-        record = f" The worst fall on record is {prices.worst_fall}."
-    sentence = say(source, "The haircut is ", strong(highest), f" at AAAsf and {lowest} at CCCsf.", record)
-    scaled = findings(finding for finding in result.findings if finding.code == "haircuts_scaled_up")
-    return together(house_price_figure(result), sentence, scaled)
+def ltv_bands(by_loan: pd.DataFrame, ltvs: np.ndarray, default_shares: ArrayLike) -> pd.DataFrame:
+    """By band of LTV: its share of the defaults, then the mean of its loans' recovery rates at each rating."""
+    edges = [f"{edge * 100:.0f}" for edge in _LTV_EDGES]
+    names = [f"Up to {edges[0]}%", *(f"{low}–{high}%" for low, high in pairwise(edges)), f"Over {edges[-1]}%"]
+    bands = np.digitize(ltvs, _LTV_EDGES, right=True)
+    rows = {}
+    for band, name in enumerate(names):
+        weights = np.asarray(default_shares) * (bands == band)
+        if weights.any():
+            rows[name] = [weights.sum(), *(weights @ by_loan.to_numpy() / weights.sum())]
+    return pd.DataFrame.from_dict(rows, orient="index", columns=["share", *by_loan.columns])
 
 
-def ltv_bands(result: CreditreformResult) -> pd.DataFrame:
-    """By band of indexed LTV: its share of the defaults, then its recovery rate at each rating, before adjustments."""
-    sales, weights = result.collateral.recoveries, result.collateral.default_weights
-    bands, edges = np.digitize(sales.ltvs, _LTV_EDGES, right=True), [f"{edge * 100:.0f}" for edge in _LTV_EDGES]
-    names = [f"Up to {edges[0]}%", *map("{}–{}%".format, edges, edges[1:]), f"Over {edges[-1]}%"]
-    rows = {
-        name: [weights[inside].sum(), *np.average(sales.rates[:, inside], axis=1, weights=weights[inside])]
-        for band, name in enumerate(names)
-        if weights[inside := bands == band].sum()
-    }
-    return pd.DataFrame.from_dict(rows, orient="index", columns=["share", *NOTCHES])
-
-
-def recovery_figure(result: CreditreformResult) -> Chart:
-    bands = ltv_bands(result)
+def recovery_rates(
+    recovery_rate: pd.Series, by_loan: pd.DataFrame, default_shares: ArrayLike, result: CreditreformResult
+) -> Outputs:
+    """The pool's recovery rate at each rating, and its loans' (a column for each rating) by their indexed LTV."""
+    collateral = _collateral(result)
+    bands = ltv_bands(by_loan, collateral.recoveries.ltvs, default_shares)
     chart, axes = figure("Recoveries by the borrower's indexed LTV")
     axes.bar(bands.index, bands["share"], color=PALE, width=0.6, label="Share of the defaults")
     for rating, colour in RATING_SHADES.items():
-        axes.plot(bands.index, bands[rating], color=colour, marker="o", markersize=4, label=f"Recovery at {rating}sf")
+        label = f"Recovery at {rating}sf"
+        axes.plot(bands.index, bands[f"{rating}sf"], color=colour, marker="o", markersize=4, label=label)
     axes.set(xlabel="Debt, with prior ranks, over indexed value", ylim=(0, 1.04))
     percent_axis(axes.yaxis, "Recovery rate, or share")
     legend(axes)
-    return chart
 
-
-def recoveries(result: CreditreformResult) -> Outputs:
-    rates, section = result.levels["recovery_rate"], result.deal.terms.creditreform
-    indexation = result.collateral.recoveries.indexation
-    valued = f"Indexing changes the properties' original values by {percent(indexation, 1, signed=True)}. "
-    changes = section.adjustments.recovery_rate if section else ()
+    valued = "Values are the original ones. "
+    if collateral.house_prices.series is not None:
+        indexation = percent(collateral.recoveries.indexation, 1, signed=True)
+        valued = f"Indexing changes the properties' original values by {indexation}. "
+    changes = _section(result).adjustments.recovery_rate
     adjusted = [f"{reason.replace('_', ' ')} {percent(change, 1, signed=True)}" for reason, change in changes if change]
-    return together(
-        recovery_figure(result),
-        say(
-            valued if result.collateral.house_prices.series is not None else "Values are the original ones. ",
-            "The pool recovers ",
-            strong(percent(rates.iloc[0], 1)),
-            f" at AAAsf and {percent(rates.iloc[-1], 1)} at CCCsf",
-            f", after the analyst's adjustments ({'; '.join(adjusted)})." if adjusted else ".",
-        ),
+    sentence = say(
+        f"{valued}The pool recovers ",
+        strong(percent(recovery_rate.iloc[0], 1)),
+        f" at AAAsf and {percent(recovery_rate.iloc[-1], 1)} at CCCsf",
+        f", after the analyst's adjustments ({'; '.join(adjusted)})." if adjusted else ".",
     )
+    return together(chart, sentence)
 
 
-def levels_table(result: CreditreformResult) -> Html:
+def loss_table(levels: pd.DataFrame, correlation: float | None, horizon: float) -> Html:
+    """Each rating's default, recovery and loss rates. Typed levels have no correlation. `horizon` is in years."""
     columns = {
         "probability": ("Idealised PD", small_percent),
         "default_rate": ("Default rate (RDR)", percent),
@@ -150,26 +168,26 @@ def levels_table(result: CreditreformResult) -> Html:
         "recovery_rate": ("Recovery rate (RRR)", share),
         "loss_rate": ("Loss rate (RLR)", percent),
     }
-    note = f"The idealised default probability is that of {result.scale.name} at {years(result.horizon)} years."
-    return table(result.levels, columns, index="Rating", note=note)
+    note = ""
+    if correlation is not None:
+        note = f"The correlation is {percent(correlation, 0)}, and the deal's scale is read at {years(horizon)} years."
+    return ladder.levels_table(levels, columns, note)
 
 
-def stress_table(result: CreditreformResult) -> Html:
-    """The other stresses, for the whole categories."""
+def cash_flow_stresses(stresses: pd.DataFrame) -> Html:
+    """The prepayment speeds, recovery lags and cuts in yield, for the whole categories."""
     columns = {
         "slow_cpr": ("Slow CPR", share),
         "fast_cpr": ("Fast CPR", share),
         "recovery_lag": ("Recovery lag (months)", number),
         "yield_cut": ("Yield cut", percent),
     }
-    categories = result.levels.iloc[[place for place, name in enumerate(NOTCHES) if name.isalpha()]]
-    return table(categories, columns, index="Rating")
+    return table(stresses[stresses.index.str.isalpha()], columns, index="Rating")
 
 
-def currency_figure(result: CreditreformResult) -> Chart | None:
+def currency_figure(stress: CurrencyStress) -> Chart | None:
     """The basket's stressed moves over time. None without a value at risk."""
-    stress = result.collateral.currency
-    if stress is None or stress.appreciation is None:
+    if stress.appreciation is None:
         return None
     chart, axes = figure("The foreign currencies' stressed fall (solid, and applied) and rise (dotted)")
     time = np.arange(stress.devaluation.shape[1]) / 12
@@ -183,30 +201,32 @@ def currency_figure(result: CreditreformResult) -> Chart | None:
     return chart
 
 
-def currency(result: CreditreformResult) -> Outputs:
-    stress = result.collateral.currency
+def devaluation(stress: CurrencyStress | None) -> Outputs:
+    """What the collections in unhedged currencies lose."""
     if stress is None:
-        return together(say("No loan is in an unhedged foreign currency."))
-    words = [finding.message for finding in result.findings if finding.code == "creditreform_currency"]
+        return together(nothing("No loan is in an unhedged foreign currency."))
+    basis = " The deal types these declines."
     if stress.volatility is not None and stress.mean_return is not None:
-        mean = percent(stress.mean_return, 1, signed=True)
-        words.append(
-            f" The basket's yearly return has a mean of {mean} and a volatility of {share(stress.volatility)}."
+        basis = (
+            f" The basket's yearly return has a mean of {percent(stress.mean_return, 1, signed=True)} and a volatility "
+            f"of {share(stress.volatility)}. What a rise would do to borrowers is left to the analyst's adjustments."
         )
-    return together(currency_figure(result), say(*words))
+    sentence = say(
+        f"{share(sum(stress.shares.values()))} of the pool is in {listed(stress.shares)} and not hedged. At AAAsf its "
+        "collections are cut by up to ",
+        strong(percent(stress.devaluation[0].max(), 1)),
+        f".{basis}",
+    )
+    return together(currency_figure(stress), sentence)
 
 
-def verdicts(result: CreditreformResult) -> Html:
-    return stack(verdict_table(result.ladder), break_even_table(result.ladder))
-
-
-def sensitivities(result: CreditreformResult) -> Html | None:
-    """The ratings under each shock, with those that fall marked."""
-    shocked, own = result.sensitivities, result.notes["rating"].dropna()
-    if own.empty:
+def shocked_ratings(shocked: pd.DataFrame, ratings: pd.Series) -> Html | None:
+    """The notes' ratings (columns) under each shock (rows), marked where they differ from their own `ratings`."""
+    own = ratings.dropna()
+    if own.empty or shocked.empty:
         return None
     lost = shocked.map(notch) - own.map(notch)
-    cells = pd.concat([own.to_frame("As rated").T, shocked]).astype(object)
+    cells = pd.concat([own.to_frame("No shock").T, shocked]).astype(object)
     for (shock, note), notches in lost.stack().items():
         if notches:
             text = f"{shocked.at[shock, note]} ({number(-notches, signed=True)})"
@@ -217,4 +237,67 @@ def sensitivities(result: CreditreformResult) -> Html | None:
         reading = say(
             "The largest fall is note ", strong(note), f"'s, to {shocked.at[shock, note]}, with {shock.lower()}."
         )
-    return stack(table(cells, str, index="Shock, in every scenario"), reading)
+    return stack(table(cells, str, index="Shock, in every scenario", note="These ratings are before any cap."), reading)
+
+
+# The same, of a rated deal. Copies of the first release's notebook call these.
+
+opening = ladder.opening
+
+
+def base_case(result: CreditreformResult) -> Html:
+    """From the annual default rate to the base case."""
+    if _section(result).levels:
+        return given(result)
+    annual_rate = _collateral(result).annual_default_rate.value
+    return base_case_steps(annual_rate, result.base_cpr, result.horizon, result.base_default_rate, result)
+
+
+def house_prices(result: CreditreformResult) -> Html | Outputs:
+    """Each rating's haircut to house prices."""
+    return replaced(_section(result)) or haircuts(result.levels["house_price_haircut"], result)
+
+
+def recoveries(result: CreditreformResult) -> Html | Outputs:
+    """Recovery rates by rating and LTV."""
+    if skipped := replaced(_section(result)):
+        return skipped
+    collateral = _collateral(result)
+    by_loan = pd.DataFrame(collateral.recoveries.rates.T, columns=result.levels.index)
+    return recovery_rates(result.levels["recovery_rate"], by_loan, collateral.default_weights, result)
+
+
+def levels_table(result: CreditreformResult) -> Html:
+    """Each rating's default, recovery and loss rates."""
+    return loss_table(result.levels, result.correlation, result.horizon)
+
+
+def stress_table(result: CreditreformResult) -> Html:
+    """The prepayment speeds, recovery lags and cuts in yield."""
+    return cash_flow_stresses(result.levels)
+
+
+def currency(result: CreditreformResult) -> Outputs:
+    """What the collections in unhedged currencies lose."""
+    return devaluation(result.collateral.currency)
+
+
+def verdicts(result: CreditreformResult) -> Html:
+    """Each note's rating, what binds it and its break-evens."""
+    return ladder.verdicts(result.ladder, result)
+
+
+def sensitivities(result: CreditreformResult) -> Html | None:
+    """The ratings under each shock."""
+    return shocked_ratings(result.sensitivities, result.notes["rating"])
+
+
+def _section(result: CreditreformResult) -> CreditreformSection:
+    section = result.deal.terms.creditreform
+    assert section is not None
+    return section
+
+
+def _collateral(result: CreditreformResult) -> Collateral:
+    assert isinstance(result.collateral, Collateral)
+    return result.collateral

@@ -1,23 +1,72 @@
-"""A pass-or-fail rating, shown: the grid of scenarios, and what binds each note."""
+"""What the DBRS and Creditreform chapters share: their opening, their levels, and how each note fares."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from rmbs_lib.methodology.ladder import INTEREST, PASS, PRINCIPAL, Ladder, marked_ratings
+from rmbs_lib.errors import listed
+from rmbs_lib.methodology.ladder import INTEREST, PASS, PRINCIPAL, Ladder
+from rmbs_lib.methodology.pass_or_fail import PassOrFailResult
+from rmbs_lib.methodology.protocol import marked_ratings
+from rmbs_lib.schema.by_rating import Level
 
-from .formats import number, share
-from .style import INK, ORANGE, Chart, figure, short
-from .tables import table
-from .text import Html
+from .formats import number, percent, share
+from .style import INK, ORANGE, Chart, figure, short, styled
+from .tables import Column, table
+from .text import Html, callout, code, facts, findings, nothing, say, stack, strong
 
 # Light, middle and dark, so that they differ in black and white too.
 _CELLS = {PASS: ("#d5ebe3", "Passes"), INTEREST: (ORANGE, "Interest is late"), PRINCIPAL: ("#7a3500", "Not repaid")}
 _PANELS_IN_A_ROW = 4
 
 
+def opening(result: PassOrFailResult[Any]) -> Html:
+    """Each note's indicated rating, and what the ratings rest on."""
+    ratings = marked_ratings(result.notes)
+    return stack(facts({f"Note {name}": rating for name, rating in ratings.items()}), callout(result.basis))
+
+
+def replaced(key: str) -> Html:
+    """Stands for a step that plays no part in the ratings, because the deal types `key`. A report leaves it out."""
+    return nothing(f"The deal types {key}, so this step plays no part in its ratings.")
+
+
+def given_levels(typed: Mapping[str, Level], result: PassOrFailResult[Any]) -> Html:
+    """The default and recovery rates that a deal types for some ratings."""
+    rows = pd.DataFrame([dict(level) for level in typed.values()], [result.spelt(rating) for rating in typed])
+    sentence = say(
+        "These come from ",
+        code(f"{result.name}.levels"),
+        ", and nothing is worked out from the loans. Notches between them are interpolated, and those beyond them "
+        "take the nearest.",
+    )
+    return stack(
+        table(rows, {"default_rate": percent, "recovery_rate": percent}, index="Rating"),
+        sentence,
+        findings(finding for finding in result.findings if finding.code.startswith("typed_levels_")),
+    )
+
+
+def levels_table(levels: pd.DataFrame, columns: Mapping[str, Column], note: str = "") -> Html:
+    """Those of `columns` that the levels have figures for, and a sentence on the best and the lowest rating's loss."""
+    known = levels.dropna(axis=1, how="all")
+    shown = {name: column for name, column in columns.items() if name in known}
+    losses = levels["loss_rate"]
+    sentence = say(
+        "The pool loses ",
+        strong(percent(losses.iloc[0])),
+        f" of its balance at {losses.index[0]}, and {percent(losses.iloc[-1])} at {losses.index[-1]}.",
+    )
+    return stack(table(levels, shown, index="Rating", note=note), sentence)
+
+
+@styled
 def grid_figure(ladder: Ladder) -> Chart | None:
     """A panel for each rated note, with a row for each rating and a column for each scenario."""
     rated = ladder.notes["rating"].dropna()
@@ -43,6 +92,22 @@ def grid_figure(ladder: Ladder) -> Chart | None:
     handles = [Patch(color=colour, label=label) for colour, label in _CELLS.values()]
     chart.legend(handles=handles, loc="outside lower center", ncols=len(handles))
     return chart
+
+
+def verdicts(ladder: Ladder, result: PassOrFailResult[Any]) -> Html:
+    """The ratings that a ladder gives under the caps of the deal's `result`, what binds each, and the break-evens."""
+    notes = replace(result, ladder=ladder).notes.dropna(subset="rating")
+    earned = listed(f"{rating} for {name}" for name, rating in notes["rating"].items())
+    blocks = [verdict_table(ladder)]
+    if earned:
+        blocks.append(say("The scenarios give ", strong(earned), "."))
+    for name, note in notes.dropna(subset="cap").iterrows():
+        blocks.append(say(f"Note {name} is held to ", strong(note["cap"]), f". {note['cap_reason']}"))
+    moved = notes.index[notes["rating"] != result.notes["rating"][notes.index]]
+    if len(moved):
+        own = listed(f"{result.notes.at[name, 'rating']} for {name}" for name in moved)
+        blocks.append(callout(f"The cells above have been changed. The deal's own inputs give {own}.", tone="warning"))
+    return stack(*blocks, break_even_table(ladder))
 
 
 def verdict_table(ladder: Ladder) -> Html:
@@ -72,4 +137,4 @@ def break_even_table(ladder: Ladder) -> Html:
 
 
 def _numbered(ladder: Ladder) -> dict[str, str]:
-    return {name: f"{place}: {name}" for place, name in enumerate(ladder.grid.columns, 1)}
+    return {name: f"{count}: {name}" for count, name in enumerate(ladder.grid.columns, 1)}

@@ -18,7 +18,8 @@ _LEAST_YEARS, _MOST_YEARS = 10, 30
 
 def paths_figure(deal: Deal) -> Chart | None:
     """The index on the up and down paths of four ratings. None if nothing in the deal follows an index."""
-    stresses, rates = rate_stresses(deal), deal.terms.rates
+    stresses = rate_stresses(deal)
+    rates = deal.terms.rates
     if not stresses.paths:
         return None
     moving = np.flatnonzero(np.diff(stresses.paths["up"]).any(axis=0)).max(initial=0)
@@ -37,8 +38,9 @@ def paths_figure(deal: Deal) -> Chart | None:
 
 
 def paths(deal: Deal) -> Outputs:
-    """The figure, and where the paths come from."""
-    stresses, reach = rate_stresses(deal), ""
+    """The figure of the interest rate paths, and a sentence on their size and source."""
+    stresses = rate_stresses(deal)
+    reach = ""
     if stresses.paths:
         rise, fall = (number(100 * np.abs(stresses.paths[direction][0]).max(), 2) for direction in DIRECTIONS)
         reach = f"At AAA the index rises by up to {rise} points, or falls by up to {fall}. "

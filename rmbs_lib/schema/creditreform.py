@@ -1,5 +1,6 @@
 """The `creditreform` section, and Creditreform's parameters."""
 
+import math
 from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, TypeAdapter, model_validator
@@ -22,16 +23,20 @@ from rmbs_lib.schema.fields import (
 from rmbs_lib.schema.parameters import MethodologySection, Values
 
 from .base_cases import PrepaymentInput
-from .by_rating import MovesByRating, SharesByRating
+from .by_rating import Levels, MovesByRating, SharesByRating
 from .criteria import Where
 from .history import DefaultVintages, Method
 
 
 class ChainLadderVintages(DefaultVintages):
+    """The lender's static pools, which the chain ladder completes by default."""
+
     method: Method = "chain-ladder"
 
 
 class FromVintages(Model):
+    """An annual default rate that is derived from the lender's vintages."""
+
     vintages: ChainLadderVintages
 
 
@@ -46,7 +51,16 @@ class SubPool(Model):
     annual_default_rate: AnnualRate
 
 
-class DefaultAdjustments(Model):
+class _Adjustments(Model):
+    @property
+    def factor(self) -> float:
+        """What the changes together multiply a rate by."""
+        return math.prod(1 + change for _, change in self)
+
+
+class DefaultAdjustments(_Adjustments):
+    """Relative changes to the annual default rate, by reason."""
+
     trend: Adjustment = 0.0
     composition: Adjustment = 0.0
     seasoning: Adjustment = 0.0
@@ -55,7 +69,9 @@ class DefaultAdjustments(Model):
     homogeneity: Adjustment = 0.0
 
 
-class RecoveryAdjustments(Model):
+class RecoveryAdjustments(_Adjustments):
+    """Relative changes to every rating's recovery rate, by reason."""
+
     data: Adjustment = 0.0
     default_definition: Adjustment = 0.0
     servicer: Adjustment = 0.0
@@ -71,17 +87,25 @@ class Adjustments(Model):
 
 
 class CreditreformSection(MethodologySection):
-    annual_default_rate: AnnualRate
+    """The deal file's `creditreform` section."""
+
+    annual_default_rate: AnnualRate | None = None
     prepayment_rate: PrepaymentInput
     house_prices: SeriesFile | None = None
     house_price_declines: SharesByRating | None = None  # in place of the model's
     currency_declines: SharesByRating | None = None  # in place of the value at risk
+    levels: Levels | None = None  # in place of all that the default rate and house prices would give
     sub_pools: tuple[SubPool, ...] = ()
     adjustments: Adjustments = Field(default_factory=Adjustments)
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
-        if not self.house_prices and not self.house_price_declines:
+        if self.levels is None and self.annual_default_rate is None:
+            raise ValueError(
+                "has nothing to base defaults on. Add annual_default_rate, such as 0.5%, or Creditreform's published "
+                "levels."
+            )
+        if self.levels is None and not self.house_prices and not self.house_price_declines:
             raise ValueError(
                 "has nothing to base recoveries on. Add house_prices, a file of dates and index values, or "
                 "house_price_declines, such as {AAA: 45%, BBB: 30%, B: 15%}."
@@ -96,6 +120,8 @@ _Years = Annotated[float, Field(gt=0, le=50)]
 
 
 class CreditreformParameters(Values):
+    """The figures in parameters/creditreform, where each has its meaning and its source."""
+
     folder = "creditreform"
     title = "Creditreform"
     needs_country = False
@@ -103,6 +129,7 @@ class CreditreformParameters(Values):
     correlation: Annotated[Rate, Field(ge=0, lt=1)]
     max_default_horizon: _Years
     max_loss_horizon: _Years
+    granular_borrowers: Annotated[int, Field(ge=0)]
     default_horizon: Annotated[str, one_of("wal", "scheduled_wal", "remaining_term")]
     base_case_form: Annotated[str, one_of("compound", "simple")]
 

@@ -24,11 +24,11 @@ from rmbs_lib.schema.fields import (
 from rmbs_lib.schema.parameters import MethodologySection, Values
 
 from .base_cases import PrepaymentInput
-from .by_rating import SharesByRating
+from .by_rating import Levels, SharesByRating
 from .criteria import Where
 from .history import Method, Vintages
 
-RATINGS = (  # a rating's place here is its notch on the scale
+RATINGS = (  # a rating's position here is its notch on the scale
     *("AAA", "AA (high)", "AA", "AA (low)", "A (high)", "A", "A (low)", "BBB (high)", "BBB", "BBB (low)"),
     *("BB (high)", "BB", "BB (low)", "B (high)", "B"),
 )
@@ -94,6 +94,8 @@ Year = Annotated[int, Field(ge=1900, le=2200)]
 
 
 class LenderVintages(Vintages):
+    """The lender's static pools, which the chain ladder completes by default."""
+
     method: Method = "chain-ladder"
 
 
@@ -131,6 +133,8 @@ class FurtherMultiple(Model):
 
 
 class Indexation(Model):
+    """A house price index that moves property values up to cut-off, for the LGD."""
+
     house_prices: SeriesFile
     share_of_rises: Share = 0.0  # falls always count in full
 
@@ -171,9 +175,15 @@ def _same_at_all_ratings(value: Any) -> Any:
 
 
 class DbrsSection(MethodologySection):
-    benchmark_default_rate: Annotated[float | Benchmark, plain_or(Benchmark, _share)]  # over two years
+    """The deal file's `dbrs` section. It needs a benchmark, a base default rate or `levels`."""
+
+    benchmark_default_rate: Annotated[float | Benchmark, plain_or(Benchmark, _share)] | None = None  # over two years
     vintages: LenderVintages | None = None  # for the reasonableness check; the benchmark's by default
     base_default_rate: Share | None = None  # the analyst's lifetime rate, in place of the loans' mean
+    base_lgd: Annotated[Share, Field(gt=0, lt=1)] | None = (
+        None  # the LGD at B, which property values are scaled to give
+    )
+    levels: Levels | None = None  # in place of all that the loans would give
     prepayment_rate: PrepaymentInput | None = None  # the lender's, to set beside the stresses
     underwriting: Underwriting | None = None
     further_multiples: Many[FurtherMultiple] = ()
@@ -184,6 +194,15 @@ class DbrsSection(MethodologySection):
     worst_pool: bool = False  # weigh a revolving deal's loans as the worst pool that its limits allow
 
     @model_validator(mode="after")
+    def _has_a_default_rate(self) -> Self:
+        if self.benchmark_default_rate is None and self.base_default_rate is None and self.levels is None:
+            raise ValueError(
+                "has nothing to base defaults on. Add benchmark_default_rate, the share of the lender's loans that "
+                "default within two years; or DBRS's published base_default_rate or levels."
+            )
+        return self
+
+    @model_validator(mode="after")
     def _names_differ(self) -> Self:
         names = [extra.name for extra in self.further_multiples]
         if repeated := sorted({name for name in names if names.count(name) > 1}):
@@ -192,6 +211,8 @@ class DbrsSection(MethodologySection):
 
 
 class DbrsParameters(Values):
+    """The figures in parameters/dbrs, where each has its meaning and its source."""
+
     folder = "dbrs"
     title = "DBRS"
 
@@ -252,6 +273,7 @@ class DbrsParameters(Values):
     fixed_cost: Number
     variable_cost: Share
     recovery_lag: Months
+    least_recovery_lags: dict[str, Months]  # by country
 
     slow_cpr: Annotated[Share, Field(lt=1)]
     mid_cpr: Annotated[Share, Field(lt=1)]

@@ -3,6 +3,7 @@
 import json
 from itertools import product
 
+import pandas as pd
 import pytest
 
 from rmbs_lib import creditreform
@@ -52,6 +53,27 @@ def test_sensitivities_rate_the_note_on_shocked_losses(rated):
     assert result.sensitivities.loc[list(shocks), "A"].to_dict() == expected
 
 
+def test_the_sensitivities_are_in_the_results_unless_detail_is_off(make):
+    deal = make(notes=note(0.85))
+    full, quick = creditreform.rate(deal), creditreform.rate(deal, detail=False)
+    rates = full.levels
+    expected = (1.5 * rates["default_rate"] * (1 - rates["recovery_rate"]) <= 0.15).idxmax()
+    assert full.to_dict()["sensitivities"]["Defaults × 1.5"] == {"A": expected}
+    assert "default_shocks" in {used.name for used in full.parameters}
+    assert "sensitivities" not in quick.to_dict()
+    assert "default_shocks" not in {used.name for used in quick.parameters}
+
+
+def test_a_pool_too_small_for_its_statistics_is_warned(make):
+    limit = {"overrides": {"granular_borrowers": 2}}
+    lumpy = make({}, {"RREL30": 10_000}, {"RREL30": 10_000}, creditreform=limit)  # 1.26 effective borrowers
+    (finding,) = (one for one in creditreform.check(lumpy) if one.code == "creditreform_small_pool")
+    assert finding.severity == "warning"
+    assert "creditreform_small_pool" not in {
+        one.code for one in creditreform.check(make({}, {}, {}, creditreform=limit))
+    }
+
+
 def test_a_deal_can_size_the_shocks(rated):
     deal = rated(notes=note(0.85)).deal.change({"creditreform.overrides.default_shocks": [3]})
     result = creditreform.rate(deal)
@@ -85,7 +107,7 @@ def test_both_ends_of_every_range_are_valid_values(make):
         section = "rate_stresses" if used in result.rate_stresses.parameters else "creditreform"
         for value in used.range:
             changed = deal.change({f"{section}.overrides.{used.name}": value})
-            assert creditreform.check(changed) == creditreform.check(deal)
+            assert [one.code for one in creditreform.check(changed)] == [one.code for one in creditreform.check(deal)]
 
 
 def test_faults_in_several_files_come_at_once(make):
@@ -99,11 +121,13 @@ def test_faults_in_several_files_come_at_once(make):
 def test_the_figures_show_the_results(rated):
     options = modelled(house_prices()) | {"rates": {"index": "Euribor", "level": "3%"}}
     result = rated({"RREL42": "FLIF"}, {"RREL30": 40_000}, **options)
-    bars = report.house_price_figure(result).axes[1].patches
+    bars = report.house_prices(result)[0].axes[1].patches
     assert [bar.get_height() for bar in bars] == result.levels["house_price_haircut"].tolist()
-    bands = report.ltv_bands(result)
+    sales = result.collateral.recoveries
+    by_loan = pd.DataFrame(sales.rates.T, columns=result.levels.index)
+    bands = report.ltv_bands(by_loan, sales.ltvs, result.collateral.default_weights)
     assert bands["share"].to_dict() == pytest.approx({"Up to 40%": 0.2, "70–80%": 0.8})
-    assert bands["share"] @ bands["AAA"] == pytest.approx(result.levels.at["AAAsf", "recovery_rate"])
+    assert bands["share"] @ bands["AAAsf"] == pytest.approx(result.levels.at["AAAsf", "recovery_rate"])
     up, down = (line.get_ydata() for line in rate_paths.paths_figure(result.deal).axes[0].lines[:2])
     assert (up.max(), down.min()) == pytest.approx((0.09, -0.01))
 

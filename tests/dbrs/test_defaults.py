@@ -5,6 +5,7 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 from rmbs_lib import InputError
+from rmbs_lib.dbrs import multiples
 from rmbs_lib.dbrs.benchmark import weighted_benchmark
 from rmbs_lib.dbrs.defaults import rating_default_rates
 from rmbs_lib.methodology import vasicek
@@ -125,9 +126,10 @@ def test_pool_wide_and_further_multiples_compound(collateral):
 
 
 def test_a_multiples_effect_is_the_pd_that_goes_with_it(collateral):
-    effects = collateral({"RREC8": 2}, {}).multiple_effects()
+    found = collateral({"RREC8": 2}, {})
+    effects = multiples.effects(found.multiples, 0.01, found.weights)
     assert effects.index.tolist() == ["second_lien"]
-    assert effects.iloc[0].tolist() == pytest.approx([0.5, 1.5, 0.5 * (0.06 - 0.04)])
+    assert effects.iloc[0].tolist() == pytest.approx([0.5, 1.5, 0.5 * (0.015 - 0.01)])
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ MASTER = {
     "scaling_below": 0.02,
     "correlation_points": {0.02: 0.25, 0.08: 0.10},
     "granular_loans": 1000,
+    "least_recovery_lags": {"PT": 36},
     "slow_cpr": 0.05,
     "fast_cpr": 0.20,
 }

@@ -2,12 +2,13 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from rmbs_lib import dbrs, load_deal
+from rmbs_lib import InputError, dbrs, load_deal
 from rmbs_lib.cashflow import engine
 from rmbs_lib.cashflow.case import Case, ShareTiming, recovery_after
-from rmbs_lib.methodology.ladder import climb, run_merged
+from rmbs_lib.methodology.ladder import pass_or_fail, run_merged
 
 CASE = Path(__file__).parents[1] / "cases" / "pt-loan-parts"
 EURIBOR = {"index": "Euribor", "level": "2%"}
@@ -92,19 +93,45 @@ def stress(default_rate):
     return Case(default_rate, 0.5, 0.1, recovery_after(0), ShareTiming((1.0,)))
 
 
-def test_a_failure_at_a_lower_rating_stops_the_climb(make):
+def test_a_failure_at_a_lower_rating_holds_the_note_under_it(make):
     """The note has 20% of enhancement, so at a recovery of 50% it breaks at 40%."""
-    rates = {"top": (0.1, 0.1), "middle": (0.45, 0.6), "low": (0.3, 0.2)}
+    rates = {"AAA": (0.1, 0.1), "A": (0.45, 0.6), "BBB": (0.3, 0.2)}
     cases = {rating: {"one": stress(first), "two": stress(second)} for rating, (first, second) in rates.items()}
-    ladder = climb(make(), cases, "none")
-    assert ladder.notes.loc["A", ["rating", "fails_at", "binding_scenario"]].tolist() == ["low", "middle", "two"]
+    ladder = pass_or_fail(make(), cases)
+    assert ladder.notes.loc["A", ["rating", "fails_at", "binding_scenario"]].tolist() == ["BBB", "A", "two"]
     assert ladder.notes.loc["A", "cushion"] == pytest.approx(0.1, abs=0.001)
-    assert ladder.to_dict()["A"]["failures"] == {"middle": {"one": "principal", "two": "principal"}}
+    assert ladder.to_dict()["A"]["failures"] == {"A": {"one": "principal", "two": "principal"}}
+
+
+def one_each(**columns):
+    table = {"default_rate": [0.5, 0.3], "recovery_rate": 0.5, "cpr": 0.0, "recovery_lag": 0} | columns
+    return pd.DataFrame(table, ["AAA", "BB"])
+
+
+def test_a_table_gives_one_scenario_for_each_rating(make):
+    assert pass_or_fail(make(), one_each()).notes.at["A", "rating"] == "BB"
+    assert pass_or_fail(make(), one_each(recovery_rate=0.0)).notes.at["A", "rating"] == "below BB"
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        (one_each(default_rate=[50, 30]), "default rate at AAA is 50. Give a fraction"),
+        (one_each(recovery_rate=[0.5, np.nan]), "recovery rate at BB is nan"),
+        (one_each(recovery_lag=-1), "Give a number of months"),
+        (one_each().drop(columns="cpr"), "has no cpr"),
+        (one_each().iloc[::-1], "best first"),
+        (one_each().reset_index(drop=True), "not a rating"),
+    ],
+)
+def test_a_faulty_table_of_scenarios_is_refused(make, table, message):
+    with pytest.raises(InputError, match=message):
+        pass_or_fail(make(), table)
 
 
 def test_a_note_that_survives_everything_has_no_binding_scenario(make):
     deal = make(notes=[{"name": "A", "balance": "30%", "coupon": 0, "rated": False}])
-    note = climb(deal, {"top": {"one": stress(0.1)}}, "none").to_dict()["A"]
+    note = pass_or_fail(deal, {"AAA": {"one": stress(0.1)}}).to_dict()["A"]
     assert (note["rating"], note["binding_scenario"], note["break_even_default_rate"]) == (None, None, 1)
 
 
