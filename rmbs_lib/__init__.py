@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from .history.extrapolate import extrapolate
     from .history.read import read_vintages
     from .history.vintages import rebase
+    from .methodology.ladder import pass_or_fail
+    from .methodology.vasicek import vasicek_default_rate
     from .results import Results, rate
     from .scope.benchmark import implied_rating
     from .scope.cash_flows import expected_loss, project
@@ -35,6 +37,7 @@ __all__ = [
     "fit_recoveries",
     "implied_rating",
     "load_deal",
+    "pass_or_fail",
     "price",
     "project",
     "rate",
@@ -46,6 +49,7 @@ __all__ = [
     "scenarios",
     "size_notes",
     "stratify",
+    "vasicek_default_rate",
 ]
 
 # Imported on first use, so that `rmbs --help` does not wait for pandas.
@@ -72,6 +76,8 @@ _HOMES = {
     "project": "scope.cash_flows",
     "expected_loss": "scope.cash_flows",
     "implied_rating": "scope.benchmark",
+    "vasicek_default_rate": "methodology.vasicek",
+    "pass_or_fail": "methodology.ladder",
 }
 
 

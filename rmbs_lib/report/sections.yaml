@@ -191,18 +191,18 @@ DBRS Morningstar, European RMBS methodology and addenda (September 2023):
     code: [dbrs.valuation.mvd_multiples]
     judgement: The adjustments for region, size and type.
   Costs, prior ranks and LGD by rating:
-    code: [dbrs.severity.severity, history.properties.recovery_by_borrower]
+    code: [dbrs.severity.security, history.properties.recovery_by_borrower]
   Cash flow analysis:
-    code: [dbrs.scenarios.cases, methodology.ladder.climb]
+    code: [dbrs.scenarios.cases, methodology.ladder.pass_or_fail]
     note: The timing curves are a picture, so they are assumed.
     judgement: Whether to discount a scenario.
   Interest rate and basis risk:
     code: [cashflow.market.stress.rate_stresses, cashflow.market.rates.stressed]
   French addendum and its appendix:
-    code: [dbrs.multiples.multiples, dbrs.severity.borrower_lgds, cashflow.pool.set_off.set_off_exposure]
+    code: [dbrs.multiples.multiples, dbrs.severity.Security, cashflow.pool.set_off.set_off_exposure]
     note: Its figures are in parameters/dbrs/FR.yaml. It gives no costs or lag, so Portugal's are assumed.
   Portuguese addendum and its appendix:
-    code: [dbrs.multiples.multiples, dbrs.severity.borrower_lgds]
+    code: [dbrs.multiples.multiples, dbrs.severity.Security]
     note: Its figures are in parameters/dbrs/PT.yaml.
 
 Creditreform Rating, Rating Methodology RMBS (January 2024):
@@ -252,7 +252,7 @@ Creditreform Rating, Rating Methodology RMBS (January 2024):
   3.4.2 Cash flow model and worst pool:
     code: [cashflow.engine.run, cashflow.pool.revolving.worst_weights]
   3.4.3 Scenarios and sensitivities:
-    code: [creditreform.scenarios.cases, methodology.ladder.climb, creditreform.scenarios.sensitivities]
+    code: [creditreform.scenarios.cases, methodology.ladder.pass_or_fail, creditreform.scenarios.sensitivities]
     note: The curves and the sizes of the stresses are assumed.
   4. ESG factors:
     judgement: Recorded under the deal's assessments.
