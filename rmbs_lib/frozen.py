@@ -1,9 +1,14 @@
 """Objects whose tables and arrays stay as they were made, whatever is done to those that they hand out."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from functools import wraps
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import pandas as pd
+
+S = TypeVar("S", bound="Frozen")
+T = TypeVar("T")
 
 
 class Frozen:
@@ -33,3 +38,17 @@ def detached(value: Any) -> Any:
         value = value.view()
         value.flags.writeable = False
     return value
+
+
+def once(work_out: Callable[[S], T]) -> Callable[[S], T]:
+    """Make a slow function of a frozen object run once for it. The answer is kept on the object, and goes with it."""
+    key = f"{work_out.__module__}.{work_out.__qualname__}"
+
+    @wraps(work_out)
+    def remembered(subject: S) -> T:
+        answers = vars(subject)
+        if key not in answers:
+            answers[key] = work_out(subject)
+        return detached(answers[key])
+
+    return remembered

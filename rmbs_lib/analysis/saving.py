@@ -15,7 +15,7 @@ from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import InputError
 from rmbs_lib.files.document import parse_document
 from rmbs_lib.files.hashes import digest
-from rmbs_lib.files.writing import holds, write_file, write_files
+from rmbs_lib.files.writing import holds, write_files
 
 Edit = tuple[int, int, str]  # the start and end of some text, and what replaces it
 
@@ -59,9 +59,6 @@ def check_writable(deal: Deal, path: Path) -> None:
         raise InputError(f"{path}: is a folder. Give the name of a file, such as {path / 'sized.yaml'}.")
     if path.resolve() in {file.resolve() for file in deal.files[1:]}:
         raise InputError(f"{path}: is one of the deal's inputs. Give another name.")
-
-
-write_text = write_file
 
 
 def with_files(deal: Deal, rename: Callable[[str, Path], Any]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from rmbs_lib import Results, __version__
+from rmbs_lib.deal.changes import describe
 from rmbs_lib.errors import InputError
 from rmbs_lib.report.formats import words
 
@@ -56,7 +57,7 @@ def write_read_me(book: Book, results: Results, model: Model, loan_level: bool) 
     terms = results.deal.terms
     purpose = f"Audit workbook at {terms.cut_off_date}, written by rmbs {__version__}. Money is in {terms.currency}."
     page = Page(book, Sheet("Read me"), purpose, [24, 110], title=terms.name)
-    page.paragraph(4, results.caveat, "key")
+    page.paragraph(4, _caveat(results), "key")
     follows = (
         "This workbook follows one stressed scenario from the loans to every payment, in formulas that you can trace."
     )
@@ -85,7 +86,7 @@ def write_read_me(book: Book, results: Results, model: Model, loan_level: bool) 
 
 def write_results(book: Book, results: Results) -> None:
     page = Page(book, Sheet("Results"), "Values, from the engine.", [22] + [16] * 20)
-    page.paragraph(3, results.caveat, "key")
+    page.paragraph(3, _caveat(results), "key")
     ratings = results.indicated_ratings.astype(object).fillna("not rated")
     ratings.insert(0, "balance", results.deal.note_balances)
     row = _table(page, _FIRST, "Indicated ratings", "Note", ratings)
@@ -129,9 +130,17 @@ def write_deal_file(book: Book, results: Results) -> None:
     for key, value in results.deal.document.data.items():
         for texts in _entries(str(key), value):
             page.texts(row := row + 1, texts)
+    if results.deal.changes:
+        page.band(row := row + 2, "Changed for this run, and included above")
+        for key, value in results.deal.changes:
+            page.texts(row := row + 1, (key, "(removed)" if value is None else _as_written(value)))
     page.band(row := row + 2, "The SHA-256 of each input")
     for texts in results.inputs.items():
         page.texts(row := row + 1, texts)
+
+
+def _caveat(results: Results) -> str:
+    return f"{describe(results.deal.changes)} {results.caveat}".lstrip()
 
 
 def _entries(key: str, value: Any) -> Iterator[tuple[str, str]]:

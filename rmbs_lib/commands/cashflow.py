@@ -71,9 +71,7 @@ def cashflow(
         print(flows.explain(explain).to_string(index=False, float_format="{:z,.2f}".format))
     else:
         print(f"{loaded.terms.name}: {loaded.terms.currency} by year. --csv gives every date and column.\n")
-        print(flows.by_year().to_string(float_format="{:z,.0f}".format), end="\n\n")
-        formats = {"Loss": "{:.4%}".format, "WAL (years)": "{:.2f}".format, "Left owing": "{:,.2f}".format}
-        print(flows.notes.to_string(formatters=formats))
+        print(flows)
 
 
 def _names_as_text(table: "pd.DataFrame") -> "pd.DataFrame":

@@ -1,6 +1,7 @@
 """`rmbs check`."""
 
 import json as json_module
+import os
 import sys
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from rmbs_lib.errors import Finding, InputError, listed
+from rmbs_lib.files.writing import WriteError, write_file
 
 if TYPE_CHECKING:
     from rmbs_lib.schema.tape import TapeSection
@@ -102,13 +104,12 @@ def _draft(section: "TapeSection", folder: Path) -> str:
     text = draft_mapping([read_table(section.table(file, sheet, section)) for file, sheet in files])
     path = folder / f"{section.loans.name.partition('.')[0]}.mapping.yaml"
     next_step = f"Check it, set `confirmed` to true, and add `layout: {path.name}` under `tape`, beside `loans`."
-    try:
-        with path.open("x", encoding="utf-8") as file:
-            file.write(text)
-    except FileExistsError:
+    if os.path.lexists(path):
         return f"{path}: is there already, and was left as it is. {next_step}"
-    except OSError as error:
-        return f"{path}: a draft mapping cannot be written here ({error.strerror}). Move the deal to your own folder."
+    try:
+        write_file(path, text)
+    except WriteError:
+        return f"{path}: a draft mapping cannot be written here. Move the deal to your own folder."
     return f"{path}: holds a draft mapping. {next_step}"
 
 

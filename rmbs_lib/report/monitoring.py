@@ -1,7 +1,5 @@
 """A seasoned deal: where it stands, how it has performed, and what a review does to its ratings."""
 
-from functools import lru_cache
-
 import numpy as np
 import pandas as pd
 
@@ -11,6 +9,7 @@ from rmbs_lib.analysis.monitoring import Review
 from rmbs_lib.analysis.saving import inline
 from rmbs_lib.analysis.trials import shown_ratings
 from rmbs_lib.errors import listed
+from rmbs_lib.frozen import once
 from rmbs_lib.schema.methodologies import TITLES
 
 from .formats import money, number, percent, share
@@ -51,7 +50,7 @@ def standing(deal: Deal) -> Html:
     return stack(facts(figures), table(frame, columns, index=terms.currency), None if terms.monitoring else hint)  # type: ignore[arg-type]
 
 
-@lru_cache(maxsize=1)  # the summary and this chapter show the same one
+@once  # the summary and this chapter show the same one
 def review(results: Results) -> Review | None:
     """None for a deal with nothing to be reviewed against, or by."""
     terms = results.deal.terms

@@ -6,9 +6,11 @@ import json
 import re
 
 import pytest
+from python_calamine import CalamineWorkbook
 from typer.testing import CliRunner
 
-from rmbs_lib import InputError
+from rmbs_lib import InputError, load_deal, rate
+from rmbs_lib.audit import write_audit
 from rmbs_lib.cli import app
 from rmbs_lib.deal.changes import describe, read_settings
 from tests.report.small import CASES, copy_deal
@@ -39,6 +41,14 @@ def test_rate_records_its_changes():
     assert results["scope"]["base_default_rate"] == 0.05
     assert results["changes"] == {"scope.base_default_rate": "5%"}
     assert "scope.base_default_rate = 5%" in rmbs("rate", DEAL, "--set", "scope.base_default_rate=5%").stdout
+
+
+def test_the_audit_workbook_says_its_changes(tmp_path):
+    write_audit(rate(load_deal(DEAL).change({"notes.A.coupon": "1%"})), tmp_path / "audit.xlsx")
+    book = CalamineWorkbook.from_path(tmp_path / "audit.xlsx")
+    for sheet in ("Read me", "Results"):
+        assert "notes.A.coupon = 1%" in str(book.get_sheet_by_name(sheet).to_python())
+    assert ["notes.A.coupon", "1%"] in [row[:2] for row in book.get_sheet_by_name("Deal file").to_python()]
 
 
 def test_cashflow_says_its_changes_apart_from_its_csv():

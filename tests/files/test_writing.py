@@ -1,8 +1,11 @@
 import os
+import re
 import stat
+from pathlib import Path
 
 import pytest
 
+import rmbs_lib
 from rmbs_lib import InputError
 from rmbs_lib.files.writing import not_a_formula, write_file, write_files
 
@@ -49,3 +52,10 @@ def test_a_folder_is_refused(tmp_path):
 
 def test_only_what_a_spreadsheet_would_run_is_quoted():
     assert [not_a_formula(text) for text in ("=1+1", "@B", "A-1")] == ["'=1+1", "'@B", "A-1"]
+
+
+def test_nothing_else_in_the_library_writes_a_file():
+    writes = re.compile(r"""\.write_(text|bytes)\(|open\([^)]*["'][wax]b?["']|shutil\.(copy|move)|savefig\(""")
+    sources = Path(rmbs_lib.__file__).parent.rglob("*.py")
+    writers = {path.name for path in sources if writes.search(path.read_text(encoding="utf-8"))}
+    assert writers == {"writing.py", "kernel.py"}  # whose files are in a temporary folder

@@ -1,6 +1,7 @@
 import base64
 import re
 import shutil
+import sys
 
 import nbformat
 import pytest
@@ -142,5 +143,9 @@ def test_a_notebook_says_the_same_needs_in_its_metadata_and_its_setup(path):
     needs = notebook.metadata.rmbs.get("needs")
     for cell in notebook.cells:
         if "start(deal_file" in cell.source and tagged(cell, "setup"):
-            joined = re.sub(r'"\s+"', "", cell.source)  # a long text may be split over lines
-            assert f'"{needs}"' in joined if needs else "needs=" not in joined
+            variables = {"start": lambda *_, needs="", **__: sys.exit(needs)}
+            sources = [other.source for other in notebook.cells if tagged(other, "parameters")]
+            sources.append(re.sub(r"(?m)^from rmbs_lib.report.notebook import .*", "", cell.source))
+            with pytest.raises(SystemExit) as started:
+                exec("\n".join(sources), variables)
+            assert started.value.code == (needs or "")

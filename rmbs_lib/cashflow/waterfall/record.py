@@ -12,6 +12,7 @@ from rmbs_lib.cashflow.case import Outcome
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import InputError
 from rmbs_lib.schema.fields import parse_date
+from rmbs_lib.shown import Block, Shown
 
 from .calendar import Calendar
 from .ledger import Accounts, Ledger
@@ -22,7 +23,7 @@ _OTHER = ("cash_interest", "other_revenue", "sale_proceeds", "arrears", "provisi
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CashFlows:
+class CashFlows(Shown):
     """One scenario's cash flows. Money is in the deal's currency."""
 
     table: pd.DataFrame  # a row for each payment date, as `rmbs cashflow --csv` prints it
@@ -58,11 +59,12 @@ class CashFlows:
             raise InputError(f"{day} is not a payment date of this scenario. The nearest is {nearest}.")
         return self.steps[self.steps["date"] == pd.Timestamp(day)].drop(columns="date").reset_index(drop=True)
 
-    def __repr__(self) -> str:
-        return repr(self.table)
-
-    def _repr_html_(self) -> str:
-        return self.table.to_html(float_format="{:,.0f}".format, max_rows=20, index=False)
+    def _blocks(self) -> list[Block]:
+        formats = {"Loss": "{:.4%}".format, "WAL (years)": "{:.2f}".format, "Left owing": "{:,.2f}".format}
+        notes = self.notes
+        for column, show in formats.items():
+            notes[column] = notes[column].map(show)
+        return [self.by_year().map("{:z,.0f}".format), notes.rename_axis("Note")]
 
 
 class Recorder:

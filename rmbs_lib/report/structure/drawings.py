@@ -12,7 +12,7 @@ from rmbs_lib import Deal
 from rmbs_lib.analysis.capital import backing, credit_enhancement
 from rmbs_lib.report.formats import share
 from rmbs_lib.report.phrases import LISTS, condition_words, step_words
-from rmbs_lib.report.style import GREY, INK, PALE, WIDTH, Chart, figure, note_colours, percent_axis, short
+from rmbs_lib.report.style import GREY, INK, PALE, WIDTH, Chart, figure, note_colours, percent_axis, short, styled
 from rmbs_lib.schema.waterfall import ACTIONS, Step
 
 _LINE, _PADDING, _GAP, _GUTTER = 0.139, 0.05, 0.045, 0.3  # inches
@@ -56,6 +56,7 @@ def _label_bar(axes: Axes, text: str, end: float, row: float) -> None:
     axes.annotate(text, (end, row), (4, 0), textcoords="offset points", va="center", fontsize=8)
 
 
+@styled
 def waterfalls(deal: Deal) -> Chart:
     """Each list of steps as a column of boxes, which cash runs down."""
     lists = deal.terms.waterfall.lists
