@@ -58,11 +58,12 @@ def central_case(scope: ScopeResult, cpr: float | None = None) -> Html | None:
         prepayments = f"Loans prepay at your {share(fraction('cpr', cpr))} a year, not {share(model.central.cpr)}"
     by_month = model.central.recovery_timing[1:]
     by_year = np.add.reduceat(by_month, range(0, len(by_month), 12))
-    minimum = money(sum(model.deal.amount(fee.minimum) for fee in terms.fees), terms.currency)
+    senior_fees = [fee for fee in terms.fees if fee.name in terms.waterfall.senior_fees]
+    minimum = money(sum(model.deal.amount(fee.minimum) for fee in senior_fees), terms.currency)
     lines = [
         f"{prepayments}, and default at a constant monthly rate.",
         f"Year by year after a default, {listed(percent(part, 0) for part in by_year)} of its recovery comes in.",
-        f"Fees, after Scope's stress, are {percent(sum(fee.rate for fee in terms.fees))} of the pool a year, "
+        f"Senior fees, after Scope's stress, are {percent(sum(fee.rate for fee in senior_fees))} of the pool a year, "
         f"with a minimum of {minimum}.",
     ]
     if model.revolving:

@@ -44,6 +44,7 @@ def headline(scope: ScopeResult) -> Html:
         strong(percent(bridge.iloc[-1])),
         " for this pool.",
         f" The analysis goes on with {percent(used)}, because {why}." if abs(used - bridge.iloc[-1]) > 1e-9 else "",
+        " Here each loan is a representative line, which stands for many." if model.deal.pool.lines else "",
     )
 
 
@@ -67,12 +68,13 @@ def step_table(rates: pd.DataFrame, weights: pd.Series, country: ScopeParameters
     return table(steps, columns, index="Step")
 
 
-def region_table(tested: pd.DataFrame) -> Html:
+def region_table(tested: pd.DataFrame, country: ScopeParameters) -> Html:
     """The share, benchmark, limit and penalty of each region that is tested."""
     if tested["benchmark"].isna().all():
         return say("None of this pool's largest regions has a benchmark, so none can take a penalty.")
     columns: dict[str, Column] = {"share": share, "benchmark": share, "limit": share, "penalty": percent}
-    return table(tested, columns, index="Region")
+    note = f"The country's penalty is {percent(country.region_penalty, 0)}."
+    return table(tested, columns, index="Region", note=note)
 
 
 def origination(scope: ScopeResult) -> Html:
@@ -117,6 +119,9 @@ def bridge_reading(bridge: pd.Series, scope: ScopeResult) -> Html:
         sentences.append(f" {steps.idxmax()} adds the most ({_points(steps.max())}).")
     if (steps < 0).any():
         sentences.append(f" {steps.idxmin()} gives the most relief ({_points(steps.min())}).")
+    if scope.model.section.default_cov is not None:
+        sentences.append(" This is for comparison only, since the ratings rest on the given CoV.")
+        return say(*sentences)
     own = scope.model.analysis.bridge.iloc[-1]
     if abs(bridge.iloc[-1] - own) < 1e-9:
         return say(*sentences)
@@ -171,7 +176,8 @@ def spread(scope: ScopeResult, balances: pd.Series) -> Chart:
 
 def regions(scope: ScopeResult) -> Html:
     """`region_table` for a rated deal."""
-    return region_table(scope.model.analysis.regions.head(scope.model.parameters.values.regions_tested))
+    country = scope.model.parameters.values
+    return region_table(scope.model.analysis.regions.head(country.regions_tested), country)
 
 
 def _settings(country: ScopeParameters) -> dict[str, str]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rmbs_lib.cashflow.market.rates import fixed_months, rate_exposure
+from rmbs_lib.deal.indices import is_defined
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import Finding, listed
 from rmbs_lib.schema.scope import ScopeParameters
@@ -55,9 +56,8 @@ def _regions_without_benchmark(distressed: DistressedRate, country: ScopeParamet
 def _undated_restructurings(pool: Pool) -> Iterator[Finding]:
     undated = restructured_loans(pool) & pool.loans["restructuring_date"].isna().to_numpy()
     if undated.any():
-        share = pool.share(undated)
-        message = f"{share:.1%} of the pool is restructured with no date, and counts as newly so."
-        yield Finding("warning", "restructured_undated", message, count=int(undated.sum()), share=share)
+        message = f"{pool.share(undated):.1%} of the pool is restructured with no date, and counts as newly so."
+        yield pool.finding("warning", "restructured_undated", undated, message)
 
 
 def _adverse_records(pool: Pool, country: ScopeParameters) -> Iterator[Finding]:
@@ -97,12 +97,11 @@ def _basis_risk(deal: Deal, country: ScopeParameters) -> Iterator[Finding]:
     if rate_exposure(deal) == "hedged" and any(swap.guaranteed_spread is not None for swap in terms.swaps):
         return  # the swap takes the pool's interest, whatever it follows
     rates = terms.rates
-    modelled = [rates.index, *(code for other in rates.others for code in other.loans)] if rates else []
     will_float = fixed_months(deal) < loans["remaining_months"].to_numpy()
     following = {
         code: will_float & (loans["rate_index"].isin([code]) | loans["revised_index"].isin([code])).to_numpy()
         for code in _SET_RATES
-        if code not in map(str.upper, modelled)
+        if not (rates and is_defined(code, rates))
     }
     codes = [code for code, chosen in following.items() if chosen.any()]
     if not codes:

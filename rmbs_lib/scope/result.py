@@ -8,7 +8,6 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.cashflow import engine
 from rmbs_lib.cashflow.case import Case, Outcome
 from rmbs_lib.cashflow.market.stress import DIRECTIONS, RateStresses
 from rmbs_lib.cashflow.waterfall.record import CashFlows
@@ -23,6 +22,7 @@ from rmbs_lib.schema.scope import ScopeParameters
 from rmbs_lib.shown import Block
 
 from . import review
+from .cash_flows import project
 from .integration import Expectation
 from .model import ScopeModel, base_rates, with_senior_costs
 from .stability import TESTS
@@ -93,9 +93,7 @@ class ScopeResult(Result):
 
     def cash_flows(self, default_rate: float | None = None, recovery_rate: float | None = None) -> CashFlows:
         """One scenario of the central case, with stressed fees. Each rate is the base case unless given."""
-        given = {"default_rate": default_rate, "recovery_rate": recovery_rate}
-        changes: dict[str, Any] = {name: rate for name, rate in given.items() if rate is not None}
-        return engine.project(self.model.deal, replace(self.model.central, **changes))
+        return project(self.model, default_rate, recovery_rate)
 
     def to_dict(self) -> dict[str, Any]:
         model = self.model
