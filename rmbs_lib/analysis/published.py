@@ -36,6 +36,12 @@ def published_deals(more: str | os.PathLike[str] | None = None) -> list[Deal]:
         with problems.gather():
             deals.append(load_deal(path))
             _published(deals[-1])
+    names = [deal.terms.name for deal in deals]
+    problems.extend(
+        f"{deal.where('name')} is that of another deal. Give each its own."
+        for deal in deals
+        if names.count(deal.terms.name) > 1
+    )
     problems.raise_any()
     return deals
 
@@ -65,7 +71,7 @@ def closing_values(deal: Deal, misses: pd.DataFrame) -> pd.DataFrame:
     then may lie beyond the published one. The deal itself is not changed.
     """
     guess = _published(deal).main_guess
-    if guess is None:
+    if guess is None or misses.empty:
         return misses.assign(key=None, guessed=np.nan, value=np.nan, then=None, closes=False)
     guessed = _value_at(deal, guess.key)
 

@@ -20,6 +20,7 @@ pool:
   seasoning_years: 3.25
   remaining_years: 23.7
   years_to_reset: 2.4
+  reversion_margin: 2.25%
   strats: investor_report.csv
   tables: {Current balance: unused}
 

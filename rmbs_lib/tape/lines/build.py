@@ -220,6 +220,13 @@ def _pool_findings(pool: Pool, section: SummaryPool, figures: dict[str, Figure],
             f"region known for {country}. It is kept under that name; `pool.codes.region` can translate it."
         )
         findings.append(Finding("warning", "unknown_region", message, "region", share=pool.share(unknown)))
+    if "reversion_margin" not in figures and (share := pool.share(pool.loans["rate_type"] == "FLCF")):
+        message = (
+            f"{share:.1%} of the pool is fixed and then floats, at a margin that is not given. It is taken to keep "
+            "today's spread over the index, which can move junior notes by several notches. Give "
+            "`pool.reversion_margin`."
+        )
+        findings.append(Finding("warning", "no_reversion_margin", message, "reversion_margin", share=share))
     if share := pool.share(pool.loans["amortisation"] == "OTHR"):
         message = f"The amortisation type is 'other' for {share:.1%} of the pool, which is taken as due at maturity."
         findings.append(Finding("warning", "other_amortisation", message, "amortisation", share=share))
