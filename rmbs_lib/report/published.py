@@ -109,17 +109,20 @@ def closing_table(closing: pd.DataFrame) -> Html:
     """For each larger miss, the value of the main guess that closes it. `closing` is from `closing_values`."""
     if closing.empty:
         return say("Every note is within a notch.")
-    rows = closing.assign(outcome=[_outcome(row.closes, row.value, row.then) for row in closing.itertuples()])
+    rows = closing.assign(outcome=[_outcome(row) for _, row in closing.iterrows()])
     columns: dict[str, Column] = {"deal": "Deal", "note": "Note", "published": "Published", "ours": "Ours"}
     columns |= {"key": ("Main guess", code), "guessed": percent, "outcome": "What closes the gap"}
     closed = say(f"Moving the main guess alone closes {closing['closes'].sum()} of these {len(closing)} gaps.")
     return stack(table(rows, columns), closed)
 
 
-def _outcome(closes: bool, value: float, then: str | None) -> str:
-    if pd.isna(value):
+def _outcome(miss: pd.Series) -> str:
+    if pd.isna(miss["value"]):
         return "The deal file names no main guess"
-    return f"{percent(value)} gives {then}" if closes else f"Nothing in its range: {percent(value)} gives {then}"
+    if miss["then"] == miss["ours"]:
+        return "Nothing: neither end of its range helps"
+    gives = f"{percent(miss['value'])} gives {miss['then']}"
+    return gives if miss["closes"] else f"Nothing in its range: {gives}"
 
 
 def _gap(gap: int) -> Html | str:
