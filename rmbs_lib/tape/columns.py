@@ -122,10 +122,11 @@ class Parser:
         for name in filter(self.layout.entries.__contains__, names):
             entry, column = self.layout.entries[name], None
             try:
-                columns = [_translated(one, entry) for one in columns_for(table, self.layout, name, entry)]
+                is_flag = FIELDS[name].kind == "flag"
+                columns = [_translated(one, entry, is_flag) for one in columns_for(table, self.layout, name, entry)]
                 if not columns:
                     continue
-                column = columns[0] if FIELDS[name].kind == "flag" else _first_given(columns)
+                column = columns[0] if is_flag else _first_given(columns)
                 parsed.headers[name] = column.header
                 if FIELDS[name].kind == "id":
                     arrays[name], parsed.ids[name] = _ids(column)
@@ -222,7 +223,7 @@ def _key(text: str) -> str:
     return number[1] + number[2] if number else " ".join(text.casefold().split())
 
 
-def _translated(column: Column, entry: Entry) -> Column:
+def _translated(column: Column, entry: Entry, is_flag: bool) -> Column:
     """The column in our codes, with only the first item of any list."""
     if not entry.codes and not entry.first_of:
         return column
@@ -232,6 +233,9 @@ def _translated(column: Column, entry: Entry) -> Column:
         cells = pc.replace_substring_regex(column.given.fill_null(""), f"[{re.escape(entry.first_of)}].*", "")
     if entry.codes:
         ours = {_key(own): code or "" for own, code in entry.codes.items()}
+        # A code for Y or N holds for its other spellings too, such as XML's true.
+        letters = {word: "y" if value else "n" for word, value in _FLAGS.items()}
+        ours = {word: ours[letter] for word, letter in letters.items() if is_flag and letter in ours} | ours
         cells = pa.array([ours.get(_key(cell), cell) for cell in cells.to_pylist()], pa.string())
     return replace(column, cells=pa.chunked_array([cells.take(column.encoded.indices)]))
 

@@ -56,7 +56,7 @@ def open_tape(section: TapeSection, frame: pd.DataFrame | None = None) -> Tape:
     elif _has(loans, layout, *VALUATIONS):
         collateral = None
     else:
-        if section.sheet and frame is None:
+        if section.sheet and frame is None and not any(_is_collateral(table, layout) for table in others):
             others = _tables(section.table(section.loans, None, defaults), [layout])
         others = [table for table in others if _is_collateral(table, layout)]
         collateral = single(others, spec) if others else None
