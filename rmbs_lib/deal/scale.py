@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
@@ -31,7 +31,12 @@ class Scale(Frozen):
 
     def at(self, years: float) -> np.ndarray:
         """Every notch's figure at a horizon: linear between the table's years, and flat beyond them."""
-        return np.array([np.interp(years, self.table.columns, row) for row in self.table.to_numpy()])
+        known, figures = self._arrays
+        return np.array([np.interp(years, known, row) for row in figures])
+
+    @cached_property
+    def _arrays(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.table.columns.to_numpy(float), self.table.to_numpy()
 
 
 def load_scale(file: TableFile | None, expected_loss_allowed: bool = False) -> Scale:
