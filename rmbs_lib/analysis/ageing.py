@@ -75,7 +75,7 @@ def _aged(deal: Deal, months: int, lot: Lot, kept: list[str]) -> pd.DataFrame:
 
 
 def _late_loans_have_left_arrears(deal: Deal, months: int, lot: Lot) -> bool:
-    """A trigger counts the tape's late loans for `arrears.months`, and never those bought. A restart must not either."""
+    """A trigger counts the tape's late loans for `arrears.months`, and none that is bought. So must a restart."""
     if not (deal.terms.arrears and late_at_cut_off(deal)):
         return False
     return lot.bought_after is not None or months >= deal.terms.arrears.months
@@ -94,7 +94,7 @@ def _bought_later(deal: Deal, table: pd.DataFrame, months: int) -> pd.DataFrame:
 
 
 def _scheduled(deal: Deal, age: int, months: int) -> tuple[np.ndarray, np.ndarray]:
-    """Each loan's balance `age` months after its purchase, and its yearly rate then, which is `months` after cut-off."""
+    """Each loan's balance `age` months after its purchase, which is `months` after cut-off, and its yearly rate."""
     loans, fixed_for = deal.pool.loans, fixed_months(deal)
     rules = {name: column.to_numpy() for name, column in floating_terms(deal, fixed_for).items()}
     current = loans["rate"].to_numpy()

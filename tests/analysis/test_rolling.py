@@ -77,7 +77,13 @@ VARIANTS = {
         "rates": {"index": "SONIA", "curve": "curve.csv", "compounded": True},
         "notes": [TERMS["notes"][0], TERMS["notes"][1] | {"cap": "net_wac", "margin": "0.5%"}],
         "swaps": [
-            {"name": "hedge", "guaranteed_spread": "0%", "notional": "pool", "covers": "senior", "from": month(26)}
+            {
+                "name": "hedge",
+                "guaranteed_spread": "0%",
+                "notional": "pool",
+                "covers": "senior",
+                "from": month(26),
+            }
         ],
     },
     "late loans": {

@@ -62,6 +62,9 @@ def _add_rarer_features(terms, turn):
             "pending_recoveries": [{"date": month(4), "recovery": 15_000, "loss": 6000}],
             "breached": ["t"] * (turn % 4 == 0),
         }
+        if isinstance(lists["pdl_records"], dict):
+            terms["state"]["pending_provisions"] = {month(2): 11_000, month(300): 4000}
+        terms["state"] |= {"recoveries_to_date": 50_000, "reserve_targets": {"r": 45_000}}
 
 
 def written(scenario):

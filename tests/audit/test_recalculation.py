@@ -9,11 +9,12 @@ from rmbs_lib import load_deal, rate
 from rmbs_lib.audit.check import AGREES, CHANGED
 from rmbs_lib.audit.sheets import serial
 from rmbs_lib.audit.workbook import workbook
-from rmbs_lib.cashflow.case import MarginalTiming
-from rmbs_lib.report.stressed import stressed_scenario
+from rmbs_lib.cashflow.case import Case, MarginalTiming, recovery_after
+from rmbs_lib.report.stressed import Stressed, stressed_scenario
 from rmbs_lib.resources import EXAMPLES
 from tests.audit.deals import scenario_from, written
 from tests.audit.spreadsheet import SOFFICE, assert_matches, edited, read, recalculated, row
+from tests.helpers import CASES
 
 pytestmark = pytest.mark.skipif(SOFFICE is None, reason="LibreOffice (soffice) is not installed to recalculate with")
 
@@ -60,15 +61,35 @@ def test_every_example_matches_the_engine_before_and_after_a_change(tmp_path):
         assert_same_cells(stored[name], found[name])
 
 
+def test_the_terms_of_prospectuses_match_the_engine(tmp_path):
+    names = (
+        "calendar",
+        "dutch-swap",
+        "iberian-provisions",
+        "iberian-step-up",
+        "swap-dates",
+        "uk-legacy",
+        "uk-reserves",
+    )
+    case = Case(0.3, 0.4, 0.06, recovery_after(18))
+    scenarios = {name: Stressed(load_deal(CASES / "terms" / f"{name}.yaml"), case, "A test.") for name in names}
+    found = recalculated({name: edited(written(scenario)) for name, scenario in scenarios.items()}, tmp_path)
+    for name, scenario in scenarios.items():
+        assert_matches(found[name], scenario)
+        assert AGREES in [cells[0] for cells in found[name]["Scenario"]]
+
+
 def test_every_feature_matches_the_engine_after_a_change(tmp_path):
     books, expected = {}, {}
     for seed in SEEDS:
         (folder := tmp_path / str(seed)).mkdir()
         scenario = scenario_from(seed, folder)
         inputs, other = with_other_inputs(scenario)
-        changes = {"notes.A.margin": "2.1%", "fees.f.rate": "0.4%", "notes.B.cap": "2.5%"}
+        changes = {"notes.A.margin": "2.1%", "fees.f.rate": "0.4%"}
+        if scenario.deal.terms.notes[1].cap != "net_wac":
+            changes["notes.B.cap"], inputs["Note B: cap"] = "2.5%", 0.025
         changes |= {"notes.A.step_up.from": "2028-01-01", "liquidity_facilities.l.commitment_fee": "1%"}
-        inputs |= {"Note B: cap": 0.025, "Note A: step-up date": serial(dt.date(2028, 1, 1))}
+        inputs |= {"Note A: step-up date": serial(dt.date(2028, 1, 1))}
         inputs |= {"Facility l: commitment fee": 0.01, "Note C: balance": 500_000, "Reserve r: balance": 70_000}
         if scenario.deal.terms.state:
             changes |= {"state.notes.C.balance": 500_000, "state.reserves.r": 70_000}

@@ -3,7 +3,7 @@ from pytest import approx
 
 from rmbs_lib import InputError
 from rmbs_lib.cashflow.waterfall.calendar import calendar
-from tests.helpers import flows
+from tests.helpers import flows, loan, month, waterfall
 
 QUARTERLY = {"payment_frequency": "quarterly", "day_count": "ACT/360"}
 
@@ -63,3 +63,39 @@ def test_the_final_date_waits_for_recoveries_but_not_past_legal_maturity(build):
     assert (cut.outcome.owed[0, 0], cut.outcome.wal[0, 0]) == approx((1_200_000, 10 / 12 + 15 / 365))
     with pytest.raises(InputError, match="legal_maturity is before the first payment date"):
         flows(build(**QUARTERLY, legal_maturity="2026-11-15"))
+
+
+def test_a_payment_day_survives_february(build):
+    stated = calendar(build(**QUARTERLY, first_payment_date="2027-02-28", payment_day=30))
+    assert days(stated.dates[:5]) == ["2027-02-28", "2027-05-30", "2027-08-30", "2027-11-30", "2028-02-29"]
+    assert days(calendar(build(**QUARTERLY, payment_day=25)).dates[:2]) == ["2026-12-25", "2027-03-25"]
+
+
+def test_legal_maturity_between_dates_collects_to_its_month_less_the_lag(build):
+    terms = {"first_payment_date": "2027-01-20", "collection_lag_months": 1, "legal_maturity": "2027-06-05"}
+    table = flows(build(**QUARTERLY, **terms)).table
+    assert table.interest.tolist() == approx([18_000, 18_000, 12_000])
+    assert table.A_interest.iloc[-1] == approx(100 * 46)
+
+
+def test_a_last_date_that_moves_onto_legal_maturity_is_paid_once(build):
+    dates = calendar(build(legal_maturity="2027-08-01", business_day="following"))  # 31 July is a Saturday
+    assert days(dates.dates[-2:]) == ["2027-06-30", "2027-08-02"]
+
+
+def test_bought_loans_pay_for_only_the_months_of_a_short_last_period(build):
+    terms = {"revolving": {"until": month(3)}, "waterfall": waterfall(["interest: A"], ["reinvest: pool", "redeem: A"])}
+    table = flows(build([loan(kind="FIXE")], **QUARTERLY, **terms, legal_maturity=month(8))).table
+    assert table.scheduled_principal.tolist() == approx([300_000, 375_000, 250_000])
+    assert table.performing_balance.iloc[-1] == approx(400_000 + 175_000)
+
+
+def test_lives_count_odd_days(build):
+    dates = calendar(build(**QUARTERLY, closing_date="2026-10-10", first_payment_date="2026-12-05"))
+    assert dates.years[:2].tolist() == approx([1 / 12 + 25 / 365, 4 / 12 + 23 / 365])
+
+
+def test_a_seasoned_deal_keeps_its_first_payment_date(build):
+    state = {"original_pool_balance": 2_000_000, "defaults_to_date": 0, "notes": {"A": {"balance": 1_200_000}}}
+    dates = calendar(build(**QUARTERLY, first_payment_date="2023-12-20", state=state))
+    assert days([dates.starts[0], dates.dates[0]]) == ["2026-09-20", "2026-12-20"]

@@ -105,7 +105,42 @@ def generated(random):
         )
         for default_rate in (0, random.uniform(0, 0.2), random.uniform(0.2, 1), 1)
     ]
+    if random.random() < 0.7:
+        add_prospectus_terms(loans, terms, pick, lambda value: maybe(value, 0.5) or {})
     return loans, terms, cases
+
+
+def add_prospectus_terms(loans, terms, pick, maybe):
+    """`maybe` gives the keys that it is handed, or none."""
+    loans[0] |= maybe({"RREL68": 120, "RREL69": "ARRE"})
+    terms |= maybe({"payment_day": pick(5, 30)}) | maybe({"legal_maturity": pick("2029-02-11", "2030-04-21")})
+    terms["rates"] |= maybe({"compounded": True})
+    senior, mezzanine, _ = terms["notes"]
+    senior["step_up"] |= maybe({"cap": pick("4.5%", "net_wac")}) | maybe({"floor": "2%"})
+    senior |= maybe({"cap": "net_wac"}) | maybe({"legal_maturity": month(26)})
+    mezzanine |= maybe({"cap": "net_wac", "step_up": {"from": month(15), "margin": "4%"} | maybe({"cap": "6%"})})
+    terms["triggers"] += [
+        {"name": "net", "measure": "net_defaults", "above": {month(5): "1%", month(20): "12%"}, "curable": True},
+        {"name": "late", "measure": "arrears", "above": "3%", "curable": True} | maybe({"over": "original"}),
+        {"name": "both", "all_of": ["net", pick("t", "late")], "curable": pick(True, False)},
+    ]
+    first, second = terms["reserves"]
+    first |= maybe({"target": {"share": "1.5%", "of": "pool", "hold_when": pick("t", "both", ["net", "late"])}})
+    second |= maybe({"target": {"share": "2%", "of": "A", "floor": "0.3%", "less": "r"}})
+    first |= maybe({"release_to": "principal"})
+    terms["liquidity_facilities"][0] |= maybe({"limit": {"share": "1%", "of": "pool"}})
+    swap = terms["swaps"][0]
+    swap |= maybe({"from": pick("2027-01-12", month(6))}) | maybe({"until": pick("2028-08-09", month(24))})
+    swap |= maybe({"day_count": pick("30/360", "30E/360", "ACT/365")})
+    swap |= maybe({"covers": "f"}) if "guaranteed_spread" in swap else {}
+    lists = terms["waterfall"]
+    lists |= maybe({"pdl_records": pick({0: "20%", 7: "100%"}, {6: "30%", 12: "60%", 90: "100%"})})
+    order = lists.get("revenue") or lists["combined"]
+    order.insert(-1, {"step_up_interest": "B", "unless": "both"})
+    order[4] |= maybe({"shortfall_from": "principal"}) if "revenue" in lists else {}  # the top-up
+    if group := maybe({"pari_passu": [{"swap": "s"}, {"interest": ["A", "B"]}]}):
+        group["pari_passu"] += pick([], [{"fees": "f"}])
+        order[1 if len(group["pari_passu"]) == 2 else 0] |= {"fees": [], "swap": []} | group
 
 
 @pytest.mark.parametrize("seed", range(40))
