@@ -1,6 +1,8 @@
 """A dated series from a table: a rate curve, a house price index, an exchange rate."""
 
 import re
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Literal
 
@@ -8,119 +10,153 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from rmbs_lib.errors import InputError, Problems, listed
+from rmbs_lib.errors import InputError, Problems
 
 from . import values
 from .dates import readings
-from .grid import is_value
+from .series_layouts import Cells, NoSuchSeriesError, series_cells, telling_apart
 from .table import Table, read_table
-from .text import is_blank, plain
 
 if TYPE_CHECKING:
     from rmbs_lib.schema.fields import SeriesFile
 
-_DATE_HEADER = re.compile("date|datum|data|fecha|period|time|month|quarter|year")
-_PARTS_OF_YEAR = {  # and the letter that goes before such a part's number
-    **dict.fromkeys(("month", "mois", "monat", "mes", "mese", "maand"), ""),
-    **dict.fromkeys(("quarter", "qtr", "trimestre", "quartal", "kwartaal"), "Q"),
-}
-_VALUE_HEADERS = ("rate", "index", "value", "obsvalue", "level", "price")
+Kind = Literal["rate", "level"]
+
+_BASES = ("EUR", "USD")
 
 
-def read_series(spec: "SeriesFile", kind: Literal["rate", "level"]) -> pd.Series:
+def read_series(spec: "SeriesFile", kind: Kind) -> pd.Series:
     """Values by ascending date, without the blank ones. Rates are fractions, and levels are positive."""
-    table = chosen_rows(read_table(spec), spec.where)
-    date_column, dating = _with_parts(table, table.column(spec.date_column or _date_position(table)))
-    column = table.column(spec.column or _value_position(table, {*dating, *spec.where}))
+    return _series(read_table(spec), spec, kind)
+
+
+def read_exchange_rates(spec: "SeriesFile", currencies: Iterable[str], own: str) -> tuple[pd.DataFrame, bool]:
+    """Units of each currency for one of `own`, on the dates that all have; and whether they were crossed.
+
+    A file that quotes `own` too is in another base, so each quote is divided by that one. The base has no column, so
+    the euro or the dollar is taken for it if it lacks one.
+    """
+    table = read_table(spec)
+
+    def quotes(currency: str, in_place_of: str) -> pd.Series:
+        where = {header: currency if label == in_place_of else label for header, label in spec.where.items()}
+        column = spec.column.replace(in_place_of, currency) if spec.column else None
+        if not column and currency not in where.values():
+            column = currency
+        if currency != in_place_of and (column, where) == (spec.column, spec.where):
+            raise NoSuchSeriesError  # the name of the user's column says nothing of the other currency's
+        return _series(table, spec.model_copy(update={"column": column, "where": where}), "level")
+
+    currencies = list(currencies)
+    of_own = None
+    if _mentions(table, own):
+        with suppress(NoSuchSeriesError):
+            of_own = quotes(own, currencies[0])
+    crossed = of_own is not None and bool((of_own != 1).any())
+    unquoted = [currency for currency in currencies if not _mentions(table, currency)]
+    problems = Problems()
+    found = {}
+    for currency in currencies:
+        with problems.gather():
+            is_base = crossed and unquoted == [currency] and currency in _BASES and not spec.column
+            found[currency] = 1.0 if is_base else quotes(currency, currency)
+    problems.raise_any()
+    if of_own is not None and crossed:
+        found = {currency: quote / of_own for currency, quote in found.items()}
+    return pd.DataFrame(found).dropna(), crossed
+
+
+def lists_changes(rates: pd.Series) -> bool:
+    """Whether a series has a row only for each change, as a policy rate does, so that its gaps lack nothing.
+
+    Its dates then keep no calendar. Either its rates are round, or its dates are far apart and on any day of the month.
+    """
+    days = np.diff(rates.index).astype("timedelta64[D]").astype(int)
+    if len(days) < 3 or np.median(days) <= 10:
+        return False
+    if pd.Series(np.round(days / 30.4)).value_counts(normalize=True).max() >= 0.7:
+        return False
+    in_points = 100 * rates.to_numpy()
+    is_round = np.isclose(in_points * 20, np.round(in_points * 20)) | np.isclose(
+        in_points * 16, np.round(in_points * 16)
+    )
+    scattered = pd.Series((rates.index.day + 3) % 31 // 8).value_counts(normalize=True).max() < 0.7
+    return bool(is_round.mean() >= 0.8 or (scattered and np.median(days) > 45))
+
+
+def _mentions(table: Table, currency: str) -> bool:
+    """Whether a header has this code, or a column of several labels does."""
+    if any(currency in header.upper() for header in table.headers):
+        return True
+    labels = [table.column(place).distinct[:500].to_pylist() for place in table.text]
+    return any(currency in cells and len(cells) > 1 for cells in labels)
+
+
+def _series(table: Table, spec: "SeriesFile", kind: Kind) -> pd.Series:
+    cells = _finest(series_cells(table, spec))
+    column = cells.values
     problems = Problems()
     with problems.gather():
         # A curve looks ahead and an index looks back, which places a two-digit year.
-        dates = values.dates(date_column, latest_year=2089 if kind == "rate" else 2044)
+        dates = values.dates(cells.dates, latest_year=2089 if kind == "rate" else 2044)
     with problems.gather():
-        numbers = values.rates(column, spec.unit) if kind == "rate" else values.numbers(column)
+        numbers = _rates(cells, spec.unit) if kind == "rate" else values.numbers(column)
     problems.raise_any()
 
     given = ~np.isnan(numbers)
-    series = pd.Series(numbers, pd.DatetimeIndex(dates.astype("datetime64[s]"), name="date"), name=column.header)
-    repeated = series.index.duplicated() & ~series.reset_index(allow_duplicates=True).duplicated().to_numpy()
-    faults = (
-        (np.isnat(dates), "has a value with no date", "Give the date, or remove the row."),
-        (
-            repeated,
-            "has a second value for a date",
-            "Keep one, or pick the series with `where`, such as {country: PT}.",
-        ),
-        (
-            numbers <= 0 if kind == "level" else np.abs(numbers) > 1,
-            f"is not a possible {kind}",
-            "Check the column and its unit.",
-        ),
-    )
-    for bad, cause, way_out in faults:
-        if (bad & given).any():
-            problems.append(
-                f"{table.name}: {column.header} {cause} on {values.first_rows(table.rows[bad & given])}. {way_out}"
-            )
     if not given.any():
-        problems.append(f"{table.name}: {column.header} has no values. Name the right one with `column`.")
-    problems.raise_any()
-    series = series[given]
-    return series[~series.index.duplicated()].sort_index()
+        raise InputError(f"{table.name}: {column.header} has no values. Name the right one with `column`.")
+    rows = column.rows[given]
+    index = pd.DatetimeIndex(dates[given].astype("datetime64[s]"), name="date")
+    series = pd.Series(numbers[given], index, name=column.header)
+
+    def refuse(bad: np.ndarray, cause: str, way_out: str) -> None:
+        if bad.any():
+            where = values.first_rows(np.unique(rows[bad]))
+            raise InputError(f"{table.name}: {column.header} {cause} on {where}. {way_out}")
+
+    refuse(index.isna(), "has a value with no date", "Give the date, or remove the row.")
+    repeated = index.duplicated() & ~series.reset_index(allow_duplicates=True).duplicated().to_numpy()
+    if repeated.any():
+        advice = telling_apart({header: labels[given] for header, labels in cells.labels.items()}, dates[given])
+        advice = advice and f"The file holds several series. {advice}"
+        refuse(repeated, "has a second value for a date", advice or "Keep one, or name other dates with `date_column`.")
+    if kind == "rate":
+        refuse(np.abs(series.to_numpy()) > 1, "is not a possible rate", "Check the column and its unit.")
+    else:
+        way_out = "Correct it or, if the series is of changes, pick an index or a price with `column` or `where`."
+        refuse(series.to_numpy() <= 0, "is not a possible level", way_out)
+        if values.says_percent(cells.heading):
+            raise InputError(f"{table.name}: {column.header} is in percent, so it is a change and no level. {way_out}")
+    return series[~index.duplicated()].sort_index()
 
 
-def chosen_rows(table: Table, where: dict[str, str]) -> Table:
-    """The rows that have each given value under its header."""
-    for header, wanted in where.items():
-        column = table.column(header)
-        cells = column.distinct.to_pylist()
-        chosen = column.spread(np.array([plain(cell) == plain(wanted) for cell in cells]))
-        if not chosen.any():
-            raise InputError(
-                f'{table.name}: no row has "{wanted}" under {header}. It has {listed(sorted(cells)[:30])}.'
-            )
-        table = table.take(chosen)
-    return table
+def _rates(cells: Cells, unit: str | None) -> np.ndarray:
+    """The unit may stand in any row of the headers, or in the description."""
+    in_percent = values.says_percent(cells.heading) and not re.search(r"(?i)\bbps?\b", cells.values.header)
+    return values.rates(cells.values, unit or ("percent" if in_percent else None))
 
 
-def _sample(table: Table, position: int) -> list[str]:
-    return [cell for cell in table.column(position).distinct[:50].to_pylist() if not is_blank(cell)]
+def _finest(cells: Cells) -> Cells:
+    """Where yearly or quarterly averages stand beside the quarters or months that they cover, only the finest count."""
+    dates = cells.dates
+    periods = [next(iter(readings(text).values()), None) for text in dates.distinct.to_pylist()]
+    months = np.array([round((period.last - period.first).days / 30.4) if period else -1 for period in periods])
+    has_value = np.zeros(len(periods), bool)
+    has_value[dates.encoded.indices.to_numpy()[~cells.values.spread(cells.values.blank)]] = True
+    lengths = sorted(set(months[has_value]) - {-1})
+    if not lengths or lengths[0] == 0:  # among days, a lone year is a slip
+        return cells
+    fine = [period for period, length in zip(periods, months, strict=True) if period and length == lengths[0]]
+    years = {period.first.year for period in fine}
+    others = (months != lengths[0]) & (months > 0)
+    covered = [period.first.year in years for period, other in zip(periods, others, strict=True) if period and other]
+    if not (any(covered) and len(covered) > 1) and (others & has_value).any():
+        return cells
+    keep = dates.spread(~others)
 
+    def kept(column: values.Column) -> values.Column:
+        return replace(column, cells=column.cells.filter(pa.array(keep)), rows=column.rows[keep])
 
-def _date_position(table: Table) -> int:
-    dated = [place for place in table.text if any(readings(cell) for cell in _sample(table, place))]
-    named = [place for place in dated if _DATE_HEADER.search(plain(table.headers[place]))]
-    position = (named or dated or list(table.text))[0]
-    if readings(table.headers[position]):
-        raise InputError(
-            f"{table.name}: starts with data. Add a first row that names the columns, such as date and rate."
-        )
-    return position
-
-
-def _with_parts(table: Table, dates: values.Column) -> tuple[values.Column, list[str]]:
-    """Joins a column of years to one of months or quarters beside it. Also gives the headers that this takes."""
-    parts = [place for place in table.text if plain(table.headers[place]) in _PARTS_OF_YEAR]
-    parts = [place for place in parts if table.headers[place] != dates.header]
-    if not parts or not all(re.fullmatch(r"\d{4}(\.0)?", year) for year in values.texts(dates) if year):
-        return dates, [dates.header]
-    part = table.column(min(parts, key=lambda place: bool(_PARTS_OF_YEAR[plain(table.headers[place])])))
-    mark = _PARTS_OF_YEAR[plain(part.header)]
-    joined = [
-        f"{year[:4]} {mark * within[0].isdigit()}{within.removesuffix('.0')}" if year and within else ""
-        for year, within in zip(values.texts(dates), values.texts(part), strict=True)
-    ]
-    column = replace(dates, header=f"{dates.header} with {part.header}", cells=pa.chunked_array([joined], pa.string()))
-    return column, [dates.header, *(table.headers[place] for place in parts)]
-
-
-def _value_position(table: Table, taken: set[str]) -> int:
-    taken = {plain(header) for header in taken}
-    free = [place for place in table.text if plain(table.column(place).header) not in taken]
-    numeric = [place for place in free if table.headers[place] and any(map(is_value, _sample(table, place)))] or free
-    named = [place for place in numeric if plain(table.headers[place]) in _VALUE_HEADERS]
-    if len(numeric) == 1 or len(named) == 1:
-        return (named or numeric)[0]
-    if not numeric:
-        raise InputError(f"{table.name}: has only one column. It needs one of dates and one of values.")
-    choices = listed((f'"{table.headers[place]}"' for place in numeric), "or")
-    raise InputError(f"{table.name}: has several columns of values. Set `column` to {choices}.")
+    labels = {header: labels[keep] for header, labels in cells.labels.items()}
+    return Cells(kept(dates), kept(cells.values), cells.heading, labels)

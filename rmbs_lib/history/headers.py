@@ -3,13 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Callable
-from typing import NamedTuple
 
 from rmbs_lib.errors import InputError, listed
 from rmbs_lib.files.table import Table
 from rmbs_lib.files.values import says_percent
 
-_MONTHS_IN = {
+TIME_UNITS = {  # the months in each
     **dict.fromkeys(("m", "mo", "mob", "mth", "mths", "month", "months", "monthly"), 1),
     **dict.fromkeys(("q", "qtr", "quarter", "quarters", "quarterly"), 3),
     **dict.fromkeys(("semester", "semesters", "half"), 6),
@@ -19,11 +18,17 @@ _MONTHS_IN = {
     **dict.fromkeys(("annee", "jahr", "jahre", "ano", "anos", "anno", "anni", "jaar"), 12),
 }
 _AGE = {"age", "mob", "seasoning", "development", "dev", "lag", "since", "after"}
-_TIME = {*_MONTHS_IN, "period", "periods", "date", "report", "reporting", "observation", "calendar", "t"}
+_TIME = {*TIME_UNITS, "period", "periods", "date", "report", "reporting", "observation", "calendar", "t"}
+_AS_OF = {"as", "of", "at", "asof", "snapshot", "end", "dt", "cut", "off", "cutoff"}
 _FILLER = {"cum", "cumulative", "default", "defaults", "rate", "pct", "percent", "in", "on", "book", "loan"}
 _AT_START = {"origination", "originated", "original", "orig", "initial", "issued", "cohort", "vintage"}
 _COUNT = {"n", "no", "nr", "num", "number", "count", "loans"}
 _MONEY = {"amount", "amounts", "amt", "balance", "upb", "principal", "eur", "gbp", "usd"}
+_BOUNDS = {"to", "up", "over", "above", "beyond", "more", "than"}
+WORDS_OF_AGES = _AGE | _TIME | _FILLER | _MONEY | _BOUNDS  # that may stand beside the number
+_WHEN_MADE = re.compile(
+    r"(?i)(year|quarter|month) of origination|(origination|vintage|cohort)[ _](year|quarter|month)\b"
+)
 _CURRENCY = r"(?:eur|gbp|usd|chf|[£€$])"
 _SCALES = {  # a lone m may be months, and a lone k or 000 anything, so they need a currency or a mark
     1e9: rf"billions?|bn|{_CURRENCY} ?b",
@@ -36,42 +41,35 @@ _SUMMARY = re.compile(
 )
 
 
-class Age(NamedTuple):
-    number: float
-    months: int | None  # in one unit of it, if the label tells
-
-
 def words(header: str) -> set[str]:
+    """The words of a header, in lower case and without accents or digits."""
     header = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", header))  # accents
     return set(re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", header).lower()))
 
 
 def unit_of_age(header: str) -> int | None:
-    units = {_MONTHS_IN[word] for word in words(header) if word in _MONTHS_IN}
+    """The months in the unit of time that a header names, if it names just one."""
+    units = {TIME_UNITS[word] for word in words(_WHEN_MADE.sub(" ", without_scale(header))) if word in TIME_UNITS}
     return 6 if 6 in units else units.pop() if len(units) == 1 else None
 
 
-def read_age(label: str) -> Age | None:
-    """The age in a label such as `year 1`, `12m`, `MOB_3` or `24`."""
-    label = re.sub(_scale_pattern("|".join(_SCALES.values())), " ", label)  # "Year 1 (£m)"
-    label = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", label)
-    numbers = re.findall(r"\d+(?:[.,]\d+)?", label)
-    if len(numbers) != 1 or label.lstrip().startswith("-") or not words(label) <= _AGE | _TIME | _FILLER | _MONEY:
-        return None
-    number = float(numbers[0].replace(",", "."))
-    return Age(number, unit_of_age(label)) if number <= 1200 else None
+def without_scale(label: str) -> str:
+    """A label less any unit of money, so that the m of "£m" is not taken for months."""
+    return re.sub(_scale_pattern("|".join(_SCALES.values())), " ", label)
 
 
 def names_age(header: str) -> bool:
+    """A header such as "age" or "months on book"."""
     return not re.search(r"\d", header) and bool(words(header) & _AGE or words(header) >= {"on", "book"})
 
 
 def names_time(header: str) -> bool:
     """A header such as `month` or `period`, which is the age if another column is the cohort."""
-    return not re.search(r"\d", header) and bool(words(header)) and words(header) <= _TIME
+    return not re.search(r"\d", header) and bool(words(header)) and words(header) <= _TIME | _AS_OF
 
 
 def names_cohort(header: str) -> bool:
+    """A header such as "vintage" or "year of origination"."""
     found = words(header)
     if found & {"cohort", "vintage"}:
         return not (names_volume(header) or found & _AGE)
@@ -120,20 +118,30 @@ def _scale_pattern(choices: str) -> str:
 
 
 def counts_loans(header: str) -> bool:
+    """Whether a column holds numbers of loans, not money."""
     return bool(words(header) & _COUNT)
 
 
 def says_money(header: str) -> bool:
+    """Whether a header names an amount or a currency."""
     return bool(words(header) & _MONEY) or bool(re.search("[£€$]", header)) or scale_of(header) is not None
 
 
 def form_of(text: str) -> str | None:
+    """ "cumulative", "incremental" or "marginal", if a header or title says which."""
     found = words(text)
     if found & {"cum", "cumul", "cumulative", "cumulated"}:
         return "incremental" if "non" in found else "cumulative"
     if found & {"incremental", "new", "periodic"}:
         return "incremental"
     return "marginal" if found & {"marginal", "mdr", "hazard"} else None
+
+
+def on_subject(header: str, recoveries: bool) -> bool:
+    """Whether a header names recoveries or, if those are not wanted, defaults."""
+    if recoveries:
+        return "recover" in header.lower() or "rr" in words(header)
+    return "default" in header.lower() or bool(words(header) & {"dr", "cdr", "mdr", "pd"})
 
 
 def find(table: Table, named: str | None, test: Callable[[str], bool], key: str, *taken: int | None) -> int | None:
@@ -148,6 +156,7 @@ def find(table: Table, named: str | None, test: Callable[[str], bool], key: str,
 
 
 def unclear(table: Table, key: str, places: list[int] | None = None) -> InputError:
+    """The error for a column that the headers do not single out, with the choices for `key`."""
     choices = [f'"{table.headers[place]}"' for place in places or table.text if table.headers[place]]
     role = key.removesuffix("_column").replace("_", " ")
     return InputError(

@@ -10,17 +10,16 @@ import pandas as pd
 
 from rmbs_lib.errors import Finding, InputError, Problems, listed, suggest
 from rmbs_lib.files.hashes import file_hash
-from rmbs_lib.files.series import chosen_rows
+from rmbs_lib.files.series_layouts import chosen_rows
 from rmbs_lib.files.table import Table, read_table
 from rmbs_lib.schema.history import VintageFile, VintageLayout
 
-from . import headers
 from .arguments import checked
 from .cohorts import read_calendar
 from .layouts import read_cells
-from .loans import names_default_date, triangle_from_loans
+from .loans import holds_loans, triangle_from_loans
 from .static_pools import triangle_from_cells
-from .triangle import Triangle
+from .triangle import Triangle, listed_briefly
 
 _READ: dict[tuple[object, ...], Triangle] = {}  # what-ifs rate a deal many times over the same files
 _MOST_KEPT = 32
@@ -77,12 +76,9 @@ def _with_cohorts(frame: pd.DataFrame) -> pd.DataFrame:
 def _read(
     table: Table, spec: VintageLayout, place: str | None, last_day: dt.date, recoveries: bool, strict: bool
 ) -> Triangle:
-    table = chosen_rows(table, spec.where)
-    of_loans = bool(spec.as_of or spec.default_date_column)
-    if not of_loans and not recoveries and not spec.age_column:
-        of_loans = any(map(names_default_date, table.headers)) and not any(map(headers.names_age, table.headers))
-    if of_loans:
-        triangle = replace(triangle_from_loans(table, spec), amortisation=spec.amortisation)
+    if holds_loans(table, spec, recoveries):
+        triangle = triangle_from_loans(chosen_rows(table, spec.where), spec, last_day)
+        triangle = replace(triangle, amortisation=spec.amortisation)
     else:
         strict = strict or spec.amortisation is not None
         triangle = triangle_from_cells(
@@ -93,19 +89,25 @@ def _read(
 
 def _weighed(triangle: Triangle, spec: VintageLayout, place: str | None) -> Triangle:
     """Applies the exclusions and weights, in which a year stands for all of its cohorts."""
-    cohorts, problems = triangle.cumulative.index, Problems()
+    cohorts = triangle.cumulative.index
+    problems = Problems()
     years = (triangle.calendar.starts // 12).astype(str) if triangle.calendar else cohorts
+    in_name = cohorts.str.extract(r"(?<!\d)((?:19|20)\d\d)", expand=False)  # a fiscal year goes by its name
+    years = np.where(in_name.isna(), years, in_name) if triangle.calendar else years
 
     def key_of(key: str) -> str:
         return f"{place}.{key}" if place else f"`{key}`"
 
     def named(cohort: str, key: str) -> np.ndarray:
-        chosen = (cohorts.str.casefold() == cohort.casefold()) | (years == cohort)
+        chosen = (
+            (cohorts.str.casefold() == cohort.casefold()) | cohorts.str.startswith(f"{cohort}-") | (years == cohort)
+        )
         if not chosen.any():
             problems.append(f'{key_of(key)} names "{cohort}", no cohort of {triangle.name}. {suggest(cohort, cohorts)}')
         return chosen
 
-    weights, keep = pd.Series(1.0, cohorts), np.ones(len(cohorts), bool)
+    weights = pd.Series(1.0, cohorts)
+    keep = np.ones(len(cohorts), bool)
     if isinstance(spec.weights, dict):
         for cohort in sorted(spec.weights, key=len):  # years first, so that a cohort's own weight wins
             weights[named(cohort, "weights")] = spec.weights[cohort]
@@ -127,11 +129,12 @@ def _weighed(triangle: Triangle, spec: VintageLayout, place: str | None) -> Tria
 
 
 def _checked(triangle: Triangle, recoveries: bool) -> Triangle:
-    grid, name, findings = triangle.cumulative, triangle.name, list(triangle.findings)
+    grid = triangle.cumulative
+    name = triangle.name
+    findings = list(triangle.findings)
 
     def cohorts(cells: np.ndarray | pd.DataFrame) -> str:
-        names = grid.index[np.asarray(cells).any(axis=1)]
-        return listed(names if len(names) <= 6 else [*names[:5], f"{len(names) - 5} more"])
+        return listed_briefly(grid.index[np.asarray(cells).any(axis=1)])
 
     if (grid < 0).any(axis=None):
         raise InputError(f"{name}: the cumulative figure is below zero in {cohorts(grid < 0)}. Correct it.")

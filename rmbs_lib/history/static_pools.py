@@ -13,9 +13,10 @@ from rmbs_lib.files.values import as_fractions, first_rows, says_percent
 from rmbs_lib.schema.history import MONTHS_IN, VintageLayout
 
 from . import headers
-from .cohorts import read_calendar
+from .ages import are_bands, ends, read_age
+from .cohorts import Calendar, read_calendar
 from .layouts import Cells
-from .triangle import Triangle, compose
+from .triangle import Triangle, compose, listed_briefly
 from .unreached import without_unreached
 
 _LARGEST_PERCENT = 100
@@ -24,7 +25,10 @@ _LARGEST_PERCENT = 100
 def triangle_from_cells(
     cells: Cells, spec: VintageLayout, name: str, last_day: dt.date, recoveries: bool, strict: bool
 ) -> Triangle:
-    table, notes, problems = cells.table, list(cells.notes), Problems()
+    """The cumulative curves that the cells hold. Ages that were not reached by `last_day` are left out."""
+    table = cells.table
+    notes = list(cells.notes)
+    problems = Problems()
     if table.empty:
         raise InputError(f"{name}: has no values under its headers. Check the file, and `where` if it is set.")
     for key in ("cohort", "age"):
@@ -50,7 +54,7 @@ def triangle_from_cells(
             "Keep one, or pick the rows with `where`, such as {product: prime}."
         )
     grid = table.pivot(index="cohort", columns="age", values="value").rename_axis(index=None, columns=None)
-    grid = grid.loc[_oldest_first(list(table["cohort"].unique()))]
+    grid = grid.loc[_oldest_first(list(table["cohort"].unique()), spec)]
     if grid.columns[0] == 0 and not grid[0].fillna(0).any() and grid.shape[1] > 1:
         grid = grid.drop(columns=0).dropna(how="all")  # the origin, where no time has passed
     volumes = _volumes(table, name, needed=unit == "amount")
@@ -61,18 +65,40 @@ def triangle_from_cells(
             f"{name}: holds amounts, which give no rate without each cohort's volume. Set `volume_column`."
         )
     is_rate = unit != "amount" or volumes is not None
-    triangle = Triangle(grid, name, is_rate, in_months, volumes, amortisation=spec.amortisation)
+    triangle = Triangle(
+        grid, name, is_rate, in_months, volumes, amortisation=spec.amortisation, year_end=spec.fiscal_year_end
+    )
     form = spec.form or headers.form_of(cells.value_header)
     last_day = min(last_day, spec.as_of or last_day)
     triangle = without_unreached(triangle, form in (None, "cumulative"), last_day, find_padding=spec.as_of is None)
-    form = form or _plainly_cumulative(triangle)
+    if form is None:
+        labelled = [age for age in map(read_age, cells.table["age"].unique()) if age]
+        form = _unstated_form(triangle, are_bands(labelled), cells.value_header, doubts)
     if form != "cumulative":
         on_outstanding = form == "marginal" and unit != "amount" and not recoveries
         triangle = _accumulated(triangle, on_outstanding)
         base = "what was still outstanding" if on_outstanding else "the whole cohort"
         notes += [f"Each value was read as one period's share of {base}."] if unit != "amount" else []
+    if triangle.calendar and triangle.calendar.fiscal:
+        notes.append("Its fiscal years are taken for calendar years. To date them, set `fiscal_year_end` to a month.")
+    doubts += _dropped(cells, triangle, spec)
     read = [Finding("note", "history_read", f"{name}: {note}") for note in notes]
     return replace(triangle, findings=(*read, *doubts, *triangle.findings))
+
+
+def _dropped(cells: Cells, triangle: Triangle, spec: VintageLayout) -> list[Finding]:
+    """Names the cohorts that the file lists, but of which nothing is left."""
+    named = [
+        _cohort(name, spec) for name in cells.cohorts if re.search(r"\d", name) and not headers.names_summary(name)
+    ]
+    lost = [name for name in dict.fromkeys(named) if name not in triangle.cumulative.index]
+    if not lost:
+        return []
+    message = (
+        f"{triangle.name}: {listed_briefly(lost)} is left out, with no figure at any age that it has reached. "
+        "If it had no defaults, write zeros. Otherwise remove it."
+    )
+    return [Finding("warning", "dropped_cohorts", message)]
 
 
 def _without_summaries(table: pd.DataFrame, name: str, notes: list[str]) -> tuple[pd.DataFrame, list[Finding]]:
@@ -97,7 +123,7 @@ def _relative_scale(cells: Cells, name: str, notes: list[str], doubts: list[Find
             notes.append(f"As it states, its amounts are in units of {amounts:,.0f} and its volumes of {volumes:,.0f}.")
         return amounts / volumes
     # A title's unit covers the whole table, but one column's may not.
-    if (volumes or 1) > 1 or ((amounts or 1) > 1 and cells.age_header):
+    if (volumes or 1) > 1 or ((amounts or 1) > 1 and not cells.wide):
         message = (
             f"{name}: the {'volumes' if volumes else 'amounts'} are in units of {volumes or amounts:,.0f}, and the "
             f"{'amounts' if volumes else 'volumes'} are taken to be too. If they are not, state their unit, as (EUR)."
@@ -112,11 +138,13 @@ def _rows(cells: pd.DataFrame) -> str:
 
 def _cohort(text: str, spec: VintageLayout) -> str:
     date = by_format(text, spec.date_format) if spec.date_format else None
-    return f"{date.first:%Y-%m}" if date else re.sub(r"(?<=^\d{4})[.,]0+$", "", text)
+    if date:
+        return f"{date.first:%Y-%m}" if date.first.day == 1 else date.first.isoformat()
+    return re.sub(r"(?<=^\d{4})[.,]0+$", "", text)
 
 
-def _oldest_first(cohorts: list[str]) -> list[str]:
-    when = read_calendar(cohorts)
+def _oldest_first(cohorts: list[str], spec: VintageLayout) -> list[str]:
+    when = read_calendar(cohorts, spec.fiscal_year_end)
     return [cohorts[place] for place in np.argsort(when.starts)] if when else cohorts
 
 
@@ -126,18 +154,24 @@ def _ages(
     """Each cell's age in months, and whether the unit is known at all."""
     label_of, labels = pd.factorize(table["age"])
     cohort_of, cohorts = pd.factorize(table["cohort"])
-    read, made = [headers.read_age(label) for label in labels], read_calendar(cohorts)
-    if not any(read) and made and (seen := read_calendar(_cohort(label, spec) for label in labels)):
+    read = [read_age(label) for label in labels]
+    made = read_calendar(cohorts, spec.fiscal_year_end)
+    seen = None if any(read) else read_calendar([_cohort(label, spec) for label in labels], spec.fiscal_year_end)
+    if made and seen:
         # The file gives dates of observation. Zeros before a cohort was made are padding.
-        months = seen.starts[label_of] + seen.months - made.starts[cohort_of]
+        months = _observed_until(seen, made, name)[label_of] - made.starts[cohort_of]
         if (early := (months <= 0) & (table["value"] != 0)).any():
             raise InputError(f"{name}: has a value from before its cohort on {_rows(table[early])}. Check the dates.")
         return np.maximum(months, 0), True
     ages = [age for age in read if age]
     if len(ages) < len(read):
         bad = table[np.array([age is None for age in read])[label_of]]
+        if seen:
+            raise InputError(
+                f"{name}: its ages are dates, but its cohorts' names are not. Name them as 2021 or 2021Q3."
+            )
         raise InputError(f'{name}: "{bad["age"].iloc[0]}" is not an age, on {_rows(bad)}. Write it as 12, or year 1.')
-    numbers = np.array([age.number for age in ages])[label_of]
+    numbers = np.array(ends(ages))[label_of]
     stated = MONTHS_IN[spec.age_unit] if spec.age_unit else None
     units = [stated or age.months or headers.unit_of_age(header) for age in ages]
     known = {unit for unit in units if unit}
@@ -155,6 +189,19 @@ def _ages(
             "Check it, and `age_unit`."
         )
     return months.round().astype(int), in_months
+
+
+def _observed_until(seen: Calendar, made: Calendar, name: str) -> np.ndarray:
+    """The number of the month after each observation."""
+    ends_in_december = seen.months == made.months == 12 and not (seen.starts % 12).any()
+    if made.fiscal != seen.fiscal and not ends_in_december:
+        raise InputError(
+            f"{name}: mixes fiscal years with dates, so its ages depend on when the fiscal year ends. "
+            "Set `fiscal_year_end` to that month, such as 3."
+        )
+    in_step = not ((made.starts - seen.starts[0]) % seen.months).any() or seen.starts[0] % seen.months == 0
+    # A month that opens neither the cohorts' periods nor the calendar's is the one in which they were observed.
+    return seen.starts + (1 if seen.by_first_month and not in_step else seen.months)
 
 
 def _unit_from_diagonal(ages: np.ndarray, starts: np.ndarray) -> int | None:
@@ -205,13 +252,23 @@ def _volumes(table: pd.DataFrame, name: str, needed: bool) -> pd.Series | None:
     return None if unsound.any() else volumes.first()
 
 
-def _plainly_cumulative(triangle: Triangle) -> str:
-    falls, steps = triangle.falls, triangle.observed.sum() - len(triangle.cumulative)
-    if falls.sum() >= max(3, steps / 5) or (falls & (triangle.cumulative == 0).to_numpy()).any(axis=1).sum() > 1:
+def _unstated_form(triangle: Triangle, in_bands: bool, header: str, doubts: list[Finding]) -> str:
+    """Curves are cumulative unless they often fall. Ages in bands, or a header of CDR, leave room for doubt."""
+    falls = triangle.falls
+    steps = triangle.observed.sum() - len(triangle.cumulative)
+    back_to_zero = (falls & (triangle.cumulative == 0).to_numpy()).any(axis=1).sum() > 1
+    if falls.sum() >= max(1 if in_bands else 3, steps / 5) or back_to_zero:
         raise InputError(
             f"{triangle.name}: its curves fall {falls.sum()} times, so they may not be cumulative. Set `form` to "
             "cumulative, incremental or marginal. If zeros stand for ages not yet reached, leave those cells empty."
         )
+    if in_bands or "cdr" in headers.words(header):
+        doubt = "each range of ages may hold only its own" if in_bands else "CDR may mean a yearly rate"
+        message = (
+            f"{triangle.name}: its figures rise with age, and are read as cumulative, though {doubt}. "
+            "Set `form` to cumulative, incremental or marginal."
+        )
+        doubts.append(Finding("warning", "assumed_form", message))
     return "cumulative"
 
 

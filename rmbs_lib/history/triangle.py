@@ -71,6 +71,7 @@ class Triangle(Frozen, Shown):
     cohort_weights: pd.Series | None = None
     amortisation: Amortisation | None = None
     findings: tuple[Finding, ...] = ()
+    year_end: int | None = None  # the month with which the years in the cohorts' names end
 
     @property
     def ages(self) -> np.ndarray:
@@ -101,7 +102,7 @@ class Triangle(Frozen, Shown):
     @cached_property
     def calendar(self) -> Calendar | None:
         """When the cohorts were made; None unless their names are dates."""
-        return read_calendar(self.cumulative.index)
+        return read_calendar(self.cumulative.index, self.year_end)
 
     @cached_property
     def observed(self) -> np.ndarray:

@@ -75,9 +75,11 @@ class VintageLayout(Spellings):
     unit: Annotated[str, one_of("percent", "fraction", "amount")] | None = None
     age_unit: Period | None = None
     form: Annotated[str, one_of("cumulative", "incremental", "marginal")] | None = None
+    fiscal_year_end: Annotated[int, Field(ge=1, le=12)] | None = None  # the month, for cohorts such as FY2021
 
+    id_column: Name | None = None  # this and the next are for a history of loans
     default_date_column: Name | None = None
-    as_of: Date | None = None  # the date up to which a history of loans is complete
+    as_of: Date | None = None  # the date up to which the history is observed
     cohort_period: Period = "year"
 
     amortisation: Amortisation | None = None

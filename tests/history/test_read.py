@@ -223,7 +223,7 @@ def test_a_triangle_from_loans(read):
     expected = pd.DataFrame([[0.25, 0.34], [0.2, NAN]], ["2020", "2021"], [12, 24])
     pd.testing.assert_frame_equal(triangle.cumulative, expected)
     assert triangle.volumes.tolist() == [1000, 2000]
-    assert [finding.code for finding in triangle.findings] == ["late_defaults"]
+    assert [finding.code for finding in triangle.findings] == ["late_defaults", "dropped_cohorts"]
     assert read(LOANS, as_of="2022-12-31", cohort_period="quarter").cumulative.loc["2021Q2", 18] == 1500 / 1600
 
 

@@ -1,12 +1,13 @@
 """A market history, made fit for a model: evenly spaced, long enough, and with nothing from after cut-off."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from rmbs_lib.errors import Finding, InputError
+from rmbs_lib.files.series import lists_changes
 
 _STEPS = np.array([1, 3, 6, 12])  # months between observations
 _MONTH = pd.Timedelta(days=365.25 / 12)
@@ -69,6 +70,20 @@ def sample(series: pd.Series, needs: Needs, cut_off: dt.date, place: str, years:
         )
         findings.append(Finding("warning", "short_history", message))
     return Sample(values, step, tuple(findings))
+
+
+def sample_rates(rates: pd.Series, needs: Needs, cut_off: dt.date, place: str) -> Sample:
+    """`sample` for an interest rate. One that lists only its changes holds from each to the next, and up to cut-off."""
+    known = rates.loc[: pd.Timestamp(cut_off)]
+    if not lists_changes(known):
+        return sample(rates, needs, cut_off, place)
+    month_ends = pd.date_range(known.index[0], cut_off, freq="ME")
+    held = sample(known.reindex(month_ends, method="ffill"), needs, cut_off, place)
+    message = (
+        f"The history behind {needs.model} lists only the dates on which the rate changed. Each rate is held until the "
+        f"next, and the last from {known.index[-1]:%B %Y} to the cut-off date."
+    )
+    return replace(held, findings=(Finding("note", "rates_held", message), *held.findings))
 
 
 def _gaps(known: pd.Series, missing: np.ndarray, needs: Needs, place: str) -> list[Finding]:

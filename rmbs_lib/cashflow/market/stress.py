@@ -17,7 +17,7 @@ from rmbs_lib.schema.rate_stresses import PathsFile, RateStressParameters
 from .own_paths import read_paths
 from .rate_model import NEEDS, RateModel, fit_rate_model
 from .rates import base_index, rate_exposure
-from .sampling import sample
+from .sampling import sample_rates
 
 Direction = Literal["up", "down"]
 DIRECTIONS: tuple[Direction, ...] = ("up", "down")
@@ -95,7 +95,7 @@ def _stochastic(
     deal: Deal, file: SeriesFile, scale: Scale, months: np.ndarray, values: RateStressParameters
 ) -> RateStresses:
     place = f"{deal.where('rate_stresses', 'history')} ({file.file.name})"
-    model = fit_rate_model(sample(read_series(file, "rate"), NEEDS, deal.terms.cut_off_date, place), place)
+    model = fit_rate_model(sample_rates(read_series(file, "rate"), NEEDS, deal.terms.cut_off_date, place), place)
     moves = model.moves(np.minimum(months / 12, values.rate_model_years), scale)
     description = (
         f"A mean-reverting model is fitted to {file.file.name}, {model.history.span}: a year's shock has a standard "
