@@ -17,7 +17,6 @@ from rmbs_lib.schema.creditreform import CreditreformSection
 from rmbs_lib.schema.fields import SeriesFile
 
 _NEEDS = Needs("the exchange rate stress", "type creditreform.currency_declines", least_years=3, advised_years=10)
-_FAR_FROM_SPOT = 1.25  # as a factor, either way
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +53,7 @@ def currency_stress(
             f"{deal.where('foreign_currency')} has no history, and Creditreform needs one: {exposure}. "
             f"Add history, a file of exchange rates, or {_NEEDS.otherwise}."
         )
-    returns, findings = _basket_returns(deal, terms.history, terms.spot, shares)
+    returns, findings = _basket_returns(deal, terms.history, shares)
     mean, volatility = float(returns.mean()), float(returns.std())
     months = np.arange(int(np.ceil(12 * horizon)) + 1)
     at_risk = np.outer(stress_factors(probabilities), volatility * np.sqrt(months))
@@ -70,9 +69,7 @@ def currency_stress(
     return CurrencyStress(shares, devaluation, appreciation, 12 * mean, 12**0.5 * volatility, tuple(findings))
 
 
-def _basket_returns(
-    deal: Deal, history: SeriesFile, spot: dict[str, float], shares: dict[str, float]
-) -> tuple[pd.Series, list[Finding]]:
+def _basket_returns(deal: Deal, history: SeriesFile, shares: dict[str, float]) -> tuple[pd.Series, list[Finding]]:
     """Monthly log returns on the currencies, weighted as in the pool, over the dates that they all have."""
     location = f"{deal.where('foreign_currency', 'history')} ({history.file.name})"
     problems = Problems()
@@ -91,12 +88,4 @@ def _basket_returns(
     basket = sample(value, _NEEDS, deal.terms.cut_off_date, location)
     if basket.step > 1:
         raise InputError(f"{location} has a quote every {basket.step} months. Give monthly or daily quotes.")
-    findings = list(basket.findings)
-    for currency, last in table.loc[: basket.values.index[-1]].iloc[-1].items():
-        if abs(np.log(last / spot[currency])) > np.log(_FAR_FROM_SPOT):
-            message = (
-                f"{currency}'s history ends at {last:.4g}, far from its spot of {spot[currency]:.4g}. Both must be in "
-                f"{currency} for one {deal.terms.currency}."
-            )
-            findings.append(Finding("warning", "quotes_differ", message))
-    return basket.values.diff().dropna(), findings
+    return basket.values.diff().dropna(), list(basket.findings)

@@ -8,9 +8,8 @@ from rmbs_lib.cashflow.pool.projection import pool_wal
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import Finding, Problems
 from rmbs_lib.files.document import Keys
-from rmbs_lib.history.base_cases import base_default_rate
+from rmbs_lib.history.base_cases import annual_default_rate
 from rmbs_lib.history.result import BaseCase, Step
-from rmbs_lib.schema.base_cases import DefaultRate
 from rmbs_lib.schema.creditreform import CreditreformParameters, CreditreformSection, FromVintages
 from rmbs_lib.schema.fields import Model
 from rmbs_lib.tape.pool import Pool
@@ -95,14 +94,12 @@ def pool_annual_rate(rates: AnnualRates, weights: np.ndarray, adjustments: Model
 
 
 def cumulative(annual_rate: float, years: float, form: str) -> float:
-    """The share that defaults within `years` at a constant annual rate. With 1 / `years`, it is the inverse."""
+    """The share that defaults within `years` at a constant annual rate."""
     return 1 - (1 - annual_rate) ** years if form == "compound" else min(1, annual_rate * years)
 
 
 def _annual_rate(deal: Deal, spec: float | FromVintages, keys: Keys, chosen: np.ndarray, life: Life) -> BaseCase:
-    """The vintages give what is still to come at the loans' seasoning and maturity, which is spread over the life."""
+    """The typed rate, or the constant one that gives what the vintages leave to come for the `chosen` loans."""
     if not isinstance(spec, FromVintages):
         return BaseCase.typed(spec)
-    to_come = base_default_rate(deal, DefaultRate(vintages=spec.vintages, prepayment_rate=life.cpr), keys, chosen)
-    label = f"As an annual rate over the pool's life of {life.years:.1f} years"
-    return to_come.then(label, cumulative(to_come.value, 1 / life.years, life.form))
+    return annual_default_rate(deal, spec.vintages, keys, life.cpr, chosen)

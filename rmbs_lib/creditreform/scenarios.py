@@ -11,7 +11,7 @@ from rmbs_lib.cashflow.case import Case, ShareTiming, recovery_after
 from rmbs_lib.cashflow.market.stress import DIRECTIONS, by_notch, rate_stresses
 from rmbs_lib.cashflow.pool.revolving import worst_yield_cut
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.methodology.ladder import Cases, ratings_under
+from rmbs_lib.methodology.ladder import DIGITS, Cases, ratings_under
 from rmbs_lib.notches import notch
 from rmbs_lib.schema.creditreform import CreditreformParameters
 
@@ -41,7 +41,7 @@ def cases(
     rates = rate_stresses(deal)
     timings = {"front": values.front_timing, "even": values.even_timing, "back": values.back_timing}
     by_rating = {}
-    for rating, level in levels.to_dict("index").items():
+    for rating, level in levels.round(DIGITS).to_dict("index").items():
         speeds = {"slow": level["slow_cpr"], "fast": level["fast_cpr"]}
         by_rating[rating] = {
             f"{speed}, {timing}, {direction}": Case(

@@ -10,7 +10,6 @@ from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import Finding, InputError
 from rmbs_lib.history.result import BaseCase, Step
 from rmbs_lib.schema.dbrs import Benchmark, DbrsSection, LenderVintages
-from rmbs_lib.schema.history import HistoryParameters
 
 from .defaults import PD_MONTHS
 
@@ -39,10 +38,10 @@ def benchmark(deal: Deal, section: DbrsSection) -> BaseCase | None:
         years = made.dt.year.astype("str")
         return _weigh(deal, "two-year PDs by year of origination", pds, float(pds.mean()), years)
 
-    from rmbs_lib.history.read import read_triangle
+    from rmbs_lib.history.read import read_vintages
 
     location = deal.where(*_KEYS, "vintages")
-    triangle = read_triangle(spec.vintages, location)
+    triangle = read_vintages(spec.vintages, location, cut_off=deal.terms.cut_off_date)
     pds = triangle.cumulative.apply(_two_year_pd, axis=1).dropna()
     weights = triangle.weights[pds.index]
     if not weights.sum():
@@ -63,7 +62,9 @@ def two_year_pds(deal: Deal, section: DbrsSection) -> pd.DataFrame:
     return pd.DataFrame({"two_year_pd": found.value if found else 0.0, "pool_share": 1.0}, ["Whole pool"])
 
 
-def reasonableness(deal: Deal, section: DbrsSection, base: float) -> tuple["VintageAnalysis | None", list[Finding]]:
+def reasonableness(
+    deal: Deal, section: DbrsSection, base: float, cpr: float
+) -> tuple["VintageAnalysis | None", list[Finding]]:
     """Set the base case beside what the lender's vintages imply for a pool of this age. Nothing is adjusted.
 
     Vintages that cannot be completed give a finding, and never stop the rating.
@@ -78,12 +79,13 @@ def reasonableness(deal: Deal, section: DbrsSection, base: float) -> tuple["Vint
         )
         return None, [Finding("note", "dbrs_reasonableness", message)]
 
-    from rmbs_lib.history.vintages import analyse
+    from rmbs_lib.history.pool_vintages import vintages_for_pool
+    from rmbs_lib.history.segment import Segment
 
-    loans = deal.pool.loans
-    seasoning = float(np.average(loans["age_months"], weights=loans["balance"]))
     try:
-        vintages = analyse(spec, deal.where(*keys), seasoning=seasoning, parameters=deal.parameters(HistoryParameters))
+        vintages = vintages_for_pool(Segment(deal, keys), spec, cpr, deal.where(*keys))
+        low = base < vintages.rebased_rate
+        remarks = vintages.findings
     except InputError as error:
         # Vintages that were given for the benchmark need only reach two years, so nothing is amiss with them.
         severity: Literal["warning", "note"] = "warning" if section.vintages else "note"
@@ -91,7 +93,6 @@ def reasonableness(deal: Deal, section: DbrsSection, base: float) -> tuple["Vint
             f"DBRS's check of its base case against the lender's vintages is not made, and moves no rating. {error}"
         )
         return None, [Finding(severity, "dbrs_reasonableness", message)]
-    low = base < vintages.rebased_rate
     message = (
         f"DBRS's base case of {base:.2%} is {'below' if low else 'at or above'} the {vintages.rebased_rate:.2%} that "
         f"the lender's vintages imply for a pool of this age. The worst vintage reaches "
@@ -99,7 +100,7 @@ def reasonableness(deal: Deal, section: DbrsSection, base: float) -> tuple["Vint
     )
     if low:
         message += " DBRS would consider raising it, as dbrs.base_default_rate does."
-    return vintages, [Finding("warning" if low else "note", "dbrs_reasonableness", message), *vintages.findings]
+    return vintages, [Finding("warning" if low else "note", "dbrs_reasonableness", message), *remarks]
 
 
 def _vintages(section: DbrsSection) -> tuple[LenderVintages | None, tuple[str, ...]]:

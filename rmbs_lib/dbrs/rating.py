@@ -83,7 +83,7 @@ def _review(deal: Deal, section: DbrsSection, values: DbrsParameters, collateral
     vintages = None
     findings: list[Finding] = []
     if isinstance(collateral, Collateral):
-        vintages, findings = reasonableness(deal, section, collateral.base_default_rate)
+        vintages, findings = reasonableness(deal, section, collateral.base_default_rate, values.mid_cpr)
         findings += gaps.loan_findings(deal, section, collateral.loans, values)
     findings += scenarios.beyond_the_text(deal, section, values)
     base_cases = {}

@@ -12,6 +12,7 @@ from rmbs_lib.cashflow.pool.currency import foreign_shares
 from rmbs_lib.cashflow.pool.revolving import worst_yield_cut
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import Finding, listed
+from rmbs_lib.methodology.ladder import DIGITS
 from rmbs_lib.notches import notch
 from rmbs_lib.schema.dbrs import RATINGS, DbrsParameters, DbrsSection
 
@@ -30,7 +31,7 @@ def cases(deal: Deal, section: DbrsSection, values: DbrsParameters, levels: pd.D
     if section.currency_haircut:
         haircuts = by_notch(section.currency_haircut) * sum(foreign_shares(deal).values())
     by_rating = {}
-    for rating, default_rate, recovery_rate in levels[["default_rate", "recovery_rate"]].itertuples():
+    for rating, default_rate, recovery_rate in levels[["default_rate", "recovery_rate"]].round(DIGITS).itertuples():
         by_rating[rating] = {
             f"{speed}, {timing}, {direction}": Case(
                 default_rate=default_rate,

@@ -41,7 +41,7 @@ def mvd_multiples(deal: Deal, adjustments: MvdAdjustments, findings: list[Findin
     for kind, figure in adjustments.property_types.items():
         multiple[properties["property_type"] == kind] *= figure
     if adjustments.sizes:
-        value = properties["original_value"]
+        value = properties["original_value"] / deal.pool.property_counts
         average = _by_region(deal, adjustments.average_values, "average_values", findings)
         in_pool = value.groupby(properties["region"], dropna=False).transform("mean")
         size = value / np.where(np.isnan(average), in_pool, average)

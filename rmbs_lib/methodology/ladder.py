@@ -26,6 +26,8 @@ _COLUMNS = ("default_rate", "recovery_rate", "cpr", "recovery_lag")
 # Two rounds of 33 points find a break-even to within 0.1 of a percentage point.
 _POINTS = 33
 _ROUNDS = 2
+_RUNS_KEPT = 12
+DIGITS = 10  # of a scenario's rates: the same rates, worked out in another order, then make the same scenario
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -213,15 +215,22 @@ def run_merged(deal: Deal, cases: Sequence[Case]) -> Outcome:
         _, points = paths.setdefault(path, (case, {}))
         pairs = np.broadcast(case.default_rate, case.recovery_rate)
         wanted += [(path, points.setdefault(pair, len(points))) for pair in pairs]
-    merged = []
-    for case, points in paths.values():
-        default_rates, recovery_rates = np.array(list(points), dtype=float).T
-        merged.append(replace(case, default_rate=default_rates, recovery_rate=recovery_rates))
-    outcomes = engine.run(deal, merged)
     starts = dict(zip(paths, np.cumsum([0, *(len(points) for _, points in paths.values())]), strict=False))
     columns = [starts[path] + point for path, point in wanted]
-    joined = (np.hstack([getattr(outcome, field.name) for outcome in outcomes]) for field in fields(Outcome))
-    return Outcome(*(values[:, columns] for values in joined))
+
+    # The latest runs are kept, so a notebook that works its way to the same scenarios as `rate` waits for none.
+    latest = deal.cache.setdefault("merged runs", {})
+    key = tuple((path, *points) for path, (_, points) in paths.items())
+    if key not in latest:
+        if len(latest) >= _RUNS_KEPT:
+            del latest[next(iter(latest))]
+        merged = []
+        for case, points in paths.values():
+            default_rates, recovery_rates = np.array(list(points), dtype=float).T
+            merged.append(replace(case, default_rate=default_rates, recovery_rate=recovery_rates))
+        outcomes = engine.run(deal, merged)
+        latest[key] = [np.hstack([getattr(outcome, field.name) for outcome in outcomes]) for field in fields(Outcome)]
+    return Outcome(*(values[:, columns] for values in latest[key]))
 
 
 def _path(case: Case) -> Hashable:

@@ -159,8 +159,20 @@ def recovery_rates(
     return together(chart, sentence)
 
 
-def loss_table(levels: pd.DataFrame, correlation: float | None, horizon: float) -> Html:
-    """Each rating's default, recovery and loss rates. Typed levels have no correlation. `horizon` is in years."""
+def default_rates(rates: pd.Series, probabilities: pd.Series, base: float, correlation: float, horizon: float) -> Html:
+    """The default rates of the whole categories, and what they rest on. `horizon` is in years."""
+    categories = {rating: percent(rates[rating], 1) for rating in rates.index if rating.isalpha()}
+    sentence = say(
+        f"The correlation is {percent(correlation, 0)}. On the deal's scale, a AAAsf bond's chance of default within "
+        f"{years(horizon)} years is {small_percent(probabilities.iloc[0])}. The AAAsf default rate is ",
+        strong(percent(rates.iloc[0])),
+        f", against a base case of {percent(base)}.",
+    )
+    return stack(facts(categories), sentence)
+
+
+def loss_table(levels: pd.DataFrame) -> Html:
+    """Each rating's default, recovery and loss rates, and its probability and haircut if it has them."""
     columns = {
         "probability": ("Idealised PD", small_percent),
         "default_rate": ("Default rate (RDR)", percent),
@@ -168,10 +180,7 @@ def loss_table(levels: pd.DataFrame, correlation: float | None, horizon: float) 
         "recovery_rate": ("Recovery rate (RRR)", share),
         "loss_rate": ("Loss rate (RLR)", percent),
     }
-    note = ""
-    if correlation is not None:
-        note = f"The correlation is {percent(correlation, 0)}, and the deal's scale is read at {years(horizon)} years."
-    return ladder.levels_table(levels, columns, note)
+    return ladder.levels_table(levels, columns)
 
 
 def cash_flow_stresses(stresses: pd.DataFrame) -> Html:
@@ -190,12 +199,12 @@ def currency_figure(stress: CurrencyStress) -> Chart | None:
     if stress.appreciation is None:
         return None
     chart, axes = figure("The foreign currencies' stressed fall (solid, and applied) and rise (dotted)")
-    time = np.arange(stress.devaluation.shape[1]) / 12
     for rating, colour in RATING_SHADES.items():
-        axes.plot(time, -stress.devaluation[notch(rating)], color=colour, label=f"{rating}sf")
-        axes.plot(time, stress.appreciation[notch(rating)], color=colour, linestyle=":")
+        fall, rise = stress.devaluation[notch(rating)], stress.appreciation[notch(rating)]
+        axes.plot(np.arange(len(fall)) / 12, -fall, color=colour, label=f"{rating}sf")
+        axes.plot(np.arange(len(rise)) / 12, rise, color=colour, linestyle=":")
     axes.axhline(0, color=GREY, linewidth=0.6)
-    axes.set(xlabel="Years from cut-off", xlim=(0, time[-1]))
+    axes.set(xlabel="Years from cut-off", xmargin=0)
     percent_axis(axes.yaxis, "Change in value")
     legend(axes)
     return chart
@@ -269,7 +278,7 @@ def recoveries(result: CreditreformResult) -> Html | Outputs:
 
 def levels_table(result: CreditreformResult) -> Html:
     """Each rating's default, recovery and loss rates."""
-    return loss_table(result.levels, result.correlation, result.horizon)
+    return loss_table(result.levels)
 
 
 def stress_table(result: CreditreformResult) -> Html:

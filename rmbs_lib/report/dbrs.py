@@ -97,8 +97,10 @@ def tape_notes(results: Results) -> Html:
     return stack(say("The tape has every field that these tests need.") if complete else None, findings(found))
 
 
-def base_case_steps(benchmark: float, two_year_pd: float, lifetime_pd: float, base: float, typed: bool) -> Html:
-    """From the benchmark to the base case, by way of the pool's mean PDs. `typed` if the deal gives the last."""
+def base_case_steps(
+    benchmark: float, two_year_pd: float, lifetime_pd: float, base: float, section: DbrsSection
+) -> Html:
+    """From the benchmark to the base case, by way of the pool's mean PDs."""
     figures = {
         "Benchmark two-year PD": benchmark,
         "After the multiples": two_year_pd,
@@ -106,7 +108,7 @@ def base_case_steps(benchmark: float, two_year_pd: float, lifetime_pd: float, ba
         "Base case": base,
     }
     reason = ", the loans' mean lifetime PD."
-    if typed:
+    if base == section.base_default_rate:
         reason = f", which the deal types in place of the {percent(lifetime_pd)} that the loans give."
     elif not np.isclose(base, lifetime_pd):
         reason = f", {'lifted' if base > lifetime_pd else 'cut'} from the loans' mean of {percent(lifetime_pd)}."
@@ -222,7 +224,9 @@ def scenario_inputs(results: Results) -> Html:
     values = results.deal.parameters(DbrsParameters).values
     speeds = {"slow": values.slow_cpr, "mid": values.mid_cpr, "fast": values.fast_cpr}
     named = listed((f"{percent(cpr, 1)} ({name})" for name, cpr in speeds.items()), "or")
-    timings = pd.DataFrame([values.front_timing, values.back_timing], ["Front", "Back"]).rename(columns=lambda n: n + 1)
+    timings = pd.DataFrame(
+        {"Front": dict(enumerate(values.front_timing, 1)), "Back": dict(enumerate(values.back_timing, 1))}
+    ).T
     codes = ("dbrs_prepayments", "dbrs_recovery_lag")
     return stack(
         say(
@@ -275,7 +279,7 @@ def base_case(results: Results) -> Html:
             _dbrs(results).benchmark_default_rate or 0.0,
             *means,
             collateral.base_default_rate,
-            section.base_default_rate is not None,
+            section,
         ),
         findings(finding for finding in _dbrs(results).findings if finding.code == "dbrs_reasonableness"),
     )

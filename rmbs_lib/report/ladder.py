@@ -53,7 +53,7 @@ def given_levels(typed: Mapping[str, Level], result: PassOrFailResult[Any]) -> H
     )
 
 
-def levels_table(levels: pd.DataFrame, columns: Mapping[str, Column], note: str = "") -> Html:
+def levels_table(levels: pd.DataFrame, columns: Mapping[str, Column]) -> Html:
     """Those of `columns` that the levels have figures for, and a sentence on the best and the lowest rating's loss."""
     known = levels.dropna(axis=1, how="all")
     shown = {name: column for name, column in columns.items() if name in known}
@@ -63,7 +63,7 @@ def levels_table(levels: pd.DataFrame, columns: Mapping[str, Column], note: str 
         strong(percent(losses.iloc[0])),
         f" of its balance at {losses.index[0]}, and {percent(losses.iloc[-1])} at {losses.index[-1]}.",
     )
-    return stack(table(levels, shown, index="Rating", note=note), sentence)
+    return stack(table(levels, shown, index="Rating"), sentence)
 
 
 @styled

@@ -54,9 +54,3 @@ def test_unhedged_loans_need_a_history_and_hedged_ones_do_not(rated):
     with pytest.raises(InputError, match=r"foreign_currency has no history.*100\.0% of the pool is in CHF"):
         rated(FRANCS, foreign_currency={"spot": {"CHF": 1}})
     assert rated(FRANCS, foreign_currency={"spot": {"CHF": 1}, "hedged": "100%"}).collateral.currency is None
-
-
-def test_a_history_quoted_the_other_way_round_is_reported(warned):
-    options = quoted(CHF=SWINGS)
-    options["foreign_currency"]["spot"] = {"CHF": 4}
-    assert "far from its spot of 4" in warned(FRANCS, **options)["quotes_differ"]

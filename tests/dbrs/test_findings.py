@@ -7,12 +7,13 @@ from rmbs_lib import dbrs
 SHORT_HISTORY = {
     "vintages.csv": "vintage,month 12,month 24,month 36\n2023,0.3%,0.9%,1.4%\n2024,0.3%,0.9%,\n2025,0.3%,,\n"
 }
+TOO_SHORT = {"file": "vintages.csv", "horizon_years": 3}  # for a loan that is six years old
 OLD_LOAN = {"RREL23": "2020-09-15"}
 
 
 @pytest.mark.parametrize(
     ("section", "severity"),
-    [({"benchmark_default_rate": {"vintages": "vintages.csv"}}, "note"), ({"vintages": "vintages.csv"}, "warning")],
+    [({"benchmark_default_rate": {"vintages": TOO_SHORT}}, "note"), ({"vintages": TOO_SHORT}, "warning")],
 )
 def test_vintages_too_short_for_the_check_stop_no_rating(make, section, severity):
     deal = make(OLD_LOAN, dbrs=section, files=SHORT_HISTORY)
