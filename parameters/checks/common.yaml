@@ -112,6 +112,68 @@ deposit_guarantee:
   status: assumed
   meaning: The guarantee on a borrower's deposits, in EUR, GBP, CHF or USD.
 
+# A pool with no tape
+
+pool_size:
+  value: [5000000, none]
+  source: *usual
+  status: assumed
+  meaning: The pool's balance.
+
+mean_debt:
+  value: [5000, 5000000]
+  source: *usual
+  status: assumed
+  meaning: The pool's balance over its number of loans or of borrowers.
+
+borrowers_against_loans:
+  value: [none, 1.05]
+  source: *usual
+  status: assumed
+  meaning: Borrowers over loans.
+
+pool_rate:
+  value: [0.3%, 12%]
+  source: *usual
+  status: assumed
+  meaning: The loans' mean interest rate.
+
+original_ltv:
+  value: [25%, 125%]
+  source: *usual
+  status: assumed
+  meaning: The loans' mean original LTV.
+
+current_ltv:
+  value: [15%, 130%]
+  source: *usual
+  status: assumed
+  meaning: The loans' mean current LTV.
+
+pool_seasoning:
+  value: [none, 22]
+  source: *usual
+  status: assumed
+  meaning: The loans' mean age, in years.
+
+pool_term:
+  value: [3, 45]
+  source: *usual
+  status: assumed
+  meaning: The loans' mean years to maturity.
+
+pool_reset:
+  value: [none, 0]
+  source: *logic
+  status: assumed
+  meaning: The loans reset before they mature, on average.
+
+set_off_exposure:
+  value: [0.01%, 20%]
+  source: *usual
+  status: assumed
+  meaning: The deposits that could be set off, as a share of the pool.
+
 # Rates and currencies
 
 index_level:
@@ -181,7 +243,7 @@ note_coupon:
   meaning: The fixed rate of a note, a step-up or a facility.
 
 senior_over_junior:
-  value: [none, 0.5%]
+  value: [none, 1%]
   source: *usual
   status: assumed
   meaning: A rated note's margin or coupon, less that of the next rated note.
@@ -332,12 +394,6 @@ date_before_maturity:
   status: assumed
   meaning: No such date is after legal maturity.
 
-swap_length:
-  value: [1, none]
-  source: *logic
-  status: assumed
-  meaning: A swap ends after it starts.
-
 revolving_period:
   value: [none, 120]
   source: *usual
@@ -354,7 +410,7 @@ recovery_date:
   value: [none, 180]
   source: *usual
   status: assumed
-  meaning: Months from cut-off to a pending recovery.
+  meaning: Months from cut-off to a pending recovery or provision.
 
 long_months:
   value: [6, 180]
@@ -405,6 +461,12 @@ ratio_trigger:
   source: *usual
   status: assumed
   meaning: A trigger's level of pool factor, credit enhancement, a note's PDL or a reserve.
+
+trigger_step:
+  value: [100%, none]
+  source: *logic
+  status: assumed
+  meaning: A stepped level of cumulative defaults or losses does not fall.
 
 breached_at_outset:
   value: [none, 0]
@@ -490,7 +552,7 @@ resolved_against_defaults:
   value: [none, 110%]
   source: *usual
   status: assumed
-  meaning: Losses and pending recoveries over defaults to date. Costs and accrued interest explain a little over 100%.
+  meaning: Recoveries and losses, or pending provisions, over defaults to date. Costs and accrued interest explain a little over 100%.
 
 pdl_against_defaults:
   value: [none, 0.5%]
@@ -502,7 +564,7 @@ seasoned_reserve:
   value: [0.5%, 150%]
   source: *usual
   status: assumed
-  meaning: A reserve that holds cash, over its balance or target at closing.
+  meaning: A reserve that holds cash, or its last target, over its balance or target at closing.
 
 facility_drawn:
   value: [none, 100.5%]

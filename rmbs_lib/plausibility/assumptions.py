@@ -55,10 +55,8 @@ def _pairs(key: str, own: Any, usual: Any) -> Iterator[tuple[str, float, float]]
 
 def seasoning_over_pool(inputs: Inputs) -> Readings:
     """The age to which vintages are rebased, less the pool's mean age, in years."""
-    loans = inputs.deal.pool.loans
     for key, years, _ in typed("*.vintages.seasoning_years")(inputs):
-        ages = loans["age_months"].to_numpy(float, na_value=0)
-        yield Reading(key, years - np.average(ages, weights=loans["balance"]) / 12)
+        yield Reading(key, years - np.nan_to_num(inputs.mean("age_months")) / 12)
 
 
 def top_declines(inputs: Inputs) -> Readings:

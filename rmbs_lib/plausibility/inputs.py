@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
 from pydantic import BaseModel
 
 from rmbs_lib.deal.load import Deal
@@ -47,6 +48,17 @@ class Inputs:
         """An amount as a share of the original pool. A token amount, which stands for none, is 0."""
         share = self.deal.amount(amount) / self.deal.original_balance
         return 0.0 if round(share, 12) <= self.token_share else share
+
+    def mean(self, column: str) -> float:
+        """The mean of a column of the pool's loans, by balance, over those that have a value. NaN if none has."""
+
+        def work() -> float:
+            loans = self.deal.pool.loans
+            values = loans[column].to_numpy(float, na_value=np.nan)
+            known = ~np.isnan(values)
+            return np.average(values[known], weights=loans["balance"].to_numpy()[known]) if known.any() else np.nan
+
+        return self.remembered(("mean", column), work)
 
     def remembered(self, key: tuple[object, ...], work: Callable[[], T]) -> T:
         """The result of `work`, done once for all the variants of a deal that share its pool."""

@@ -107,16 +107,11 @@ def curve_starts(inputs: Inputs) -> Readings:
         yield Reading(key, months_between(inputs.terms.cut_off_date, curve.index[0]), f"{curve.index[0]:%B %Y}")
 
 
-def _pool_rate(inputs: Inputs) -> float:
-    loans = inputs.deal.pool.loans
-    return inputs.remembered(("mean rate",), lambda: float(np.average(loans["rate"], weights=loans["balance"])))
-
-
 def indices_like_fractions(inputs: Inputs) -> Readings:
     """Each index that, at a hundred times its level, would still be below what the loans pay."""
     for key, level in _indices(inputs):
-        if 0 < 100 * level < _pool_rate(inputs) + 0.01:
-            yield Reading(key, level, f"{_pool_rate(inputs):.2%}")
+        if 0 < 100 * level < inputs.mean("rate") + 0.01:
+            yield Reading(key, level, f"{inputs.mean('rate'):.2%}")
 
 
 def floating_margins(inputs: Inputs) -> Readings:
@@ -253,7 +248,10 @@ def foreign_loan_sizes(inputs: Inputs) -> Readings:
     """The mean loan in each foreign currency, once converted, over the mean loan in the deal's own."""
     if (section := inputs.terms.foreign_currency) is None:
         return
-    loans, own = inputs.deal.pool.loans, inputs.terms.currency
+    if inputs.deal.pool.lines is not None:  # a row is not a loan
+        return
+    loans = inputs.deal.pool.loans
+    own = inputs.terms.currency
     means = inputs.remembered(("mean loans",), lambda: loans.groupby("currency")["balance"].mean().to_dict())
     for currency in section.spot:
         if currency in means and own in means:

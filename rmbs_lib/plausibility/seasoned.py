@@ -8,7 +8,7 @@ from rmbs_lib.months import months_between
 from rmbs_lib.schema.state import State
 
 from .inputs import Inputs, Reader, Reading, Readings, typed
-from .structure import closing_loans, closing_notes, closing_size
+from .structure import closing_loans, closing_notes, closing_size, months_after_cut_off
 
 
 def _if_seasoned(read: Callable[[Inputs, State], Readings]) -> Reader:
@@ -63,8 +63,9 @@ def _shortfall_of_notes(deal: Deal, state: State) -> float:
     It is negative if they exceed them. A gap at closing may have lasted or closed, so it does not count.
     """
     backing = deal.pool.balance + state.pdl
-    if deal.terms.waterfall.pdl_records != "defaults":  # loans in default are not yet on the ledger
+    if deal.terms.waterfall.pdl_records == "losses":  # loans in default are not yet on the ledger
         backing += sum(pending.recovery + pending.loss for pending in state.pending_recoveries)
+    backing += sum((state.pending_provisions or {}).values())
     gap = backing - deal.note_balances.sum()
     at_closing = closing_loans(deal) - closing_notes(deal)
     explained = min(max(gap, min(at_closing, 0)), max(at_closing, 0))
@@ -102,13 +103,25 @@ def defaults_over_runoff(inputs: Inputs, state: State) -> Readings:
 
 @_if_seasoned
 def resolved_over_defaults(inputs: Inputs, state: State) -> Readings:
-    """Losses to date, and those with pending recoveries and losses, over defaults to date."""
+    """What has come of past defaults, and what is still to come of them, over defaults to date."""
     defaults = max(state.defaults_to_date, 1.0)
-    yield Reading("state.losses_to_date", state.losses_to_date / defaults, "losses to date")
-    if state.losses_to_date <= defaults:
-        pending = sum(one.recovery + one.loss for one in state.pending_recoveries)
-        what = "recoveries and losses, past and pending,"
-        yield Reading("state.pending_recoveries", (state.losses_to_date + pending) / defaults, what)
+    parts = {
+        "state.losses_to_date": state.losses_to_date,
+        "state.recoveries_to_date": state.recoveries_to_date or 0.0,
+        "state.pending_recoveries": sum(one.recovery + one.loss for one in state.pending_recoveries),
+    }
+    largest = max(parts, key=lambda key: parts[key])
+    yield Reading(largest, sum(parts.values()) / defaults, "recoveries and losses, past and pending,")
+    provisions = sum((state.pending_provisions or {}).values())
+    yield Reading("state.pending_provisions", provisions / defaults, "the provisions still to be made")
+
+
+@_if_seasoned
+def pending_dates(inputs: Inputs, state: State) -> Readings:
+    """The months from cut-off to each pending recovery and provision."""
+    yield from months_after_cut_off("state.pending_recoveries.date")(inputs)
+    for date in state.pending_provisions or {}:
+        yield Reading(f"state.pending_provisions.{date}", months_between(inputs.terms.cut_off_date, date))
 
 
 @_if_seasoned
@@ -119,12 +132,14 @@ def pdl_beyond_defaults(inputs: Inputs, state: State) -> Readings:
 
 @_if_seasoned
 def reserves_over_closing(inputs: Inputs, state: State) -> Readings:
-    """Each reserve that holds cash, over the larger of its balance and its target at closing."""
+    """Each reserve that holds cash, and its last target, over the larger of its balance and its target at closing."""
     deal = inputs.deal
     for reserve in deal.terms.reserves:
         size = max(deal.amount(reserve.balance), closing_size(deal, reserve.target or reserve.balance), 1.0)
         if balance := state.reserves[reserve.name]:
             yield Reading(f"state.reserves.{reserve.name}", balance / size)
+        if target := state.reserve_targets.get(reserve.name):
+            yield Reading(f"state.reserve_targets.{reserve.name}", target / size)
 
 
 @_if_seasoned

@@ -82,7 +82,7 @@ def notional_peaks(inputs: Inputs) -> Readings:
 
 
 def total_fees(inputs: Inputs) -> Readings:
-    """The yearly rate of all fees together, where they are charged by rate alone."""
+    """The yearly rate of all fees together, under the key of the largest."""
     fees = inputs.terms.fees
     if total := sum(fee.rate for fee in fees):
         largest = max(fees, key=lambda fee: fee.rate)
@@ -129,16 +129,29 @@ def breached_at_outset(inputs: Inputs) -> Readings:
             continue
         if trigger.measure in (*ADVERSE_MEASURES, "note_pdl"):
             level = 0.0
-        elif trigger.measure == "pool_factor":
+        elif trigger.measure == "pool_factor" and not isinstance(trigger.level, dict):
             level = 1.0
         elif trigger.measure == "credit_enhancement":
             level = enhancement[str(trigger.note)]
         else:
             continue
-        if isinstance(trigger.above, float) and level > trigger.above + 1e-9:
+        limit = trigger.level[min(trigger.level)] if isinstance(trigger.level, dict) else trigger.level or 0.0
+        if trigger.above is not None and level > limit + 1e-9:
             yield Reading(f"triggers.{trigger.name}.above", 1)
-        if isinstance(trigger.below, float) and level < trigger.below - 1e-9:
+        # Enhancement builds up, so a level that applies only from some date may well be above today's.
+        stepped_enhancement = trigger.measure == "credit_enhancement" and isinstance(trigger.level, dict)
+        if trigger.below is not None and level < limit - 1e-9 and not stepped_enhancement:
             yield Reading(f"triggers.{trigger.name}.below", 1)
+
+
+def level_falls(inputs: Inputs) -> Readings:
+    """Each level of a stepped trigger on a cumulative measure, over the level before it."""
+    for trigger in inputs.terms.triggers:
+        if isinstance(trigger.above, dict) and trigger.measure in ("cumulative_defaults", "cumulative_losses"):
+            for before, date in pairwise(sorted(trigger.above)):
+                if trigger.above[before]:
+                    key = f"triggers.{trigger.name}.above.{date}"
+                    yield Reading(key, trigger.above[date] / trigger.above[before])
 
 
 def redemption_targets(inputs: Inputs) -> Readings:
@@ -248,11 +261,3 @@ def loans_after_maturity(inputs: Inputs) -> Readings:
     months = months_between(inputs.terms.cut_off_date, inputs.terms.legal_maturity)
     share = inputs.remembered(("maturing after", months), lambda: pool.share(pool.loans["remaining_months"] > months))
     yield Reading("legal_maturity", share)
-
-
-def swap_lengths(inputs: Inputs) -> Readings:
-    """The months from each swap's first date to its last."""
-    starts = dict(inputs.given(dt.date, "swaps.from"))
-    for key, until in inputs.given(dt.date, "swaps.until"):
-        if start := starts.get(key.removesuffix("until") + "from"):
-            yield Reading(key, months_between(start, until))

@@ -7,7 +7,7 @@ fails, so the more telling checks come first.
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-from . import assumptions, market, reported, seasoned, structure
+from . import assumptions, market, reported, seasoned, structure, summary_pool
 from .inputs import Reading, money, shares, typed
 
 
@@ -45,7 +45,7 @@ _LARGE_SHARES = (
 )
 _SMALL_SHARES = (
     *("*.guarantee.share", "*.guarantees.share", "*.energy_efficiency.market_share", "*.amortisation.interest_only"),
-    *("*.physical_risk.regions", "revolving.limits.max_share", "scope.revolving.erosion"),
+    *("*.physical_risk.regions", "revolving.limits.max_share", "scope.revolving.erosion", "waterfall.pdl_records"),
 )
 _ADJUSTMENTS = (
     *("*.origination_adjustment", "*.servicer_adjustment", "*.adjustments.origination", "*.adjustments.dilution"),
@@ -60,7 +60,7 @@ _AMOUNTS = (
     Check("tiny_amount",
           money("notes.balance", "fees.minimum", *_RESERVE_SIZES, *_FACILITY_SIZES, "prefunding.amount",
                 "set_off.deposit_guarantee", "state.original_pool_balance", "state.defaults_to_date",
-                "dbrs.mvd_adjustments.average_values", "pool.balance"),
+                "dbrs.mvd_adjustments.average_values", "pool.set_off_exposure"),
           "is read as money, {number}", "It may be in thousands or millions, or be a share that lacks its % sign."),
     Check("tiny_note", structure.note_sizes, "makes note {detail} {percent} of the pool", THOUSANDS),
     Check("notes_against_pool", structure.notes_over_pool, "add up to {percent} of the pool",
@@ -84,6 +84,26 @@ _AMOUNTS = (
           "It may have a digit too many, or be the fee's rate."),
     Check("deposit_guarantee", assumptions.deposit_guarantee, "is {number}",
           "It may have a digit too many or too few, or be in another currency."),
+)
+
+_POOL = (
+    Check("pool_size", typed("pool.balance"), "is {number}", "It may be in thousands or millions."),
+    Check("mean_debt", summary_pool.mean_debts, "makes the mean debt {number}", DIGITS_OR_THOUSANDS),
+    Check("borrowers_against_loans", summary_pool.borrowers_over_loans, "is {number} times pool.loans",
+          "The two may be swapped. Count joint borrowers as one."),
+    Check("pool_rate", summary_pool.pool_mean("rate", "rate"), "has a mean of {percent}", POINT, FRACTION),
+    Check("original_ltv", summary_pool.pool_mean("original_ltv", "original_ltv"), "has a mean of {percent}", DIGITS,
+          "It may have lost a digit, or be the deposit, where the loan is meant."),
+    Check("current_ltv", summary_pool.pool_mean("current_ltv", "current_ltv"), "has a mean of {percent}", DIGITS,
+          "It may have lost a digit, or be the equity, where the loan is meant."),
+    Check("pool_seasoning", summary_pool.pool_mean("seasoning_years", "age_months", 1 / 12),
+          "has a mean of {number}", "It may be in months, where years are meant, or be swapped with remaining_years."),
+    Check("pool_term", summary_pool.pool_mean("remaining_years", "remaining_months", 1 / 12),
+          "has a mean of {number}", "It may be in months, where years are meant.",
+          "It may be swapped with seasoning_years, or its decimal point have slipped."),
+    Check("pool_reset", summary_pool.years_to_reset, "is {number} years beyond the loans' mean maturity",
+          "It may be in months, where years are meant."),
+    Check("set_off_exposure", shares("pool.set_off_exposure"), OF_POOL, DIGITS, THOUSANDS),
 )
 
 _RATES = (
@@ -156,14 +176,11 @@ _DATES = (
           "Its year may be mistyped: the date is past before the deal starts."),
     Check("date_before_maturity", structure.events_after_maturity, "is {number} months after legal maturity",
           "Its year may be mistyped: the date is never reached."),
-    Check("swap_length", structure.swap_lengths, "is {number} months after the swap's `from`",
-          "The two dates may be swapped, or a year be mistyped."),
     Check("revolving_period", structure.months_after_cut_off("revolving.until"),
           "is {number} months after cut-off", YEAR),
     Check("prefunding_period", structure.months_after_cut_off("prefunding.until"),
           "is {number} months after cut-off", YEAR),
-    Check("recovery_date", structure.months_after_cut_off("state.pending_recoveries.date"),
-          "is {number} months after cut-off", YEAR),
+    Check("recovery_date", seasoned.pending_dates, "is {number} months after cut-off", YEAR),
     Check("long_months", typed("defaulted_loans.lag_months", "margin_compression.over_months"),
           "is {number}", IN_DAYS, IN_YEARS),
     Check("provisioning_months", structure.provisioning_months, "provisions in full after {number} months",
@@ -181,6 +198,8 @@ _WATERFALL = (
     Check("adverse_trigger", structure.trigger_levels(*structure.ADVERSE_MEASURES), IS, POINT, FRACTION),
     Check("ratio_trigger", structure.trigger_levels("pool_factor", "credit_enhancement", "note_pdl", "reserve_level"),
           IS, POINT, FRACTION),
+    Check("trigger_step", structure.level_falls, "is {percent} of the level before it",
+          "A level or a date may be mistyped: a cumulative measure only grows."),
     Check("breached_at_outset", structure.breached_at_outset, "is breached from the first date, and cannot be cured",
           "`above` and `below` may be swapped, its level be mistyped, or `curable: true` be missing."),
     Check("redemption_target", structure.redemption_targets, IS,
@@ -275,7 +294,7 @@ _ASSUMPTIONS = (
           "Check its sign and its unit: the decimal point may have slipped, or a % sign be missing or extra."),
 )
 
-CHECKS = (*_AMOUNTS, *_RATES, *_DATES, *_WATERFALL, *_STATE, *_ASSUMPTIONS)
+CHECKS = (*_AMOUNTS, *_POOL, *_RATES, *_DATES, *_WATERFALL, *_STATE, *_ASSUMPTIONS)
 
 _CUMULATIVE = "It may have a digit too many, or be cumulative, where each period's own amount is meant."
 _YEARLY = "reported for {detail} comes to {percent} of the pool a year"

@@ -143,6 +143,12 @@ def test_a_slip_is_named_by_its_key(name, key, slip, check):
         (OLD, {"state.notes.A.balance": 93_543_950.71}, "seasoned_notes_over", "state.notes"),
         (OLD, {"state.pending_recoveries.0.recovery": 54_641_910},
          "resolved_against_defaults", "state.pending_recoveries"),
+        (OLD, {"state.recoveries_to_date": 15_000_000}, "resolved_against_defaults", "state.recoveries_to_date"),
+        (OLD, {"state.reserve_targets.general": 2271}, "seasoned_reserve", "state.reserve_targets.general"),
+        (NL, {"triggers.losses.above": curve(2027, "2%", "0.2%")}, "trigger_step", "triggers.losses.above.2028-09-30"),
+        (NL, {"triggers.losses.above": curve(2027, "0.5%", 1)}, "adverse_trigger", "triggers.losses.above.2028-09-30"),
+        (PT, {"notes.A.legal_maturity": "2016-09-30"}, "date_after_start", "notes.A.legal_maturity"),
+        (PT, {"waterfall.pdl_records": {1: "30%", 3: "100%"}}, "provisioning_months", "waterfall.pdl_records"),
         (OLD, {"triggers.defaults.above": "20%"}, "breach_not_reached", "state.breached"),
     ],
 )  # fmt: skip
@@ -324,3 +330,22 @@ def test_a_dash_in_reported_collections_is_zero_and_a_blank_is_refused_by_its_da
     (tmp_path / "blank.csv").write_text(header + "n/a,0\n", encoding="utf-8")
     with pytest.raises(InputError, match=r"defaults must hold an amount .* but does not on 2026-12-31"):
         replay(example(PT), read_actuals(tmp_path / "blank.csv"))
+
+
+@pytest.mark.parametrize(
+    ("key", "slip", "check"),
+    [
+        ("balance", 800_000, "pool_size"),
+        ("rate", "0.036%", "pool_rate"),
+        ("original_ltv", "7.5%", "original_ltv"),
+        ("seasoning_years", 36, "pool_seasoning"),
+        ("remaining_years", 2.5, "pool_term"),
+        ("borrowers", 60_000, "borrowers_against_loans"),
+        ("loans", 60, "mean_debt"),
+    ],
+)
+def test_slips_in_a_pool_with_no_tape(key, slip, check):
+    pool = {"balance": 8e8, "loans": 6000, "rate": "3.6%", "original_ltv": "75%", "rate_type": "FLIF"}
+    deal = example(PT).change({"tape": None, "pool": pool | {"seasoning_years": 3, "remaining_years": 25}})
+    assert not drawn(deal)
+    assert (check, f"pool.{key}") in drawn(deal.change({f"pool.{key}": slip}))
