@@ -30,15 +30,18 @@ Rate = float | str  # 0.15 or "15%"
 PAR = 100.0
 MOST_SPEEDS = 200
 _PAYMENTS = {"interest": "interest", "step_up_interest": "interest", "redeem": "principal"}  # by a step's action
-_LOWEST_RATE, _HIGHEST_RATE = -0.95, 1000.0  # a yield or margin is sought between these
+_MONEY = ("interest", "principal", "balance", "owed")
+_LOWEST_RATE = -0.95  # a yield or margin is sought between these two
+_HIGHEST_RATE = 1000.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Prices(Frozen, Shown):
     """What `price` gives. Rates are fractions, times are years, and prices are per 100 of a note's balance.
 
-    `table` has a row for each note and CPR, with wal, first_principal, last_principal, principal_unpaid (a share of
-    the note), price, yield, discount_margin and modified_duration. `cash_flows` is as from `note_cash_flows`.
+    `table` has a row for each note and CPR, with wal, first_principal, last_principal, unpaid (principal and
+    interest that are left at the end, as a share of the note), price, yield, discount_margin and modified_duration.
+    `cash_flows` is as from `note_cash_flows`.
     """
 
     deal: Deal
@@ -143,9 +146,10 @@ def price(
 def note_cash_flows(deal: Deal, cpr: Rate | Iterable[Rate], *, calls: bool | None = None) -> pd.DataFrame:
     """What each outstanding note is paid on each date at each yearly CPR, if nothing defaults.
 
-    A row has note, cpr and date; interest, principal and the balance after them, per 100 of the note's balance today;
-    years (by the deal's calendar) and days since settlement; the period's day count fraction; and index_rate,
-    the note's index for the period, or NaN in a deal with no `rates`. `calls` is as in `price`.
+    A row has note, cpr and date. Its interest, principal, balance and owed (the balance with unpaid interest) are per
+    100 of the note's balance today. Its years, by the deal's calendar, and days count from settlement. Its fraction
+    is the period's by the day count, and its index_rate is the note's index, or NaN in a deal with no `rates`.
+    `calls` is as in `price`.
     """
     return _cash_flows(with_calls(deal, calls), _cases(cpr))[0]
 
@@ -240,11 +244,11 @@ def _cases(
 
 
 class _NotePayments:
-    """Watches the waterfall, and keeps each note's interest, principal and balance, as notes × scenarios × dates."""
+    """Watches the waterfall, and keeps what each note is paid and owed, as notes × scenarios × dates."""
 
     def __init__(self, names: list[str], scenarios: int, dates: int) -> None:
         self.row = {name: row for row, name in enumerate(names)}
-        self.money = {kind: np.zeros((len(names), scenarios, dates)) for kind in ("interest", "principal", "balance")}
+        self.money = {kind: np.zeros((len(names), scenarios, dates)) for kind in _MONEY}
 
     def paid(self, k: int, payer: Payer, number: int, payment: Payment) -> None:
         for (action, payee), amount in zip(payment.claims, payment.paid, strict=True):
@@ -253,6 +257,7 @@ class _NotePayments:
 
     def closed(self, k: int, ledger: Ledger, period: Accounts) -> None:
         self.money["balance"][:, :, k] = ledger.balance
+        self.money["owed"][:, :, k] = ledger.balance + ledger.unpaid_interest
 
 
 def _cash_flows(deal: Deal, cases: list[Case]) -> tuple[pd.DataFrame, dt.date]:
@@ -294,7 +299,7 @@ def _life(flows: pd.DataFrame) -> dict[str, Any]:
         "wal": np.average(repayments["years"], weights=repayments["principal"]) if len(repayments) else math.nan,
         "first_principal": repayments["date"].min(),
         "last_principal": repayments["date"].max(),
-        "principal_unpaid": flows["balance"].iloc[-1] / PAR,
+        "unpaid": flows["owed"].iloc[-1] / PAR,
     }
 
 
@@ -328,11 +333,11 @@ def rate_at_price(value: Callable[[float], float], quote: float) -> float:
 
 
 def _unpaid_notes(table: pd.DataFrame) -> Iterable[Finding]:
-    unpaid = table.loc[table["principal_unpaid"] > 0, "principal_unpaid"]
+    unpaid = table.loc[table["unpaid"] > 0, "unpaid"]
     for note, shares in unpaid.groupby("note", sort=False):
         speeds = listed(f"{100 * speed:g}%" for speed in shares.index.get_level_values("cpr"))
         message = (
-            f"Note {note} is not repaid in full at a CPR of {speeds}: up to {shares.max():.2%} of it is left. "
+            f"Note {note} is not paid in full at a CPR of {speeds}: up to {shares.max():.2%} of it is left owing. "
             "Its average life, window and yield count only what it receives."
         )
         yield Finding("warning", "note_not_repaid", message)

@@ -12,13 +12,14 @@ import pandas as pd
 from rmbs_lib.analysis.pricing import Rate, read_speeds
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import listed
+from rmbs_lib.plausibility import price_slips
 from rmbs_lib.results import Results
 from rmbs_lib.schema.notes import Note
 
 from .formats import MISSING, date, number, percent
 from .style import Chart, figure, legend, note_colours, percent_axis, short
 from .tables import Column, table
-from .text import Html, callout, element, say, stack, strong
+from .text import Html, callout, element, findings, say, stack, strong
 
 TO_CALL, TO_MATURITY = "To call", "To maturity"
 
@@ -67,7 +68,7 @@ def life_tables(lives: pd.DataFrame) -> Html:
 def _life_cell(life: pd.Series) -> Html:
     if pd.isna(life["wal"]):
         return element("span", MISSING)
-    window = f"{life['first_principal']:%m/%y}–{life['last_principal']:%m/%y}"
+    window = f"{life['first_principal']:%b’%y}–{life['last_principal']:%b’%y}"
     under = element("div", element("small", window), style="white-space:nowrap")
     return element("span", strong(number(life["wal"], 2)), under, between=" ")
 
@@ -84,14 +85,13 @@ def life_reading(deal: Deal, lives: pd.DataFrame, flows: pd.DataFrame) -> Html:
         )
     if deal.terms.calls:
         calls = listed((call.name for call in deal.terms.calls), "or")
-        sentences.append(f"To call, the pool is sold on the first date on which call {calls} is open and repays the ")
-        sentences.append("rated notes.")
+        sentences.append(f"To call, the pool is sold as soon as a call ({calls}) is open and repays the rated notes.")
     else:
         sentences.append("The deal has no call, so the notes run to maturity.")
-    left = flows.groupby(["horizon", "note", "cpr"], sort=False)["balance"].last()
+    left = flows.groupby(["horizon", "note", "cpr"], sort=False)["owed"].last()
     worst = left[left > 0].groupby("note", sort=False).max()
     unpaid = listed(f"{percent(share / 100)} of note {note}" for note, share in worst.items())
-    warning = f"At some speeds up to {unpaid} is never repaid. The figures count only what a note receives."
+    warning = f"At some speeds up to {unpaid} is never paid. The figures count only what a note receives."
     return stack(say(*sentences), callout(warning, tone="warning") if unpaid else None)
 
 
@@ -109,7 +109,8 @@ def value_table(deal: Deal, values: pd.DataFrame, priced: pd.DataFrame) -> Html:
     settlement = first["date"] - pd.Timedelta(days=first["days"])
     title = f"{first['horizon']} at a CPR of {_speed(first['cpr'])}, for settlement on {date(settlement)}"
     note = "" if deal.terms.rates else "The deal names no index, so there is no discount margin."
-    return table(values.assign(interest=pd.Series(interest)), columns, title=title, index="Note", note=note)
+    grid = table(values.assign(interest=pd.Series(interest)), columns, title=title, index="Note", note=note)
+    return stack(grid, findings(price_slips(deal, values["price"].to_dict())))
 
 
 def _interest(note: Note) -> str:
