@@ -27,6 +27,7 @@ def headline(scope: ScopeResult) -> Html:
             f"CoV of {share(scope.summary['default_cov'])} puts it at ",
             strong(percent(used)),
             ".",
+            " That base case is the pool's when it stops revolving." if model.revolving else "",
         )
     if model.section.distressed_default_rate is not None:
         why = "the deal file holds it there"

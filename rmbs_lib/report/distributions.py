@@ -5,6 +5,7 @@ fitted distributions in the columns `defaults` and `recoveries`.
 """
 
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -62,7 +63,8 @@ def haircut_reading(segments: pd.DataFrame, scope: ScopeResult | None = None) ->
     """How each `distressed_recovery_rate` follows from its base case, with the deal's reasons for any adjustment."""
     paragraphs = []
     for name, one in segments.iterrows():
-        base, distressed = share(one["base_recovery_rate"]), share(one["distressed_recovery_rate"])
+        base = share(one["base_recovery_rate"])
+        distressed = share(one["distressed_recovery_rate"])
         sentences = [f"{name}:"] if len(segments) > 1 else []
         if pd.notna(one["given_recovery_rate"]):
             sentences.append(f"The distressed recovery rate is given as {distressed}, against a base case of {base}.")
@@ -239,7 +241,7 @@ def expected_loss(scope: ScopeResult) -> Html:
     return loss_reading(scope.summary["pool_expected_loss"], _fitted(scope))
 
 
-def _inputs(segment: Segment, scope: ScopeResult) -> dict[str, float | None]:
+def _inputs(segment: Segment, scope: ScopeResult) -> dict[str, Any]:
     country = scope.model.parameters.values
     cov = segment.part.setting("default_cov")
     return {

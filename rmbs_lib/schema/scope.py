@@ -40,11 +40,12 @@ class Guarantee(Model):
 
     @property
     def dampening(self) -> float:
+        """The share of the recovery haircut that falls away."""
         return self.share * self.strength * self.guarantor_efficiency * self.stability
 
 
 class Segment(Model):
-    """A sub-pool. What it leaves out comes from the section."""
+    """A sub-pool with inputs of its own. Any that it leaves out come from the `scope` section."""
 
     name: Name
     where: Where = Field(min_length=1)
@@ -58,6 +59,8 @@ class Segment(Model):
 
 
 class GovernanceCap(Model):
+    """The best rating that weak governance leaves any note, and why (Scope 2)."""
+
     rating: Rating
     reason: Name
 
@@ -78,6 +81,8 @@ class RevolvingView(Model):
 
 
 class ScopeSection(MethodologySection):
+    """A deal's inputs to Scope's methodology. Default and recovery rates are lifetime, and the CPR is yearly."""
+
     base_default_rate: DefaultRateInput | None = None
     base_recovery_rate: RecoveryRateInput | None = None
     origination_adjustment: Adjustment = 0.0
@@ -101,7 +106,7 @@ class ScopeSection(MethodologySection):
 
     @model_validator(mode="after")
     def _gives_each_figure_once(self) -> Self:
-        parts = (self, *self.segments)
+        parts: tuple[ScopeSection | Segment, ...] = (self, *self.segments)
         if self.distressed_default_rate is not None and any(part.default_cov for part in parts):
             raise ValueError("has both distressed_default_rate and default_cov, and each fixes the other. Remove one.")
         for part in parts:
@@ -119,7 +124,7 @@ Increase = Annotated[Rate, Field(ge=0, le=100)]
 
 
 class ScopeParameters(Values):
-    """Each is explained in parameters/scope/."""
+    """Scope's figures for a country, and those that hold in all. Each is explained in parameters/scope/."""
 
     folder = "scope"
     title = "Scope"

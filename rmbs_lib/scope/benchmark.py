@@ -28,8 +28,8 @@ def implied_rating(
     0    BBB       0.005       0.2
     """
     model = None if deal is None else as_model(deal)
-    losses = pd.Series(expected_loss, dtype=float)
-    notes = pd.DataFrame({"loss": losses, "years": risk_horizon}, losses.index, dtype=float)
+    one_note = np.ndim(expected_loss) == np.ndim(risk_horizon) == 0
+    notes = pd.DataFrame({"loss": expected_loss, "years": risk_horizon}, [0] if one_note else None, dtype=float)
     # A note that is paid more than its own rate has a loss a little under zero.
     if not (notes["loss"].between(-1, 1 + 1e-9) & (notes["years"] >= 0)).all():
         raise InputError("implied_rating needs, for each note, an expected loss of at most 1 and a horizon in years.")
@@ -42,7 +42,7 @@ def implied_rating(
         rated = name not in unrated
         ratings.append(rating_at(notch) if rated else None)
         limits.append(allowed[notch] if rated and notch < len(NOTCHES) else np.nan)
-    headroom = 1 - losses / np.maximum(limits, 1e-300)
+    headroom = 1 - notes["loss"] / np.maximum(limits, 1e-300)
     return pd.DataFrame({"rating": pd.array(ratings, dtype="str"), "loss_limit": limits, "headroom": headroom})
 
 

@@ -45,26 +45,31 @@ class Segment:
 
     @property
     def name(self) -> str:
+        """The segment's name in the deal file, or one for the loans in no segment."""
         return self.part.name
 
     @property
     def origination_adjustment(self) -> float:
+        """The analyst's relative change to its loans' distressed default rates."""
         return self.part.setting("origination_adjustment")
 
     @property
     def dampening(self) -> float:
+        """The share of the recovery haircut that its guarantees take away."""
         return self.part.dampening
 
     @property
     def distressed_default_rate(self) -> float:
+        """Its lifetime default rate in a severe crisis."""
         return self.defaults.distressed
 
     @property
     def distressed_recovery_rate(self) -> float:
+        """Its recovery rate in a severe crisis."""
         return self.recoveries.distressed
 
     def to_dict(self) -> dict[str, Any]:
-        """As in results.json."""
+        """The segment's rates and shapes, under their keys in results.json."""
         return {
             "share": self.share,
             "origination_adjustment": self.origination_adjustment,

@@ -155,7 +155,7 @@ def fit_recoveries(base: float, distressed: float, *, probability: float | None 
 def distressed_recovery_rate(
     base: float, haircut: float, servicer_adjustment: float = 0, dampening: float = 0
 ) -> float:
-    """The country's haircut, moved for the servicer and dampened by guarantees (Scope 3.3.2)."""
+    """The base recovery rate less a haircut, which the servicer moves and guarantees dampen (Scope 3.3.2)."""
     return base * max(0.0, 1 - haircut * (1 + servicer_adjustment) * (1 - dampening))
 
 
