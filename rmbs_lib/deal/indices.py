@@ -59,13 +59,11 @@ def index_findings(rates: Rates | None, pool: Pool) -> list[Finding]:
     if not undefined:
         return []
     chosen = np.any(list(on_index.values()), axis=0)
-    share = pool.share(chosen)
     message = (
-        f"{share:.1%} of the pool reverts to a margin over an index that the deal does not define "
-        f"({listed(undefined[:5])}), and is given that margin over {rates.index}. If they differ, add the index under "
-        f"`rates.others`, with `loans: [{undefined[0]}]`."
+        f"The rate reverts to a margin over an index that the deal does not define ({listed(undefined[:5])}) for "
+        f"{{loans}}. That margin is taken over {rates.index}. If the two differ, add the index under `rates.others`, "
+        f"with `loans: [{undefined[0]}]`."
     )
     # The templates have no code for SONIA or €STR, so "other" may well be the deal's own index.
     severity: Severity = "note" if undefined == ["OTHR"] else "warning"
-    rows = tuple(loans["row"][chosen].head().tolist())
-    return [Finding(severity, "undefined_index", message, "revised_index", int(chosen.sum()), share, rows)]
+    return [pool.finding(severity, "undefined_index", chosen, message, "revised_index")]

@@ -45,6 +45,7 @@ class Period(NamedTuple):
 
     @property
     def middle(self) -> dt.date:
+        """The day itself, or the 15th of the middle month."""
         if self.first == self.last:
             return self.first
         return self.first.replace(month=(self.first.month + self.last.month) // 2, day=15)
@@ -75,6 +76,7 @@ def by_format(text: str, date_format: str, latest_year: int = 2069) -> Period | 
 
 
 def strptime_pattern(date_format: str) -> str:
+    """A format such as DD/MM/YYYY in the spelling of `strptime`: %d/%m/%Y."""
     if "%" in date_format:
         return date_format
     return re.sub("|".join(_FORMAT_WORDS), lambda word: _FORMAT_WORDS[word[0]], date_format.upper())
@@ -96,7 +98,8 @@ def _period(text: str, order: str, latest_year: int) -> Period:
     if re.search(r"[^\w ,./'-]|^-", text):
         raise ValueError(text)
     parts = re.findall(r"[0-9]+|[^\W0-9_]+", text)
-    words, digits = [plain(part) for part in parts if not part.isdigit()], [part for part in parts if part.isdigit()]
+    words = [plain(part) for part in parts if not part.isdigit()]
+    digits = [part for part in parts if part.isdigit()]
     if words in (["q"], ["t"]) and len(digits) == 2:
         quarter, year = sorted(digits, key=lambda part: (len(part) == 4, len(part)))
         return _months(_year(year, latest_year), 3 * int(quarter) - 2, 3 * int(quarter))

@@ -30,14 +30,16 @@ class _Block(NamedTuple):
 
     cells: pa.Table
     kept: np.ndarray  # each row's position among them all, from 0
-    count: int  # of them all
+    length: int  # the number of them all
 
 
 class Delimited:
     """A grid of delimited text."""
 
     def __init__(self, source: Source, encoding: str | None = None) -> None:
-        self.source, self.name, self.stated_encoding = source, source.name, encoding
+        self.source = source
+        self.name = source.name
+        self.stated_encoding = encoding
         self.encoding = encoding or unicode_encoding(source.start)
         self.errors = "strict"
         self.notes: list[str] = []
@@ -70,6 +72,7 @@ class Delimited:
         return split > 0.3 and leftovers <= len(rows) / 2, split
 
     def body(self, start: int, width: int, positions: list[int]) -> Body:
+        """The columns at `positions`, after the first `start` rows, without blank rows."""
         try:
             return self._body(start, width, positions)
         except UnicodeError as error:
@@ -78,7 +81,8 @@ class Delimited:
 
     def _body(self, start: int, width: int, positions: list[int]) -> Body:
         body = Body([], np.zeros(0, int), notes=self.notes, decimal="." if self.separator == "," else None)
-        tables, rows = [], [body.rows]
+        tables = []
+        rows = [body.rows]
         done = filled = start
         text = ""
         with self._open() as stream:
@@ -88,15 +92,15 @@ class Delimited:
                 block = self._regular(text, width, positions) or self._ragged(text, width, positions, done, body)
                 tables.append(block.cells)
                 rows.append(block.kept + done + 1)
-                done += block.count
+                done += block.length
                 filled += len(block.kept)
                 if filled > limits.MAX_ROWS:
                     raise InputError(f"{self.name}: has more than the limit of {limits.MAX_ROWS:,} rows. Split it.")
         body.rows = np.concatenate(rows)
         body.cut_short = body.short_rows == [done] and not text.endswith("\n")
         body.columns = [
-            pa.chunked_array([chunk for table in tables for chunk in table.column(place).chunks], pa.string())
-            for place in range(len(positions))
+            pa.chunked_array([chunk for table in tables for chunk in table.column(index).chunks], pa.string())
+            for index in range(len(positions))
         ]
         return body
 
@@ -137,7 +141,8 @@ class Delimited:
 
     def _without_blank_lines(self, text: str) -> tuple[bytes, np.ndarray]:
         """The lines that hold more than spaces, separators and empty quotes, as UTF-8; and which lines those are."""
-        data, blank = text.encode(errors="replace"), f"[ \t{self.separator}]*+"
+        data = text.encode(errors="replace")
+        blank = f"[ \t{self.separator}]*+"
         blank_line = rf'{blank}(?:""{blank})*+\n'
         if not re.match(blank_line, text) and not re.search(rf"\n{blank_line}", text):
             return data, np.ones(data.count(b"\n") + (not text.endswith("\n")), bool)
@@ -146,7 +151,9 @@ class Delimited:
         return "\n".join(lines.filter(filled).to_pylist()).encode(), filled.to_numpy(zero_copy_only=False)
 
     def _ragged(self, text: str, width: int, positions: list[int], done: int, body: Body) -> _Block:
-        rows, kept, number = [], [], done
+        rows = []
+        kept = []
+        number = done
         for number, row in enumerate(self._rows(io.StringIO(text), done, width), start=done + 1):
             if not "".join(row).strip(SPACES):
                 continue
@@ -163,13 +170,15 @@ class Delimited:
         return _Block(_table(rows, positions), np.array(kept, int), number - done)
 
     def _rows(self, lines: Iterator[str], done: int, width: int) -> Iterator[list[str]]:
-        reader, line = csv.reader(lines, delimiter=self.separator, skipinitialspace=True), 0
+        reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=True)
+        line = 0
         try:
             for row in reader:
                 spans_lines = reader.line_num > line + 1
                 if spans_lines and any("\n" in cell and cell.count(self.separator) >= width - 1 > 1 for cell in row):
                     raise csv.Error
-                done, line = done + 1, reader.line_num
+                done = done + 1
+                line = reader.line_num
                 yield row
         except csv.Error:
             raise InputError(
@@ -193,11 +202,12 @@ class Delimited:
     def _change_encoding(self, error: UnicodeError) -> None:
         if self.stated_encoding or self.encoding.startswith(("utf-16", "utf-32")):
             raise InputError(f"{self.name}: is not valid {self.encoding} text. Save it as UTF-8, or set `encoding`.")
-        self.encoding, self.errors = code_page(getattr(error, "object", b"")), WESTERN_ERRORS
+        self.encoding = code_page(getattr(error, "object", b""))
+        self.errors = WESTERN_ERRORS
         name = self.encoding.replace("utf-8-sig", "cp1252")
         self.notes.append(f"It is not UTF-8, and was read as {name}. If names look wrong, set `encoding`.")
 
 
 def _table(rows: list[list[str]], positions: list[int]) -> pa.Table:
-    columns = [pa.array([row[place] for row in rows], pa.string()) for place in range(len(positions))]
+    columns = [pa.array([row[index] for row in rows], pa.string()) for index in range(len(positions))]
     return pa.table(columns, names=[str(position) for position in positions])

@@ -21,17 +21,20 @@ class Typed:
     """A grid whose first row is its column names. Only the columns asked for become text."""
 
     def __init__(self, name: str, headers: list[str], columns: Callable[[list[int]], list[Any]]) -> None:
-        self.name, self.columns = name, columns
+        self.name = name
+        self.columns = columns
         self.head = [[header.strip(SPACES) for header in headers]]
 
     def body(self, start: int, width: int, positions: list[int]) -> Body:
+        """The columns at `positions`, as text."""
         columns = self.columns(positions)
-        stored = {place: pa.repeat(True, len(column)) for place, column in enumerate(columns) if _is_decimal(column)}
+        stored = {index: pa.repeat(True, len(column)) for index, column in enumerate(columns) if _is_decimal(column)}
         rows = np.arange(len(columns[0]) if columns else 0) + start + 1
         return Body([_as_text(column) for column in columns], rows, decimal=".", stored=stored)
 
 
 def from_frame(frame: pd.DataFrame) -> Typed:
+    """A DataFrame as a grid. A named index becomes columns."""
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"The table is a {type(frame).__name__}. Give a pandas DataFrame.")
     if any(name is not None and name not in frame.columns for name in frame.index.names):
@@ -41,6 +44,7 @@ def from_frame(frame: pd.DataFrame) -> Typed:
 
 
 def from_parquet(source: Source) -> Typed:
+    """A Parquet file as a grid, whose columns are read only when asked for."""
     import pyarrow.parquet as pq
 
     def read(action: Callable[[Any], Any]) -> Any:

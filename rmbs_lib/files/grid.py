@@ -56,11 +56,13 @@ def is_value(cell: str) -> bool:
 
 def known_header(head: Sequence[Row], known: Known) -> int | None:
     """The row with the most known headers. It needs two, which rules out a title or a list of the fields."""
-    best, highest = None, 0
+    best = None
+    highest = 0
     for number, row in enumerate(head):
-        scores = [score for cell in row if cell and (score := known(cell))]
+        scores = [score for score in map(known, filter(None, row)) if score]
         if len(scores) >= 2 and sum(scores) > highest:
-            best, highest = number, sum(scores)
+            best = number
+            highest = sum(scores)
         elif best is not None and number > best + 3 and highest > 6:
             break
     return best
@@ -92,9 +94,9 @@ def likely_header(head: Sequence[Row]) -> int | None:
 def first_data_row(head: Sequence[Row], header: int) -> int:
     """Skips the rows under the header that describe its columns: they have words where later rows have values."""
     below = [number for number in range(header + 1, len(head)) if any(head[number])]
-    for place, number in enumerate(below[:6]):
+    for index, number in enumerate(below[:6]):
         valued = {
-            column for row in below[place + 1 : place + 9] for column, cell in enumerate(head[row]) if is_value(cell)
+            column for row in below[index + 1 : index + 9] for column, cell in enumerate(head[row]) if is_value(cell)
         }
         given = [cell for column, cell in enumerate(head[number]) if column in valued and not is_blank(cell)]
         is_rule = all(re.fullmatch("[-=_+ ]*", cell) for cell in head[number])

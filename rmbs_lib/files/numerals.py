@@ -29,10 +29,12 @@ class Numeral(NamedTuple):
     currency: str = ""
 
     def read(self, decimal: str) -> float:
+        """The number, given that its decimal mark is "." or ","."""
         return self.with_point if decimal == "." else self.with_comma
 
     @property
     def readable(self) -> bool:
+        """Whether it is a number under either decimal mark."""
         return not (math.isnan(self.with_point) and math.isnan(self.with_comma))
 
     @property
@@ -57,6 +59,7 @@ NOT_A_NUMBER = Numeral(math.nan, math.nan)
 
 
 def numeral(text: str) -> Numeral:
+    """What a cell may mean as a number; NOT_A_NUMBER if it is none."""
     match = _NUMERAL.fullmatch(text.translate(_TIDY).strip()) if len(text) < 80 else None
     if not match:
         return NOT_A_NUMBER

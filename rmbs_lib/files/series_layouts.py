@@ -147,7 +147,7 @@ def _across(table: Table, spec: "SeriesFile", dated: list[int]) -> Cells:
 
     def column(header: str, texts: list[str]) -> values.Column:
         rows = np.repeat(table.rows, len(dated))
-        return values.Column(table.name, header, pa.chunked_array([texts], pa.string()), rows, table.habits)
+        return values.Column(table.name, header, pa.chunked_array([texts], pa.string()), rows, table.locale)
 
     figures = _without_flags(column(spec.column or "the series", [cells[place] for place in dated]))
     return Cells(column("the header", [table.headers[place] for place in dated]), figures, heading, {})

@@ -33,6 +33,7 @@ class Source:
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
+        """The bytes as a stream. Damage found while it is open becomes an InputError."""
         try:
             with self.opener() as stream:
                 yield stream
@@ -42,11 +43,13 @@ class Source:
 
     @cached_property
     def start(self) -> bytes:
+        """The first 4 kB."""
         with self.open() as stream:
             return stream.read(4096)
 
     @cached_property
     def kind(self) -> Kind:
+        """What the first bytes show the file to be."""
         if self.start.startswith(b"\x1f\x8b"):
             return "gzip"
         if self.start.startswith(b"PAR1"):
@@ -63,11 +66,13 @@ class Source:
 
     @contextmanager
     def seekable(self) -> Iterator[IO[bytes]]:
+        """A stream that can be read in any order. A packed file is unpacked into memory for it."""
         with self.open() as stream:
             yield stream if isinstance(getattr(stream, "raw", None), io.FileIO) else io.BytesIO(stream.read())
 
     @contextmanager
     def archive(self) -> Iterator[zipfile.ZipFile]:
+        """The file as a zip archive, once it is known to be within the limits."""
         with self.seekable() as stream:
             try:
                 archive = zipfile.ZipFile(stream)
@@ -82,6 +87,7 @@ class Source:
 
     @property
     def limit(self) -> int:
+        """The most bytes that a file of its kind may have."""
         return limits.MAX_XML_BYTES if self.kind == "xml" else limits.MAX_TABLE_BYTES
 
 
@@ -104,6 +110,7 @@ def sources(path: Path) -> list[Source]:
 
 
 def check_unpacked(name: str, unpacked: int, packed: int, limit: int) -> None:
+    """Refuses a file that unpacks to more than `limit`, or out of all proportion. Sizes are in bytes."""
     if unpacked > limit:
         raise InputError(f"{name}: unpacks to more than the limit of {limit / limits.GB:g} GB. Split it.")
     if unpacked > max(limits.SMALL_BYTES, limits.MAX_PACKING_RATIO * packed):
@@ -151,7 +158,9 @@ class _Gunzip(io.RawIOBase):
     """A gzip file does not state its size reliably, so it is measured as it is read."""
 
     def __init__(self, name: str, packed: IO[bytes], limit: int) -> None:
-        self.label, self.packed, self.limit = name, packed, limit
+        self.label = name
+        self.packed = packed
+        self.limit = limit
         self.stream = gzip.GzipFile(fileobj=packed)
 
     def readable(self) -> bool:

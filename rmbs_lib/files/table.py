@@ -20,7 +20,7 @@ from .frames import from_frame, from_parquet
 from .grid import UNCALCULATED, Body, Grid, Known, first_data_row, is_value, known_header, likely_header
 from .source import sources
 from .text import SPACES, plain
-from .values import Column, Habits, first_rows
+from .values import Column, Locale, first_rows
 
 _TOTAL = r"(grand |sub-?|pool )?(totals?|totaal|totale|totaux|sum|summe|somme|suma|gesamt(summe)?|average|mean)"
 _SPARE_COLUMNS = 20  # a table far down a text file may be wider than its first rows
@@ -49,7 +49,7 @@ class Table:
     headers: list[str]  # trimmed; may be blank or repeated
     text: dict[int, pa.ChunkedArray]  # by position; only the known columns, if the reader was told of any
     rows: np.ndarray  # as a spreadsheet numbers them
-    habits: Habits = field(default_factory=Habits)
+    locale: Locale = field(default_factory=Locale)
     labels: list[list[str]] = field(default_factory=list)  # the other header rows
     notes: list[str] = field(default_factory=list)  # sentences on what was skipped or assumed
     short_rows: list[int] = field(default_factory=list)  # lines with fewer cells than the header
@@ -61,41 +61,45 @@ class Table:
     @cached_property
     def cells(self) -> pd.DataFrame:
         """The trimmed cells, indexed by row number."""
-        columns = {place: pd.array(pc.utf8_trim(cells, SPACES), dtype="str") for place, cells in self.text.items()}
-        return pd.DataFrame(columns, index=self.rows).set_axis([self.headers[place] for place in columns], axis=1)
+        columns = [pd.array(pc.utf8_trim(cells, SPACES), dtype="str") for cells in self.text.values()]
+        headers = [self.headers[position] for position in self.text]
+        return pd.DataFrame(dict(enumerate(columns)), index=self.rows).set_axis(headers, axis=1)
 
     def find(self, header: str) -> int | None:
         """The position of a header, whatever its letter case, spaces and punctuation."""
-        places = [place for place in self.text if self.headers[place] == header]
-        return self.only(places or [place for place in self.text if plain(self.headers[place]) == plain(header)])
+        exact = [position for position in self.text if self.headers[position] == header]
+        alike = [position for position in self.text if plain(self.headers[position]) == plain(header)]
+        return self.only(exact or alike)
 
-    def only(self, places: Sequence[int]) -> int | None:
+    def only(self, positions: Sequence[int]) -> int | None:
         """One of several columns that go by the same name, which is harmless only if they are copies."""
-        if any(not self.text[place].equals(self.text[places[0]]) for place in places[1:]):
+        if any(not self.text[position].equals(self.text[positions[0]]) for position in positions[1:]):
             raise InputError(
-                f"{self.name}: columns {listed(place + 1 for place in places)} are all headed "
-                f'"{self.headers[places[0]]}", but differ. Remove or rename all but one.'
+                f"{self.name}: columns {listed(position + 1 for position in positions)} are all headed "
+                f'"{self.headers[positions[0]]}", but differ. Remove or rename all but one.'
             )
-        return places[0] if places else None
+        return positions[0] if positions else None
 
     def column(self, header: str | int) -> Column:
         """A column by its header, or by its position from 0."""
-        place = header if isinstance(header, int) else self.find(header)
-        if place is None:
+        position = header if isinstance(header, int) else self.find(header)
+        if position is None:
             raise InputError(
                 f'{self.name}: has no column "{header}". {suggest(str(header), filter(None, self.headers))}'
             )
-        return Column(self.name, self.headers[place] or f"column {place + 1}", self.text[place], self.rows, self.habits)
+        title = self.headers[position] or f"column {position + 1}"
+        return Column(self.name, title, self.text[position], self.rows, self.locale)
 
     def take(self, chosen: np.ndarray) -> "Table":
         """The rows where `chosen` is true."""
-        text = {place: cells.filter(pa.array(chosen)) for place, cells in self.text.items()}
+        text = {position: cells.filter(pa.array(chosen)) for position, cells in self.text.items()}
         return replace(self, text=text, rows=self.rows[chosen])
 
 
 def read_table(spec: Spec | Path | str | pd.DataFrame) -> Table:
     """The one table in a file. Of several sheets or packed files, those without numbers or dates are passed over."""
-    tables = [_table(grid, header, spec) for grid in _grids(spec) if (header := likely_header(grid.head)) is not None]
+    headed = [(grid, likely_header(grid.head)) for grid in _grids(spec)]
+    tables = [_table(grid, header, spec) for grid, header in headed if header is not None]
     if len(tables) > 1:
         sizes = [sum(is_value(cell) for cell in table.cells.head(50).to_numpy().ravel()) for table in tables]
         tables = [table for table, size in zip(tables, sizes, strict=True) if size >= max(sizes) / 5]
@@ -129,16 +133,17 @@ def read_cells(spec: Spec) -> list[Table]:
             raise InputError(f"{grid.name}: has more than the limit of {limits.MAX_COLUMNS:,} columns. Remove some.")
         if any(map(any, grid.head)):
             body = grid.body(0, width, list(range(width)))
-            habits = _habits(body, spec)
+            locale = _locale(body, spec)
             # Blank rows part the tables, so the last two of each run are put back.
             rows = np.unique(np.concatenate([body.rows - 2, body.rows - 1, body.rows]).clip(min=1))
             taken = pa.array(np.searchsorted(body.rows, rows), mask=~np.isin(rows, body.rows))
-            text = {place: cells.take(taken).fill_null("") for place, cells in enumerate(body.columns)}
-            tables.append(Table(grid.name, [""] * width, text, rows, habits))
+            text = {position: cells.take(taken).fill_null("") for position, cells in enumerate(body.columns)}
+            tables.append(Table(grid.name, [""] * width, text, rows, locale))
     return tables
 
 
 def single(tables: list[Table], spec: Any) -> Table:
+    """The only table among those found in a file, or an InputError that says how to choose."""
     if len(tables) > 1:
         names = listed((f'"{table.name.rpartition("/")[2]}"' for table in tables), "or")
         raise InputError(f"{name_of(spec)}: holds several tables. Set `sheet` to {names}.")
@@ -148,6 +153,7 @@ def single(tables: list[Table], spec: Any) -> Table:
 
 
 def name_of(spec: Any) -> str:
+    """What messages call a file or a DataFrame."""
     return "the DataFrame" if isinstance(spec, pd.DataFrame) else _path(spec).name
 
 
@@ -204,17 +210,17 @@ def _load(grid: Grid, headers: list[str], start: int, spec: Any, known: Known | 
     if len(headers) > limits.MAX_COLUMNS:
         raise InputError(f"{grid.name}: has more than the limit of {limits.MAX_COLUMNS:,} columns. Remove some.")
     # The first column is where a total is labelled.
-    positions = [place for place, header in enumerate(headers) if not known or not place or known(header)]
+    positions = [position for position, header in enumerate(headers) if not known or not position or known(header)]
     body = grid.body(start, len(headers), positions)
-    habits = _habits(body, spec)
-    keep, notes = _data_rows(body, [headers[place] for place in positions])
+    locale = _locale(body, spec)
+    keep, notes = _data_rows(body, [headers[position] for position in positions])
     rows = body.rows
-    for place in body.uncalculated:
-        header = headers[positions[place]]
-        faulty = keep & pc.equal(body.columns[place], UNCALCULATED).to_numpy()
+    for index in body.uncalculated:
+        header = headers[positions[index]]
+        faulty = keep & pc.equal(body.columns[index], UNCALCULATED).to_numpy()
         if faulty.any() and (not known or known(header)):
             raise InputError(
-                f"{grid.name}: {header or f'column {positions[place] + 1}'} has formulas with no saved result on "
+                f"{grid.name}: {header or f'column {positions[index] + 1}'} has formulas with no saved result on "
                 f"{first_rows(rows[faulty])}. Open the workbook in a spreadsheet, let it calculate, and save it."
             )
     if body.cut_short and keep[-1] and keep.sum() > 2:
@@ -222,27 +228,27 @@ def _load(grid: Grid, headers: list[str], start: int, spec: Any, known: Known | 
             f"{grid.name}: stops in the middle of row {rows[-1]}, so it may be incomplete. Fetch it again."
         )
     text = {
-        place: cells
-        for place, cells in zip(positions, body.columns, strict=True)
-        if headers[place] or not _empty(cells).all()
+        position: cells
+        for position, cells in zip(positions, body.columns, strict=True)
+        if headers[position] or not _empty(cells).all()
     }
     sentences = [*body.notes, *(f"{what} skipped on {first_rows(rows[which])}." for what, which in notes if len(which))]
     short_rows = np.intersect1d(body.short_rows, rows[keep]).tolist() if body.short_rows else []
-    table = Table(grid.name, list(headers), text, rows, habits, [], sentences, short_rows)
+    table = Table(grid.name, list(headers), text, rows, locale, [], sentences, short_rows)
     return table if keep.all() else table.take(keep)
 
 
-def _habits(body: Body, spec: Any) -> Habits:
+def _locale(body: Body, spec: Any) -> Locale:
     """Only text shows how a file spells numbers. Those stored as numbers are then given the same decimal mark."""
     written = list(body.columns)
-    for place, stored in body.stored.items():
-        written[place] = written[place][:500].filter(pc.invert(stored[:500]))
-    habits = Habits(_setting(spec, "decimal"), _setting(spec, "date_format"), body.decimal, tuple(written))
-    if body.stored and (habits.decimal or habits.seen_decimal) == ",":
-        for place, stored in body.stored.items():
-            cells = body.columns[place]
-            body.columns[place] = pc.if_else(stored, pc.replace_substring(cells, ".", ","), cells)
-    return habits
+    for index, stored in body.stored.items():
+        written[index] = written[index][:500].filter(pc.invert(stored[:500]))
+    locale = Locale(_setting(spec, "decimal"), _setting(spec, "date_format"), body.decimal, tuple(written))
+    if body.stored and (locale.decimal or locale.seen_decimal) == ",":
+        for index, stored in body.stored.items():
+            cells = body.columns[index]
+            body.columns[index] = pc.if_else(stored, pc.replace_substring(cells, ".", ","), cells)
+    return locale
 
 
 def _empty(cells: pa.ChunkedArray) -> np.ndarray:
@@ -256,8 +262,8 @@ def _data_rows(body: Body, headers: list[str]) -> tuple[np.ndarray, list[tuple[s
     suspect = pc.match_substring_regex(first, rf"(?i)^[{SPACES}]*($|{_TOTAL}\b)").to_numpy()
     suspect = suspect | pc.equal(first, headers[0]).to_numpy()
     suspect[-20:] = True
-    places = np.flatnonzero(suspect)
-    if not len(places):
+    suspects = np.flatnonzero(suspect)
+    if not len(suspects):
         return keep, []
     cells = [pc.utf8_trim(column.filter(pa.array(suspect)), SPACES) for column in body.columns]
     filled = np.sum([pc.not_equal(column, "").to_numpy() for column in cells], axis=0)
@@ -270,17 +276,17 @@ def _data_rows(body: Body, headers: list[str]) -> tuple[np.ndarray, list[tuple[s
     total = total | (pc.match_substring_regex(label, rf"(?i)^{_TOTAL}[ :]").to_numpy() & sparse)
     echoes = [pc.equal(column, header).to_numpy() for column, header in zip(cells, headers, strict=True)]
     repeated = np.all(echoes, axis=0) & (filled > 0)  # where files were pasted end to end
-    keep[places[total | repeated | (filled == 0)]] = False
+    keep[suspects[total | repeated | (filled == 0)]] = False
     footnotes = []
-    for place, count, text in zip(places[::-1], filled[::-1], label[-20:].to_pylist()[::-1], strict=False):
-        if keep[place]:
+    for row, count, text in zip(suspects[::-1], filled[::-1], label[-20:].to_pylist()[::-1], strict=False):
+        if keep[row]:
             is_prose = re.search(r"^[#*`]|[^\W\d]{2}.*[ :]|[ ].*[^\W\d]{2}", text) and not is_value(text)
             if not (is_prose and count == 1 < len(cells)):
                 break
-            footnotes.append(place)
-            keep[place] = False
+            footnotes.append(row)
+            keep[row] = False
     return keep, [
-        ("Totals were", places[total]),
-        ("Repeated headers were", places[repeated]),
+        ("Totals were", suspects[total]),
+        ("Repeated headers were", suspects[repeated]),
         ("Footnotes were", np.array(footnotes[::-1], int)),
     ]

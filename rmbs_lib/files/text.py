@@ -52,7 +52,8 @@ def unicode_encoding(start: bytes) -> str:
         if start.startswith(mark):
             return encoding
     # With no mark, UTF-16 still shows in the zero byte beside each Latin letter.
-    even, odd = start[:400:2], start[1:400:2]
+    even = start[:400:2]
+    odd = start[1:400:2]
     for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if zeros.count(0) > len(zeros) / 2 and letters.count(0) < len(letters) / 10:
             return encoding

@@ -33,7 +33,7 @@ _SIGNS = {"£": "GBP", "€": "EUR", "$": "USD", "US$": "USD"}
 
 
 @dataclass(frozen=True, eq=False)
-class Habits:
+class Locale:
     """How a file spells its values: by the user's settings, or else as its other columns show."""
 
     decimal: str | None = None
@@ -47,12 +47,14 @@ class Habits:
 
     @cached_property
     def seen_decimal(self) -> str | None:
+        """The decimal mark that the file's first rows show, or None if they show both."""
         marked = (cell for cell in self._sample() if ("." in cell or "," in cell) and not _MONTH.fullmatch(cell))
         marks = {numeral(cell).decimal for cell in marked} - {None}
         return self.usual_decimal if not marks else marks.pop() if len(marks) == 1 else None
 
     @cached_property
     def seen_order(self) -> str | None:
+        """The order of day, month and year that the file's first rows show, or None if they do not."""
         spelt = [readings(cell) for cell in self._sample() if re.match(r"\d\d?[-/.]\d\d?[-/.]\d\d", cell)]
         orders = set(ORDERS).intersection(*filter(None, spelt))
         return orders.pop() if len(orders) == 1 else None
@@ -66,11 +68,12 @@ class Column:
     header: str
     cells: pa.ChunkedArray
     rows: np.ndarray
-    habits: Habits
+    locale: Locale
     missing: tuple[str, ...] = ()  # the file's own markers for no value
 
     @cached_property
     def encoded(self) -> pa.DictionaryArray:
+        """The distinct cells as written, and the position of each row among them."""
         if _ascending(self.cells[:100]) and _ascending(self.cells):  # as ids often are, which saves hashing them
             cells = self.cells.combine_chunks()
             new = np.append(True, pc.not_equal(cells[1:], cells[:-1]).to_numpy(zero_copy_only=False))
@@ -79,10 +82,12 @@ class Column:
 
     @cached_property
     def is_alphanumeric(self) -> bool:
+        """Whether every cell is plain letters and digits, and so needs no trimming."""
         return bool(pc.all(pc.ascii_is_alnum(self.encoded.dictionary)).as_py())
 
     @cached_property
     def distinct(self) -> pa.Array:
+        """The distinct cells, trimmed and without the marks by which a spreadsheet keeps text."""
         if self.is_alphanumeric:
             return self.encoded.dictionary
         trimmed = pc.utf8_trim(self.encoded.dictionary, SPACES)
@@ -111,6 +116,7 @@ class Column:
         return pc.if_else(pa.array(self.blank), pa.scalar(None, pa.string()), self.distinct)
 
     def spread(self, by_distinct: np.ndarray) -> np.ndarray:
+        """A value for each row, from a value for each distinct cell."""
         return by_distinct.take(self.encoded.indices.to_numpy())
 
     def matches(self, pattern: str) -> np.ndarray:
@@ -130,10 +136,10 @@ def _ascending(cells: pa.ChunkedArray) -> bool:
 
 
 def first_rows(rows: Sequence[int] | np.ndarray) -> str:
-    """ "row 5", "rows 5 and 9", or "14 rows, first 5, 9 and 12"."""
+    """Row numbers for a message: "row 5", "rows 5 and 9", or "14 rows, first 5, 9 and 12"."""
     if len(rows) > 3:
         return f"{len(rows):,} rows, first {listed(rows[:3])}"
-    return f"row{'s' * (len(rows) > 1)} {listed(rows)}"
+    return f"rows {listed(rows)}" if len(rows) > 1 else f"row {listed(rows)}"
 
 
 def texts(column: Column) -> np.ndarray:
@@ -170,7 +176,8 @@ def rates(column: Column, unit: str | None = None, largest_bare: float = 0.2) ->
     """
     values, percent = _distinct_numbers(column, small=True)
     if unit is None and re.search(r"(?i)(?<![a-z])(bps?|basis.points)(?![a-z])", column.header):
-        values, unit = np.where(percent, values, values / 100), "percent"
+        values = np.where(percent, values, values / 100)
+        unit = "percent"
     unit = unit or ("percent" if says_percent(column.header) else None)
     if unit is None:
         limit = 0 if percent.any() else largest_bare
@@ -193,7 +200,7 @@ def as_fractions(values: np.ndarray, percent: np.ndarray) -> np.ndarray:
 
 
 def _distinct_numbers(column: Column, small: bool) -> tuple[np.ndarray, np.ndarray]:
-    values = _plain_numbers(column.given, column.habits, small)
+    values = _plain_numbers(column.given, column.locale, small)
     if values is None:
         values, percent = _written_numbers(column, small)
     else:
@@ -206,13 +213,13 @@ def _distinct_numbers(column: Column, small: bool) -> tuple[np.ndarray, np.ndarr
 
 def _complete_numbers(column: Column, small: bool) -> np.ndarray | None:
     """The quickest way, for a column with a plain number in every cell."""
-    values = None if column.missing else _plain_numbers(column.cells, column.habits, small)
+    values = None if column.missing else _plain_numbers(column.cells, column.locale, small)
     return values if values is not None and (np.abs(values) < _LARGEST).all() else None
 
 
-def _plain_numbers(cells: pa.Array | pa.ChunkedArray, habits: Habits, small: bool) -> np.ndarray | None:
+def _plain_numbers(cells: pa.Array | pa.ChunkedArray, locale: Locale, small: bool) -> np.ndarray | None:
     """The numbers as a program writes them, with either decimal mark. None if not, or if 1.234 may mean 1234."""
-    if habits.decimal == "," or (not habits.decimal and _any_has(cells[:100], ",")):
+    if locale.decimal == "," or (not locale.decimal and _any_has(cells[:100], ",")):
         if _any_has(cells, "."):
             return None
         cells = pc.replace_substring(cells, ",", ".")
@@ -221,7 +228,7 @@ def _plain_numbers(cells: pa.Array | pa.ChunkedArray, habits: Habits, small: boo
         values = cells.cast(pa.float64()).to_numpy(zero_copy_only=False)
     except pa.ArrowInvalid:
         return None
-    if small or habits.decimal:
+    if small or locale.decimal:
         return values
     pointed = cells.filter(pa.array((np.abs(values) < 1000) & (np.abs(values) >= 1)))
     pointed = pointed.filter(pc.match_substring(pointed, "."))
@@ -241,12 +248,12 @@ def _written_numbers(column: Column, small: bool) -> tuple[np.ndarray, np.ndarra
         odd = np.array([_SIGNS.get(number.currency, number.currency) not in ("", usual) for number in found])
         column.refuse(odd, f"mixes {usual} with other currencies", "Give plain numbers, and the currency in a column.")
     marks = Counter(number.decimal for number in found if number.decimal)
-    decimal = column.habits.decimal or (marks.most_common(1)[0][0] if marks else None)
+    decimal = column.locale.decimal or (marks.most_common(1)[0][0] if marks else None)
     ambiguous = np.array([number.ambiguous for number in found], bool)
     if decimal is None and ambiguous.any():
         if small or percent[ambiguous].all():
             return np.array([number.small for number in found], float), percent
-        decimal = column.habits.seen_decimal
+        decimal = column.locale.seen_decimal
         if decimal is None:
             column.refuse(ambiguous, "may have a decimal mark or a thousands separator", 'Set `decimal` to "." or ",".')
     other = np.array([number.decimal not in (None, decimal) for number in found], bool)
@@ -266,10 +273,11 @@ def dates(
 
     Two-digit years fall in the century up to `latest_year`. `usual_order` ("dmy") settles what nothing else does.
     """
-    if not column.habits.date_format and (iso := _iso_dates(column)) is not None:
+    if not column.locale.date_format and (iso := _iso_dates(column)) is not None:
         return column.spread(iso)
     periods = _periods(column, latest_year, usual_order)
-    return column.spread(np.array([period and getattr(period, within) for period in periods], "datetime64[D]"))
+    days = [period and (period.middle if within == "middle" else period.last) for period in periods]
+    return column.spread(np.array(days, "datetime64[D]"))
 
 
 def _iso_dates(column: Column) -> np.ndarray | None:
@@ -281,7 +289,7 @@ def _iso_dates(column: Column) -> np.ndarray | None:
 
 
 def _periods(column: Column, latest_year: int, usual_order: str | None) -> list[Period | None]:
-    date_format = column.habits.date_format
+    date_format = column.locale.date_format
 
     def read(cell: str) -> dict[str, Period]:
         stated = by_format(cell, date_format, latest_year) if date_format else None
@@ -303,7 +311,7 @@ def _periods(column: Column, latest_year: int, usual_order: str | None) -> list[
         orders = [stated_order]
     unclear = np.array([len({options.get(order) for order in orders}) > 1 for options in found], bool)
     if unclear.any():
-        hints = [hint for hint in (column.habits.seen_order, usual_order) if hint in orders]
+        hints = [hint for hint in (column.locale.seen_order, usual_order) if hint in orders]
         if not hints:
             choices = listed((ORDERS[order] for order in orders), "or")
             column.refuse(

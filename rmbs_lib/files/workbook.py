@@ -46,7 +46,10 @@ class Sheet:
     """A grid that is one sheet of a workbook, loaded when first looked at."""
 
     def __init__(self, source: Source, book: CalamineWorkbook, title: str, hidden: bool) -> None:
-        self.source, self.book, self.title, self.hidden = source, book, title, hidden
+        self.source = source
+        self.book = book
+        self.title = title
+        self.hidden = hidden
         self.name = source.name if len(book.sheet_names) == 1 else f"{source.name}/{title}"
 
     @cached_property
@@ -66,25 +69,27 @@ class Sheet:
 
     @cached_property
     def head(self) -> list[list[str]]:
+        """The first rows, trimmed, blank ones too."""
         rows = self._content[0]
         blank = [""] * len(next(iter(rows.values()), ()))
         count = min(HEAD_ROWS, max(rows, default=-1) + 1)
         return [[cell_text(cell).strip(SPACES) for cell in rows.get(number, blank)] for number in range(count)]
 
     def body(self, start: int, width: int, positions: list[int]) -> Body:
+        """The columns at `positions`, after the first `start` rows, as text and without blank rows."""
         rows, marks = self._content
         rows = {number: row for number, row in rows.items() if number >= start}
         body = Body([], np.array(list(rows), int) + 1)
-        for place, position in enumerate(positions):
+        for index, position in enumerate(positions):
             cells = {number: cell_text(row[position]) for number, row in rows.items()}
             for number in marks.percent.get(position, ()):
                 if number in rows and isinstance(rows[number][position], int | float):
                     cells[number] = number_text(float(f"{rows[number][position] * 100:.15g}")) + "%"
             errors = {number: text for number, text in marks.errors.get(position, {}).items() if number in rows}
             body.columns.append(pa.chunked_array([list((cells | errors).values())], pa.string()))
-            body.stored[place] = pa.array([isinstance(row[position], float) for row in rows.values()], pa.bool_())
+            body.stored[index] = pa.array([isinstance(row[position], float) for row in rows.values()], pa.bool_())
             if UNCALCULATED in errors.values():
-                body.uncalculated.append(place)
+                body.uncalculated.append(index)
         return body
 
 
@@ -92,7 +97,8 @@ def _filled_rows(sheet: CalamineSheet) -> dict[int, list[Any]]:
     """A sheet's rows that are not blank, from column A, by their numbers from 0."""
     if sheet.end is None:
         return {}
-    rows, count = {}, 0
+    rows = {}
+    count = 0
     for count, row in enumerate(sheet.iter_rows(), start=1):
         if row.count("") < len(row):
             rows[count] = row

@@ -32,6 +32,8 @@ class Expected(Model):
 
 
 class TapeSection(Spellings):
+    """A loan tape's files, and how to read them."""
+
     loans: InputFile
     collateral: InputFile | None = None
     layout: NameOrFile | None = None
@@ -47,8 +49,14 @@ class TapeSection(Spellings):
         return {"loans": value} if isinstance(value, str | Path) else value
 
     def table(self, file: Path, sheet: str | None, defaults: Spellings) -> TableFile:
-        settings = {key: getattr(self, key) or getattr(defaults, key) for key in Spellings.model_fields}
-        return TableFile.model_construct(file=file, sheet=sheet, **settings)
+        """One of the tape's files, with the deal's settings or else the layout's `defaults`."""
+        return TableFile.model_construct(
+            file=file,
+            sheet=sheet,
+            encoding=self.encoding or defaults.encoding,
+            decimal=self.decimal or defaults.decimal,
+            date_format=self.date_format or defaults.date_format,
+        )
 
 
 class _Spot(Model):

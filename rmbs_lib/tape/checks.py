@@ -82,7 +82,8 @@ def _securitisations(ids: pd.Categorical, log: Log) -> None:
 
 def _dates(loans: pd.DataFrame, given: pd.DataFrame, security: Collateral, cut_off: int, log: Log) -> None:
     next_month = first_days(cut_off + 1)
-    start, end = loans["origination_date"].to_numpy(), loans["maturity_date"].to_numpy()
+    start = loans["origination_date"].to_numpy()
+    end = loans["maturity_date"].to_numpy()
     valued = security.properties["valuation_date"].to_numpy()[security.main]
     impossible = {
         "origination_date": (
@@ -130,7 +131,9 @@ def _ltvs(loans: pd.DataFrame, given: pd.DataFrame, security: Collateral, log: L
             unchecked |= log.missing.get(name, False)
         if unchecked.all():
             continue
-        debt, values, stated = loans[balance].to_numpy(), security.properties[value].to_numpy(), loans[ltv].to_numpy()
+        debt = loans[balance].to_numpy()
+        values = security.properties[value].to_numpy()
+        stated = loans[ltv].to_numpy()
         with np.errstate(divide="ignore", invalid="ignore"):
             lowest = debt / links.of_loans(values)
             highest = (links.of_properties(debt)[security.main] + others) / values[security.main]
@@ -146,7 +149,8 @@ def _outliers(loans: pd.DataFrame, log: Log) -> None:
     balance, rate, ltv, income = (
         loans[name].to_numpy() for name in ("balance", "rate", "original_ltv", "primary_income")
     )
-    usual_balance, usual_rate = np.median(balance), np.median(rate)
+    usual_balance = np.median(balance)
+    usual_rate = np.median(rate)
     tests = (
         ("balance", balance > 25 * usual_balance, "over 25 times the median"),
         ("rate", rate > max(0.15, 2 * usual_rate), "above 15% and twice the median"),
@@ -176,8 +180,10 @@ def _outliers(loans: pd.DataFrame, log: Log) -> None:
 
 
 def _arrears(loans: pd.DataFrame, given: pd.DataFrame, log: Log) -> None:
-    days, status = loans["days_in_arrears"].to_numpy(), get(loans, "status")
-    current, behind = status.isin(["PERF", "RNAR"]), status.isin(codes.IN_ARREARS)
+    days = loans["days_in_arrears"].to_numpy()
+    status = get(loans, "status")
+    current = status.isin(["PERF", "RNAR"])
+    behind = status.isin(codes.IN_ARREARS)
     tests = (
         (
             current & (days > 0),
@@ -276,8 +282,15 @@ def _totals(loans: pd.DataFrame, expect: Expected | None, log: Log) -> None:
             f"pools with more than {GRANULAR_BORROWERS}; in this one, single borrowers matter."
         )
         log.findings.append(Finding("warning", "granularity", message))
-    for name, actual in (("loans", len(loans)), ("borrowers", len(debts)), ("balance", float(debts.sum()))):
-        if (expected := getattr(expect, name, None)) is None:
+    if expect is None:
+        return
+    totals = (
+        ("loans", len(loans), expect.loans),
+        ("borrowers", len(debts), expect.borrowers),
+        ("balance", float(debts.sum()), expect.balance),
+    )
+    for name, actual, expected in totals:
+        if expected is None:
             continue
         words = "balance" if name == "balance" else f"number of {name}"
         if abs(actual - expected) < 1:

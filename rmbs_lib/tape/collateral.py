@@ -24,13 +24,15 @@ MOST_UNSECURED = 0.25  # of the loans; above it the two files are unlikely to be
 
 @dataclass(frozen=True)
 class Collateral:
+    """The pool's properties, their links to the loans, and the columns that the loans take from them."""
+
     columns: dict[str, Any]  # by loan
     properties: pd.DataFrame
     links: Links
     main: np.ndarray  # each loan's most valuable property
 
 
-def collateral(
+def describe_collateral(
     parsed: Parsed,
     frame: pd.DataFrame,
     given: pd.DataFrame,
@@ -40,7 +42,8 @@ def collateral(
     log: Log,
 ) -> Collateral:
     """`frame` holds the rows of collateral, `given` the loans as on the tape, and `loans` their columns so far."""
-    count, home_region = len(given), get(given, "borrower_region")
+    count = len(given)
+    home_region = get(given, "borrower_region")
     guarantor = _guarantors(frame, count)
     frame, unsecured = _with_every_loan(parsed, _real_estate(frame, count, log), count, log)
     frame = with_properties(frame, loans["borrower"], log)
@@ -53,9 +56,9 @@ def collateral(
     value = _original_values(frame, links, values, debts, unsecured, parsed, log)
 
     ids = id_text(parsed, "property_id", get(frame, "property_id"))
-    main = _best(links.loan, value[links.held], ids)
-    described = _best(links.held, -np.nan_to_num(get(frame, "original_value"), nan=np.inf))
-    held = links.held[main]
+    main = _best(links.loan, value[links.property], ids)
+    described = _best(links.property, -np.nan_to_num(get(frame, "original_value"), nan=np.inf))
+    main_property = links.property[main]
     columns = outside.by_loan | _ratios(frame, links, main, debts, value, values["current_value"], unsecured, log)
     columns |= _regions(get(frame, "region")[main], home_region, country, log)
     columns["occupancy"] = with_fill("occupancy", get(frame, "occupancy")[main], log)
@@ -68,7 +71,7 @@ def collateral(
     for name in ("valuation_method", "valuation_date", "current_valuation_date"):
         log.gaps(name, get(frame, name)[main])
     for name, by_property in values.items():
-        log.gaps(name, by_property[held])
+        log.gaps(name, by_property[main_property])
     words = "A borrower's loans with the same valuation and region are taken to share one property."
     unnamed = log.gaps("property_id", np.where(get(frame, "property_id")[main] < 0, np.nan, 0))
     log.filled("property_id", unnamed & ~unsecured, words, "note")
@@ -86,25 +89,26 @@ def collateral(
         **{name: get(frame, name)[described] for name in ("property_type", "epc")},
         **outside.by_property,
     }
-    return Collateral(columns, pd.DataFrame(properties, copy=False), links, held)
+    return Collateral(columns, pd.DataFrame(properties, copy=False), links, main_property)
 
 
 def _best(group: np.ndarray, score: np.ndarray, ids: Any = None) -> np.ndarray:
     """Each group's row with the highest score. A tie goes to the lowest id, so that the order of rows cannot matter."""
-    places = np.arange(len(group))
+    candidates = np.arange(len(group))
     if len(group) > group.max() + 1:
         score = np.nan_to_num(score, nan=-np.inf)
-        places = places[score == by_group(np.fmax, group, score)[group]]
-        if ids is not None and len(places) > group.max() + 1:
-            places = places[pc.sort_indices(ids.take(places)).to_numpy()]
-    first = np.full(group.max() + 1, len(places))
-    np.minimum.at(first, group[places], np.arange(len(places)))
-    return places[first]
+        candidates = candidates[score == by_group(np.fmax, group, score)[group]]
+        if ids is not None and len(candidates) > group.max() + 1:
+            candidates = candidates[pc.sort_indices(ids.take(candidates)).to_numpy()]
+    first = np.full(group.max() + 1, len(candidates))
+    np.minimum.at(first, group[candidates], np.arange(len(candidates)))
+    return candidates[first]
 
 
 def _guarantors(frame: pd.DataFrame, count: int) -> pd.Categorical:
     """By loan. A guarantee may stand on any of the loan's rows."""
-    given, loan = get(frame, "guarantor"), frame["loan"].to_numpy()
+    given = get(frame, "guarantor")
+    loan = frame["loan"].to_numpy()
     code = np.full(count, -1, given.codes.dtype)
     np.maximum.at(code, loan, given.codes)  # "no guarantor" is the first code
     return pd.Categorical.from_codes(code, dtype=given.dtype)
@@ -112,7 +116,8 @@ def _guarantors(frame: pd.DataFrame, count: int) -> pd.Categorical:
 
 def _real_estate(frame: pd.DataFrame, count: int, log: Log) -> pd.DataFrame:
     """Drops guarantees and other assets, unless a loan has nothing else: that row then stays, without its amounts."""
-    kind, loan = get(frame, "collateral_type"), frame["loan"].to_numpy()
+    kind = get(frame, "collateral_type")
+    loan = frame["loan"].to_numpy()
     other = kind.isin([name for name in kind.categories if codes.is_other_collateral(name)])
     if not other.any():
         return frame
@@ -157,11 +162,15 @@ def _values(
     frame: pd.DataFrame, loans: dict[str, Any], loan_rates: np.ndarray, exchange: Exchange, log: Log
 ) -> dict[str, np.ndarray]:
     """The tape's original and current values by property, in the deal's currency."""
-    loan, held, count = frame["loan"].to_numpy(), frame["property"].to_numpy(), len(loan_rates)
-    loan_rate, currency = loan_rates[loan], get(frame, "collateral_currency")
+    loan = frame["loan"].to_numpy()
+    home = frame["property"].to_numpy()
+    count = len(loan_rates)
+    loan_rate = loan_rates[loan]
+    currency = get(frame, "collateral_currency")
     values = {}
     for name in VALUED:
-        amount, own = get(frame, name), own_currency(frame, name)
+        amount = get(frame, name)
+        own = own_currency(frame, name)
         unmarked_rate = exchange.rates(currency, loan_rate)
         if name == "original_value":
             in_doubt = own.isna() & (np.abs(unmarked_rate - loan_rate) > 0) & ~np.isnan(amount)
@@ -171,8 +180,8 @@ def _values(
             cause = f"the collateral is not valued in {exchange.currency} for {{loans}}"
             log.error(by_loan(loan, unknown, count), cause, exchange.way_out(_or_else(own, currency)[unknown]))
         given = amount / np.nan_to_num(rate, nan=1.0)
-        values[name] = by_group(np.fmin, held, given)
-        higher = by_loan(loan, given > values[name][held] + 1, count)
+        values[name] = by_group(np.fmin, home, given)
+        higher = by_loan(loan, given > values[name][home] + 1, count)
         message = f"A property has more than one {FIELDS[name].label} on the tape for {{loans}}. The lowest is used."
         log.flag("warning", "property_values_differ", higher, message, name)
     return values
@@ -184,8 +193,9 @@ def _rate_by_ltv(
     """The collateral's currency is that of today's valuation. An original one with no mark may be in the loan's."""
     if not in_doubt.any():
         return rate
-    loan, held = frame["loan"].to_numpy(), frame["property"].to_numpy()
-    debt = np.bincount(held, loans["original_balance"][loan])[held] + loans["prior_balance"][loan]
+    loan = frame["loan"].to_numpy()
+    home = frame["property"].to_numpy()
+    debt = np.bincount(home, loans["original_balance"][loan])[home] + loans["prior_balance"][loan]
     fitting_rate = get(frame, "original_value") * get(frame, "original_ltv") / debt
     message = (
         "The original valuation names no currency, and the collateral's is not the loan's, for {loans}. It is read in "
@@ -244,7 +254,7 @@ def _ratios(
     gaps = log.gaps("original_ltv", np.where(unsecured, np.nan, original)) & ~unsecured
     log.filled("original_ltv", gaps, "It is the original debt over the original value.", "note")
     if gaps.any():
-        original = np.where(gaps, links.ltv(debts["original_balance"], value)[links.held[main]], original)
+        original = np.where(gaps, links.ltv(debts["original_balance"], value)[links.property[main]], original)
         cause = f"the original balance is over {HIGHEST_LTV:g} times the original value for {{loans}}"
         log.error(
             (original > HIGHEST_LTV) & (links.of_loans(value) > 0),
@@ -256,7 +266,7 @@ def _ratios(
     log.filled("current_ltv", gaps, "It is the current debt over the latest value.", "note")
     return {
         "original_ltv": original,
-        "current_ltv": np.where(gaps, links.ltv(debts["balance"], latest)[links.held[main]], current),
+        "current_ltv": np.where(gaps, links.ltv(debts["balance"], latest)[links.property[main]], current),
     }
 
 
@@ -264,7 +274,8 @@ def _or_else(first: pd.Categorical, second: pd.Categorical) -> pd.Categorical:
     if second.isna().all() or not first.isna().any():
         return first
     names = first.categories.union(second.categories)
-    first, second = first.set_categories(names), second.set_categories(names)
+    first = first.set_categories(names)
+    second = second.set_categories(names)
     return pd.Categorical.from_codes(np.where(first.isna(), second.codes, first.codes), names)
 
 

@@ -21,7 +21,6 @@ from rmbs_lib.files.values import Column
 from .codes import code_and_words
 from .fields import FIELDS
 from .layout import Entry, Layout
-from .units import unit_of
 
 HIGHEST_LTV = 10.0  # above it, a figure is a mistake rather than an outlier
 
@@ -72,7 +71,8 @@ class Parsed:
 
 def get(frame: pd.DataFrame, name: str) -> Any:
     """A field's array, which is all blank if the tape lacks it."""
-    kind, count = FIELDS[name].kind, len(frame)
+    kind = FIELDS[name].kind
+    count = len(frame)
     categorical = kind in ("code", "text", "currency")
     if name in frame:
         return frame[name].array if isinstance(frame[name].dtype, pd.CategoricalDtype) else frame[name].to_numpy()
@@ -97,13 +97,14 @@ def columns_for(table: Table, layout: Layout, name: str, entry: Entry) -> list[C
     """The table's columns for a field, in the layout's order of preference."""
     if entry.constant is not None:
         cells = pa.chunked_array([pa.repeat(entry.constant, len(table))])
-        return [Column(layout.name or "", f"the constant for {name}", cells, table.rows, values.Habits("."))]
-    headers = [(place, table.headers[place]) for place in table.text]
+        return [Column(layout.name or "", f"the constant for {name}", cells, table.rows, values.Locale("."))]
+    headers = [(position, table.headers[position]) for position in table.text]
     found = [layout.positions(column, headers) for column in entry.column]
-    places = dict.fromkeys(chain(*found) if FIELDS[name].kind == "flag" else map(table.only, found))
-    habits = replace(table.habits, date_format=entry.date_format) if entry.date_format else table.habits
+    positions = dict.fromkeys(chain(*found) if FIELDS[name].kind == "flag" else map(table.only, found))
+    locale = replace(table.locale, date_format=entry.date_format) if entry.date_format else table.locale
     missing = (*layout.missing, *entry.missing)
-    return [replace(table.column(place), missing=missing, habits=habits) for place in places if place is not None]
+    columns = [table.column(position) for position in positions if position is not None]
+    return [replace(column, missing=missing, locale=locale) for column in columns]
 
 
 @dataclass
@@ -118,9 +119,12 @@ class Parser:
     decided: dict[str, list[str]] = field(default_factory=dict)  # fields by the unit that their numbers were given
 
     def parse(self, table: Table, names: Iterable[str]) -> Parsed:
-        parsed, arrays = Parsed(table.name, pd.DataFrame(), self.layout), {"row": table.rows}
+        """The named fields that the table has. A field that cannot be read goes to `problems`."""
+        parsed = Parsed(table.name, pd.DataFrame(), self.layout)
+        arrays = {"row": table.rows}
         for name in filter(self.layout.entries.__contains__, names):
-            entry, column = self.layout.entries[name], None
+            entry = self.layout.entries[name]
+            column = None
             try:
                 is_flag = FIELDS[name].kind == "flag"
                 columns = [_translated(one, entry, is_flag) for one in columns_for(table, self.layout, name, entry)]
@@ -144,8 +148,9 @@ class Parser:
         """Adds the lender's own columns that the mapping keeps."""
         for name, header in self.layout.keep.items():
             with self.problems.gather():
-                places = self.layout.positions(header, ((place, table.headers[place]) for place in table.text))
-                column = table.column(places[0] if places else header)
+                headers = [(position, table.headers[position]) for position in table.text]
+                positions = self.layout.positions(header, headers)
+                column = table.column(positions[0] if positions else header)
                 parsed.frame[f"kept {name}"] = _numbers_or_text(replace(column, missing=self.layout.missing))
                 parsed.kept.append(name)
 
@@ -198,10 +203,30 @@ class Parser:
         return self.units.get("rate") or self.layout.entries["rate"].unit or decided
 
     def unit_findings(self) -> list[Finding]:
+        """A note of the fields whose bare numbers were read in percent."""
         if "percent" not in self.decided:
             return []
         fields = listed(FIELDS[name].label for name in self.decided["percent"])
         return [Finding("note", "units", f"Read in percent, as the templates ask (3.5 is 3.5%): {fields}.")]
+
+
+def unit_of(bare: np.ndarray, name: str, unit_of_rates: str | None = None) -> tuple[str, bool]:
+    """The unit of a column's non-zero numbers, and whether to warn about it.
+
+    The templates ask for percent, so only a column that makes no sense in percent is taken as fractions. Margins,
+    caps and floors lean towards the unit of the loans' rates.
+    """
+    middle = np.median(np.abs(bare[:: max(len(bare) // 5000, 1)]))
+    if FIELDS[name].kind == "ratio":
+        highest_fraction = 12 if name == "debt_to_income" else 2  # debt runs to several times a year's income
+        return ("fraction", True) if middle <= highest_fraction else ("percent", False)
+    if middle < 0.3 and (unit_of_rates == "fraction" or name == "rate_cap"):
+        return "fraction", True
+    if name == "rate_floor" and unit_of_rates == "percent":  # a floor of 0.01% is common
+        return "percent", bool(middle < 0.25)
+    if middle < 0.1 and bare.min() > -0.03 and np.mean(bare > 0.3) < 0.02:
+        return "fraction", True
+    return "percent", bool(middle < 0.25)
 
 
 def _first_given(columns: list[Column]) -> Column:
@@ -252,13 +277,14 @@ def _ids(column: Column) -> tuple[np.ndarray, pa.Array]:
 
 def _categories(column: Column, found: list[str | None], categories: Iterable[str] | None = None) -> pd.Categorical:
     names = list(categories or sorted({name for name in found if name}))
-    position = {name: place for place, name in enumerate(names)}
-    codes = np.array([position.get(name or "", -1) for name in found], np.int32)
+    number_of = {name: number for number, name in enumerate(names)}
+    codes = np.array([number_of.get(name or "", -1) for name in found], np.int32)
     return pd.Categorical.from_codes(column.spread(codes), pd.Index(names, dtype="str"), validate=False)
 
 
 def _texts(column: Column) -> pd.Categorical:
-    cells, given = column.distinct.to_pylist(), column.given.to_pylist()
+    cells = column.distinct.to_pylist()
+    given = column.given.to_pylist()
     if {len(cell) for cell in given if cell} == {2}:  # among two-letter codes, ND and NA are places
         given = [
             cell if cell in ("ND", "NA") and cell not in column.missing else one

@@ -31,12 +31,15 @@ class UnknownLayout(InputError):
 
 @dataclass(frozen=True)
 class Tape:
+    """A tape's tables, still as text, and the layout that they follow."""
+
     layout: Layout
     loans: Table
     collateral: Table | None  # None if the loans' own rows hold it
 
 
 def open_tape(section: TapeSection, frame: pd.DataFrame | None = None) -> Tape:
+    """Reads the files that a deal names. `frame` stands in for the loans file."""
     named = load_layout(section.layout) if section.layout else None
     layouts = [named] if named else [load_layout(name) for name in STANDARD]
     defaults = named or Spellings()
@@ -128,23 +131,25 @@ def _is_boe_only(header: str) -> bool:
 
 def _ecb_or_boe(table: Table) -> str:
     """The two share their codes. What the fields are is the best sign, and how values are spelt the next best."""
-    places = {header_code(header) or plain(header): place for place, header in enumerate(table.headers)}
+    positions = {header_code(header) or plain(header): position for position, header in enumerate(table.headers)}
     cells = {
-        code: [cell.strip() for cell in table.text[place][:2000].unique().to_pylist()]
-        for code, place in places.items()
-        if place in table.text
+        code: [cell.strip() for cell in table.text[position][:2000].unique().to_pylist()]
+        for code, position in positions.items()
+        if position in table.text
     }
     by_fields = set()
     for code, layout in (("ar113", "boe"), ("ar114", "ecb"), ("ar115", "boe"), ("ar116", "ecb")):  # which hold dates
-        labels = [row[places[code]] for row in (table.headers, *table.labels) if places.get(code, len(row)) < len(row)]
+        header_rows = (table.headers, *table.labels)
+        labels = [row[positions[code]] for row in header_rows if code in positions and positions[code] < len(row)]
         dated = any(re.fullmatch(r"\d+[-/.]\d+[-/.]\d+.*|\d{4}-\d\d|Q[1-4].?\d+", cell) for cell in cells.get(code, ()))
         if dated or any("date" in label.lower() for label in labels):
             by_fields.add(layout)
     if any(_is_boe_only(code) and not all(map(is_blank, found)) for code, found in cells.items()):
         by_fields.add("boe")
-    by_fields |= {
-        layout for name, layout in (("revisionmargin1", "ecb"), ("revisedinterestratemargin", "boe")) if name in places
-    }
+    if "revisionmargin1" in positions:
+        by_fields.add("ecb")
+    if "revisedinterestratemargin" in positions:
+        by_fields.add("boe")
     dates = [column for code, column in cells.items() if code not in ("ar3", "ar7", "ar8")]
     by_spelling = {
         layout
@@ -161,14 +166,15 @@ def _ecb_or_boe(table: Table) -> str:
 
 
 def _require_columns(tape: Tape) -> None:
-    layout, problems = tape.layout, Problems()
-    held = tape.loans if tape.collateral is None else tape.collateral
+    layout = tape.layout
+    problems = Problems()
+    collateral = tape.loans if tape.collateral is None else tape.collateral
     needs = [
-        (held if group == VALUATIONS and not _has(tape.loans, layout, *group) else tape.loans, group)
+        (collateral if group == VALUATIONS and not _has(tape.loans, layout, *group) else tape.loans, group)
         for group in REQUIRED
     ]
     if tape.collateral is not None:
-        needs.append((held, ("secured_loan_id", "loan_id")))
+        needs.append((collateral, ("secured_loan_id", "loan_id")))
     for table, group in needs:
         if not _has(table, layout, *group):
             columns = [
@@ -180,7 +186,7 @@ def _require_columns(tape: Tape) -> None:
             problems.append(f"{table.name}: has no column for the {FIELDS[group[0]].label}. {way_out}.")
     required = {name for group in REQUIRED[:3] for name in group}
     for name in layout.own_fields:
-        if name not in required and not _has(tape.loans, layout, name) and not _has(held, layout, name):
+        if name not in required and not _has(tape.loans, layout, name) and not _has(collateral, layout, name):
             problems.append(
                 f'{tape.loans.name}: has no column "{layout.entries[name].column[0]}", which {layout.name} '
                 f"names for the {FIELDS[name].label}. Correct or remove `fields.{name}`."

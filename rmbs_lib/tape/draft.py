@@ -17,9 +17,9 @@ from rmbs_lib.files.table import Table
 from rmbs_lib.files.text import plain, shown
 from rmbs_lib.files.values import Column
 
+from .columns import unit_of
 from .fields import FIELDS, REQUIRED, Field
 from .layout import header_code, load_layout
-from .units import unit_of
 
 _SAMPLE_ROWS = 20_000
 _MOST_CODES = 30
@@ -91,7 +91,7 @@ _TEMPLATE_ONLY = (
 def draft_mapping(tables: list[Table]) -> str:
     """The text of a mapping file for the loans and, if it is apart, the collateral."""
     samples = [table.take(np.arange(len(table)) < _SAMPLE_ROWS) for table in tables]
-    columns = {sample.headers[place]: sample.column(place) for sample in samples[::-1] for place in sample.text}
+    columns = {table.headers[position]: table.column(position) for table in samples[::-1] for position in table.text}
     columns.pop("", None)
     chosen = _assign(columns)
     lines = [

@@ -12,7 +12,7 @@ from rmbs_lib.files import limits
 from rmbs_lib.files.source import Source
 from rmbs_lib.files.table import Table
 from rmbs_lib.files.text import shown
-from rmbs_lib.files.values import Habits
+from rmbs_lib.files.values import Locale
 
 from .fields import COLLATERAL_FIELDS
 from .layout import header_code, load_layout
@@ -70,8 +70,8 @@ class _Rows:
     def table(self, name: str, notes: list[str]) -> Table:
         self._flush()
         whole = pa.Table.from_batches(self.batches)
-        text = {place: column.fill_null("") for place, column in enumerate(whole.columns[1:])}
-        return Table(name, whole.column_names[1:], text, np.asarray(whole["row"]), Habits("."), notes=notes)
+        text = {position: column.fill_null("") for position, column in enumerate(whole.columns[1:])}
+        return Table(name, whole.column_names[1:], text, np.asarray(whole["row"]), Locale("."), notes=notes)
 
 
 def read_reports(reports: list[Source]) -> list[Table]:
@@ -111,7 +111,8 @@ def _require_one_report(name: str, reports: dict[_Report, str], cancelled: dict[
 class _Reader:
     def __init__(self) -> None:
         self.codes: dict[str, str] = {}  # by the end of an element's path
-        loan_codes, collateral_codes = list[str](), ["RREC2"]
+        loan_codes = list[str]()
+        collateral_codes = ["RREC2"]
         for name, entry in load_layout("esma").entries.items():
             for path, code in zip(entry.xml, filter(header_code, entry.column), strict=False):
                 self.codes[path] = code
@@ -120,14 +121,16 @@ class _Reader:
                 if entry.currency:
                     self.codes[f"{path}@Ccy"] = entry.currency[0]
                     columns.append(entry.currency[0])
-        self.loans, self.collateral = _Rows(loan_codes), _Rows(collateral_codes)
+        self.loans = _Rows(loan_codes)
+        self.collateral = _Rows(collateral_codes)
         self.root = _Node("")
         self.reports: dict[_Report, str] = {}
         self.cancelled: dict[_Report, str] = {}
         self.count = self.others = 0
 
     def read(self, report: Source) -> None:
-        about, before = _Report(), self.count
+        about = _Report()
+        before = self.count
         with report.open() as stream:
             # With no DTD and no entities, the file can neither name another nor expand.
             events = etree.iterparse(
@@ -167,28 +170,30 @@ class _Reader:
         self.reports.setdefault(about, name)
         if self.count > limits.MAX_ROWS:
             raise InputError(f"{name}: has more than the limit of {limits.MAX_ROWS:,} loans. Split it.")
-        loan, held = {"row": self.count, self.codes[_CUT_OFF]: about.cut_off_date}, list[dict[str, Any]]()
-        self._walk(element, self.root, loan, held)
+        loan = {"row": self.count, self.codes[_CUT_OFF]: about.cut_off_date}
+        collateral = list[dict[str, Any]]()
+        self._walk(element, self.root, loan, collateral)
         self.loans.add(loan)
-        for one in held:
+        for one in collateral:
             self.collateral.add(one | {"row": self.count, "RREC2": loan.get("RREL3") or loan.get("RREL2")})
 
-    def _walk(self, element: Any, node: _Node, record: dict[str, Any], held: list[dict[str, Any]]) -> None:
+    def _walk(self, element: Any, node: _Node, record: dict[str, Any], collateral: list[dict[str, Any]]) -> None:
         for child in element:
-            place = node.children.get(child.tag) or self._new_node(node, child.tag)
-            if place.code == _COLLATERAL:
-                held.append({})
-                self._walk(child, place, held[-1], held)
-            elif place.code:
-                _store(child, place, record)
+            inner = node.children.get(child.tag) or self._new_node(node, child.tag)
+            if inner.code == _COLLATERAL:
+                collateral.append({})
+                self._walk(child, inner, collateral[-1], collateral)
+            elif inner.code:
+                _store(child, inner, record)
             elif len(child):
-                self._walk(child, place, record, held)
+                self._walk(child, inner, record, collateral)
 
     def _new_node(self, parent: _Node, tag: Any) -> _Node:
         node = parent.children[tag] = _Node(f"{parent.path}/{str(tag).rpartition('}')[2]}")
         for path, code in (self.codes | {_COLLATERAL: _COLLATERAL}).items():
             if node.path.endswith(f"/{path}"):
-                node.code, node.currency_code = code, self.codes.get(f"{path}@Ccy")
+                node.code = code
+                node.currency_code = self.codes.get(f"{path}@Ccy")
         return node
 
 

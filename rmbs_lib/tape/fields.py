@@ -11,6 +11,8 @@ Kind = Literal["id", "text", "code", "flag", "currency", "money", "count", "rate
 
 
 class Field(NamedTuple):
+    """One thing that a tape can say of a loan or a property. `label` is its name in messages."""
+
     kind: Kind
     label: str
     codes: Codes | None = None

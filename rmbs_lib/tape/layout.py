@@ -65,6 +65,8 @@ def _known_field(name: str) -> str:
 
 
 class Layout(Spellings):
+    """A template or a lender's mapping file, with any layout that it extends merged in."""
+
     format: Format
     name: Name | None = None
     source: str | None = None  # where the layout's fields and codes came from
@@ -85,6 +87,7 @@ class Layout(Spellings):
 
     @cached_property
     def entries(self) -> dict[str, Entry]:
+        """The fields that the layout supplies, without those that it sets to null."""
         return {name: entry for name, entry in self.fields.items() if entry}
 
     def includes_pool(self, name: str) -> bool:
@@ -103,10 +106,11 @@ class Layout(Spellings):
         return 2 if header_code(header) in self._keys else int(plain(header) in self._keys)
 
     def positions(self, column: str, headers: Iterable[tuple[int, str]]) -> list[int]:
-        """The places of the headers that stand for one of the layout's columns, exact matches first."""
-        numbered, key = list(headers), plain(column)
-        return [place for place, header in numbered if header == column] or [
-            place for place, header in numbered if key and key in _spellings(header)
+        """The positions of the headers that stand for one of the layout's columns, exact matches first."""
+        numbered = list(headers)
+        key = plain(column)
+        return [position for position, header in numbered if header == column] or [
+            position for position, header in numbered if key and key in _spellings(header)
         ]
 
 
@@ -147,15 +151,16 @@ def _load(document: Document) -> Layout:
     if layout.extends is None:
         return layout if layout.name else layout.model_copy(update={"name": document.path.name})
     base = _shipped(layout.extends.lower())
-    own = {key: getattr(layout, key) for key in layout.model_fields_set}
-    inherited = {key: getattr(base, key) for key in Layout.model_fields}
+    own = {key: value for key, value in layout if key in layout.model_fields_set}
+    inherited = {key: value for key, value in base if key in Layout.model_fields}
     inherited["name"] = f"{base.name}, changed by {document.path.name}"
     return Layout.model_construct(None, **inherited | own | {"fields": base.fields | layout.fields})
 
 
 def _with_inherited_columns(document: Document) -> Document:
     """An entry that changes only the codes or units of the layout it extends keeps that layout's columns."""
-    extends, fields = document.data.get("extends"), document.data.get("fields")
+    extends = document.data.get("extends")
+    fields = document.data.get("fields")
     if not isinstance(extends, str):
         return document
     try:
@@ -187,6 +192,6 @@ def _faults(name: str, entry: Entry) -> Iterable[tuple[tuple[str, ...], str]]:
         "includes_pool": (entry.includes_pool and name not in RANKED, "the prior and pari passu balances"),
         "may_be_shared": (entry.may_be_shared and name not in ("original_value", "current_value"), "valuations"),
     }
-    for key, (wrong, place) in misplaced.items():
+    for key, (wrong, fields) in misplaced.items():
         if wrong:
-            yield (key,), f"is only for {place}. Remove it."
+            yield (key,), f"is only for {fields}. Remove it."

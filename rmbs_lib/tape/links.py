@@ -25,15 +25,15 @@ class Links:
     """Each distinct pair of loan and property, as positions."""
 
     loan: np.ndarray
-    held: np.ndarray
+    property: np.ndarray
 
     def of_loans(self, by_property: np.ndarray) -> np.ndarray:
         """The sum over each loan's properties."""
-        return np.bincount(self.loan, by_property[self.held])
+        return np.bincount(self.loan, by_property[self.property])
 
     def of_properties(self, by_loan: np.ndarray) -> np.ndarray:
         """The sum over each property's loans."""
-        return np.bincount(self.held, by_loan[self.loan])
+        return np.bincount(self.property, by_loan[self.loan])
 
     def ltv(self, debt: np.ndarray, value: np.ndarray) -> np.ndarray:
         """By property. A loan on several properties weighs on each in proportion to its value."""
@@ -45,10 +45,10 @@ class Links:
         gaps = np.isnan(known)
         if not gaps.any():
             return known
-        implied = self.of_properties(debt)[self.held] / ltv[self.loan]
+        implied = self.of_properties(debt)[self.property] / ltv[self.loan]
         rest = implied - self.of_loans(np.nan_to_num(known))[self.loan]
         each = np.maximum(rest, 0) / np.maximum(self.of_loans(gaps), 1)[self.loan]
-        return np.where(gaps, by_group(np.fmin, self.held, each), known)
+        return np.where(gaps, by_group(np.fmin, self.property, each), known)
 
 
 def by_group(how: np.ufunc, group: np.ndarray, values: np.ndarray) -> np.ndarray:
@@ -59,13 +59,15 @@ def by_group(how: np.ufunc, group: np.ndarray, values: np.ndarray) -> np.ndarray
 
 
 def collateral_rows(
-    tape: Parsed, rows: pd.DataFrame, held: Parsed, loans: pd.DataFrame, exchange: Exchange, log: Log
+    tape: Parsed, rows: pd.DataFrame, collateral: Parsed, loans: pd.DataFrame, exchange: Exchange, log: Log
 ) -> pd.DataFrame:
     """The collateral of the pool's loans, with `loan` as the loan's position. `rows` are all the tape's loan rows."""
-    if held is tape:
-        frame, secured = rows, get(rows, "loan_id")
+    if collateral is tape:
+        frame = rows
+        secured = get(rows, "loan_id")
     else:
-        frame, secured = held.frame, _secured_loans(tape, rows, held)
+        frame = collateral.frame
+        secured = _secured_loans(tape, rows, collateral)
         repeated = np.bincount(get(rows, "loan_id"))[get(loans, "loan_id")] > 1
         log.flag(
             "warning",
@@ -77,24 +79,15 @@ def collateral_rows(
         if (orphans := secured < 0).any():
             where = get_rows(frame, orphans)
             message = (
-                f"{held.name} has {counted(len(where), 'row')} of collateral for loans that are not on the tape "
+                f"{collateral.name} has {counted(len(where), 'row')} of collateral for loans that are not on the tape "
                 f"({first_rows(where)}). They are ignored."
             )
-            log.findings.append(
-                Finding(
-                    "warning",
-                    "collateral_without_loan",
-                    message,
-                    None,
-                    len(where),
-                    None,
-                    tuple(where[:FIRST_ROWS].tolist()),
-                )
-            )
+            first = tuple(where[:FIRST_ROWS].tolist())
+            log.findings.append(Finding("warning", "collateral_without_loan", message, count=len(where), rows=first))
     frame = frame[["row", *with_currencies(COLLATERAL_FIELDS, frame)]]
     frame = frame.assign(loan=_row_of_loan(tape, loans)[secured])
     with_the_loans = [name for name in with_currencies(COLLATERAL_FIELDS, loans) if name not in frame]
-    may_be_shared = [name for name in VALUED if name in frame and held.layout.entries[name].may_be_shared]
+    may_be_shared = [name for name in VALUED if name in frame and collateral.layout.entries[name].may_be_shared]
     if may_be_shared:
         # Parts that have left the pool still carry their shares.
         frame = frame[secured >= 0]
@@ -115,7 +108,8 @@ def _with_whole_values(
     frame: pd.DataFrame, owed: pd.DataFrame, names: list[str], exchange: Exchange, log: Log
 ) -> pd.DataFrame:
     """Puts a home's whole value in place of each part's share. `owed` has the loan of each row of `frame`."""
-    loan_id, borrower = get(owed, "loan_id"), get(owed, "borrower_id")
+    loan_id = get(owed, "loan_id")
+    borrower = get(owed, "borrower_id")
     home, _ = _property_numbers(frame, pd.factorize(np.where(borrower < 0, -1 - loan_id, borrower))[0])
     rate = exchange.loan_rates(owed)
     parts = pd.DataFrame({"loan_id": loan_id, "home": home}, index=frame.index)
@@ -135,7 +129,8 @@ def _with_whole_values(
         return frame
 
     wholes, in_doubt = whole_values(pairs)
-    loan, count = frame["loan"].to_numpy(), len(log.rows)
+    loan = frame["loan"].to_numpy()
+    count = len(log.rows)
     for name in names:
         whole = parts["home"].map(wholes[name].groupby(pairs["home"]).first()).to_numpy(float)
         shared = ~np.isnan(whole)
@@ -152,18 +147,18 @@ def _with_whole_values(
     return frame
 
 
-def _secured_loans(tape: Parsed, rows: pd.DataFrame, held: Parsed) -> np.ndarray:
+def _secured_loans(tape: Parsed, rows: pd.DataFrame, collateral: Parsed) -> np.ndarray:
     """The `loan_id` of each row of collateral, or -1. It may name loans by their new ids or by their original ones."""
-    key = "secured_loan_id" if "secured_loan_id" in held.ids else "loan_id"
+    key = "secured_loan_id" if "secured_loan_id" in collateral.ids else "loan_id"
     options = []
     for name in ("loan_id", "original_loan_id"):
         if name in tape.ids:
             loan = np.full(len(tape.ids[name]) + 1, -1)
             loan[get(rows, name)] = get(rows, "loan_id")
             loan[-1] = -1
-            options.append(loan[_positions(held.ids[key], tape.ids[name])])
+            options.append(loan[_positions(collateral.ids[key], tape.ids[name])])
     best = max(options, key=lambda found: (found >= 0).sum())
-    return np.append(best, -1)[get(held.frame, key)]
+    return np.append(best, -1)[get(collateral.frame, key)]
 
 
 def _positions(wanted: pa.Array, among: pa.Array) -> np.ndarray:
@@ -201,7 +196,8 @@ def with_properties(frame: pd.DataFrame, borrower: np.ndarray, log: Log) -> pd.D
 def _property_numbers(frame: pd.DataFrame, owner: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each row's property, numbered from 0; and the rows whose id is only a serial number. `owner` is the borrower."""
     key = get(frame, "property_id").astype(np.int64)
-    unnamed, serial = key < 0, np.zeros(len(key), bool)
+    unnamed = key < 0
+    serial = np.zeros(len(key), bool)
     if not unnamed.all() and np.bincount(key[~unnamed]).max() > MOST_OWNERS:
         owners = owner.max() + 1
         pairs = pd.unique(key[~unnamed] * owners + owner[~unnamed])

@@ -56,6 +56,7 @@ def with_fill(name: str, values: Any, log: Log) -> Any:
 def loan_columns(
     parsed: Parsed, loans: pd.DataFrame, status: pd.Categorical, cut_off_date: dt.date, exchange: Exchange, log: Log
 ) -> dict[str, Any]:
+    """The pool's columns that need no collateral, by name. `loans` are the pool's, as the tape gave them."""
     columns = _identities(parsed, loans, log) | _amounts(loans, exchange, log)
     columns |= _dates(parsed, loans, month_number(cut_off_date), log) | _revision_months(loans, cut_off_date, log)
     for name in ("balance", "rate"):
@@ -91,7 +92,8 @@ def id_text(parsed: Parsed, name: str, positions: np.ndarray) -> pa.Array:
 
 
 def _identities(parsed: Parsed, loans: pd.DataFrame, log: Log) -> dict[str, Any]:
-    loan_id, borrower = id_text(parsed, "loan_id", get(loans, "loan_id")), get(loans, "borrower_id")
+    loan_id = id_text(parsed, "loan_id", get(loans, "loan_id"))
+    borrower = get(loans, "borrower_id")
     gaps = log.gaps("borrower_id", np.where(borrower < 0, np.nan, 0))
     log.filled("borrower_id", gaps, "Each is taken as its own borrower, which may understate concentration.")
     return {
@@ -153,7 +155,8 @@ def _incomes(loans: pd.DataFrame, loan_rate: np.ndarray, exchange: Exchange, log
     )
     unmarked = own_currency(loans, "primary_income").isna() & (get(loans, "primary_income") > 0)
     log.flag("note", "mixed_currencies", unmarked & (np.abs(earned_rate - loan_rate) > 0), message, "primary_income")
-    columns, unconverted = {}, np.zeros(len(loans), bool)
+    columns = {}
+    unconverted = np.zeros(len(loans), bool)
     for name, rate in (("primary_income", primary_rate), ("secondary_income", secondary_rate)):
         columns[name] = with_fill(name, get(loans, name) / rate, log)
         unconverted |= np.isnan(rate) & (get(loans, name) > 0)
@@ -169,7 +172,8 @@ def _dates(parsed: Parsed, loans: pd.DataFrame, cut_off: int, log: Log) -> dict[
     start, end = (month_numbers(values) for values in dates.values())
     no_start, no_end = (log.gaps(name, values) for name, values in dates.items())
     term = get(loans, "term_months").round().clip(max=1200)
-    start, end = np.where(no_start, end - term, start), np.where(no_end, start + term, end)
+    start = np.where(no_start, end - term, start)
+    end = np.where(no_end, start + term, end)
     if not {"maturity_date", "origination_date", "term_months"} & set(parsed.unreadable):
         way_out = "Every loan of the pool needs one, or else an origination date and an original term."
         log.error(
@@ -183,7 +187,8 @@ def _dates(parsed: Parsed, loans: pd.DataFrame, cut_off: int, log: Log) -> dict[
         "origination_date", no_start & ~np.isnan(start), "It is taken as maturity less the original term.", "note"
     )
     log.filled("origination_date", np.isnan(start), "Each is taken as new at cut-off, with no credit for seasoning.")
-    start, end = np.where(np.isnan(start), np.fmin(cut_off, end), start), np.nan_to_num(end, nan=cut_off)
+    start = np.where(np.isnan(start), np.fmin(cut_off, end), start)
+    end = np.nan_to_num(end, nan=cut_off)
 
     columns = {}
     for (name, values), month, gaps in zip(dates.items(), (start, end), (no_start, no_end), strict=True):
@@ -203,7 +208,8 @@ def _revision_months(loans: pd.DataFrame, cut_off_date: dt.date, log: Log) -> di
     floats = ~get(loans, "rate_type").isin(["FLCF", "FXPR"])
     columns = {}
     for number in (1, 2, 3):
-        name, dates = f"revision_months_{number}", get(loans, f"revision_date_{number}")
+        name = f"revision_months_{number}"
+        dates = get(loans, f"revision_date_{number}")
         months = months_after(cut_off_date, dates)
         # A floating loan's current rate already holds a revision from earlier in the month of cut-off.
         months[floats & (months == 0) & (dates < np.datetime64(cut_off_date))] = -1
@@ -213,7 +219,8 @@ def _revision_months(loans: pd.DataFrame, cut_off_date: dt.date, log: Log) -> di
 
 def _amortisation(loans: pd.DataFrame) -> pd.Categorical:
     """The ECB's templates say how a loan repays in two fields. Either can make it a bullet."""
-    kind, method = get(loans, "amortisation").copy(), get(loans, "repayment_method")
+    kind = get(loans, "amortisation").copy()
+    method = get(loans, "repayment_method")
     decides = kind.isna() | (method == "BLLT") | ((method == "OTHR") & (kind != "BLLT"))
     kind[decides] = method[decides]
     return kind

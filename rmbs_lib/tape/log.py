@@ -18,7 +18,8 @@ FIRST_ROWS = 5
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    """A number with its noun: "1 loan", "1,200 loans"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 @dataclass
@@ -34,6 +35,7 @@ class Log:
     missing: dict[str, np.ndarray] = field(default_factory=dict)
 
     def flag(self, severity: Severity, code: str, chosen: Any, message: str, field: str | None = None) -> None:
+        """Records a finding about the chosen loans, if there are any."""
         chosen = np.asarray(chosen)
         if chosen.any():
             rows = tuple(self.rows[chosen][:FIRST_ROWS].tolist())
@@ -42,6 +44,7 @@ class Log:
             self.flagged[self.findings[-1]] = detached(chosen)
 
     def error(self, chosen: np.ndarray, cause: str, way_out: str) -> None:
+        """Records a fault of the chosen loans that stops the run, if there are any."""
         if chosen.any():
             cause = cause.replace("{loans}", self._loans(chosen))
             self.problems.append(f"{self.file}: {cause}, on {first_rows(self.rows[chosen])}. {way_out}")
@@ -54,13 +57,15 @@ class Log:
         return gaps
 
     def filled(self, name: str, chosen: np.ndarray, fill: str, severity: Severity = "warning") -> None:
+        """Records that the chosen loans lack a field. `fill` is a sentence on what stands in for it."""
         self.flag(severity, "filled", chosen, f"The tape gives no {FIELDS[name].label} for {{loans}}. {fill}", name)
 
     def _share(self, chosen: np.ndarray) -> float:
         return float(self.balance[chosen].sum() / self.balance.sum())
 
     def _loans(self, chosen: np.ndarray) -> str:
-        share, loans = self._share(chosen), counted(int(chosen.sum()), "loan")
+        share = self._share(chosen)
+        loans = counted(int(chosen.sum()), "loan")
         if np.isnan(share):
             return loans
         return f"{loans} ({'under 0.1%' if share < 0.0005 else f'{share:.1%}'} of the pool)"

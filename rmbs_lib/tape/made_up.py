@@ -13,6 +13,8 @@ from rmbs_lib.errors import InputError, suggest
 
 
 class Market(NamedTuple):
+    """A country's made-up lending. Rates and shares are fractions, and the mappings give weights by code."""
+
     currency: str
     mean_balance: float  # of a borrower
     mean_rate: float
@@ -80,7 +82,8 @@ def made_up_tape(
     """
     if country not in MARKETS:
         raise InputError(f'There is no made-up market "{country}". {suggest(country, MARKETS)}')
-    market, random = MARKETS[country]._replace(**mix), np.random.default_rng(seed)
+    market = MARKETS[country]._replace(**mix)
+    random = np.random.default_rng(seed)
 
     def pick(shares: Mapping[Any, float]) -> np.ndarray:
         weights = np.array(list(shares.values()), float)

@@ -18,7 +18,8 @@ REASONS = ("redeemed", "repurchased", "defaulted", "no balance")
 def identified(parsed: Parsed, problems: Problems, findings: list[Finding]) -> pd.DataFrame:
     """The rows that have a loan id. A last row with none is a total if it adds up the balances above it."""
     rows = parsed.frame
-    blank, balance = get(rows, "loan_id") < 0, get(rows, "balance")
+    blank = get(rows, "loan_id") < 0
+    balance = get(rows, "balance")
     if not blank.any():
         return rows
     faulty = blank.copy()
@@ -34,6 +35,7 @@ def identified(parsed: Parsed, problems: Problems, findings: list[Finding]) -> p
 
 
 def get_rows(frame: pd.DataFrame, chosen: np.ndarray) -> np.ndarray:
+    """The numbers, in the file, of the chosen rows."""
     return frame["row"].to_numpy()[chosen]
 
 
@@ -55,19 +57,19 @@ def distinct_loans(parsed: Parsed, rows: pd.DataFrame, problems: Problems) -> pd
     compared |= {name: pd.Series(text[rows.index]) for name, text in parsed.unreadable.items() if name in LOAN_FIELDS}
     differing = {}
     for name, column in compared.items():
-        here, there = (column.iloc[places].reset_index(drop=True) for places in (repeats, first[repeats]))
+        here, there = (column.iloc[positions].reset_index(drop=True) for positions in (repeats, first[repeats]))
         given = (
             here >= 0 if LOAN_FIELDS[name].kind == "id" else here.notna()
         )  # later rows may leave the loan's cells blank
         if (differs := ((here != there) & given).to_numpy()).any():
             differing[name] = repeats[differs]
     if differing:
-        places = np.unique(np.concatenate(list(differing.values())))
-        _, firsts = np.unique(loan[places], return_index=True)
+        positions = np.unique(np.concatenate(list(differing.values())))
+        _, firsts = np.unique(loan[positions], return_index=True)
         number = rows["row"].to_numpy()
         examples = [
-            f"{shown(parsed.ids['loan_id'][loan[place]].as_py())} on {first_rows(number[[first[place], place]])}"
-            for place in np.sort(places[firsts])[:3]
+            f"{shown(parsed.ids['loan_id'][loan[row]].as_py())} on {first_rows(number[[first[row], row]])}"
+            for row in np.sort(positions[firsts])[:3]
         ]
         names = sorted(differing, key=lambda name: name != "balance")[:4]
         fields = listed(f"{parsed.headers[name]} ({LOAN_FIELDS[name].label})" for name in names)
@@ -106,7 +108,8 @@ def reasons_left_out(status: pd.Categorical, balance: np.ndarray) -> np.ndarray:
 
 def left_out(loans: pd.DataFrame, reason: np.ndarray, balance: np.ndarray) -> tuple[pd.DataFrame, list[Finding]]:
     """The loans and balance left out for each reason, as a table and as findings."""
-    table, findings = {}, []
+    table = {}
+    findings = []
     for number, words in enumerate(REASONS):
         if (chosen := reason == number).any():
             table[words] = count, amount = int(chosen.sum()), float(np.nansum(balance[chosen]))

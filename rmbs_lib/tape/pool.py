@@ -81,10 +81,12 @@ class Pool(Frozen, Shown):
 
     @cached_property
     def balance(self) -> float:
+        """The pool's balance at cut-off, in the deal's currency."""
         return float(self.loans["balance"].sum())
 
     @cached_property
     def borrower_balances(self) -> np.ndarray:
+        """Each borrower's balance in the pool, in the order of `borrowers`."""
         return np.bincount(self.loans["borrower"], self.loans["balance"])
 
     @property
@@ -145,17 +147,17 @@ class Pool(Frozen, Shown):
 
     def by_borrower(self, by_property: np.ndarray) -> np.ndarray:
         """Add up a figure over each borrower's distinct properties."""
-        borrower, held, part = self._ownership
-        return np.bincount(borrower, by_property[held] * part, len(self.borrower_balances))
+        borrower, home, part = self._ownership
+        return np.bincount(borrower, by_property[home] * part, len(self.borrower_balances))
 
     @cached_property
     def _ownership(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Borrower, property and the borrower's part of it. A property counts once, so borrowers share it by debt."""
         count = len(self.properties)
         owner = self.loans["borrower"].to_numpy(np.int64)[self.links["loan"]]
-        borrower, held = np.divmod(pd.unique(owner * count + self.links["property"].to_numpy()), count)
+        borrower, home = np.divmod(pd.unique(owner * count + self.links["property"].to_numpy()), count)
         debt = self.borrower_balances[borrower]
-        return borrower, held, debt / np.bincount(held, debt)[held]
+        return borrower, home, debt / np.bincount(home, debt)[home]
 
     def share(self, chosen: pd.Series | np.ndarray) -> float:
         """The share of the pool's balance in the chosen loans."""

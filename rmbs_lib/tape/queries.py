@@ -56,7 +56,8 @@ def _workbook(table: pd.DataFrame, loans: pd.DataFrame | None) -> bytes:
     options = {"strings_to_formulas": False, "strings_to_urls": False}
     with pd.ExcelWriter(content, engine="xlsxwriter", engine_kwargs={"options": options}) as writer:
         table.to_excel(writer, sheet_name="Findings", index=False, freeze_panes=(1, 0))
-        sheet, style = writer.sheets["Findings"], writer.book.add_format
+        sheet = writer.sheets["Findings"]
+        style = writer.book.add_format
         sheet.set_column("A:F", 22, style({"valign": "top"}))
         sheet.set_column("E:E", 18, style({"valign": "top", "num_format": "0.0%"}))
         sheet.set_column("G:G", 100, style({"valign": "top", "text_wrap": True}))

@@ -35,13 +35,13 @@ def liens(links: Links, stated: np.ndarray, prior_balance: np.ndarray) -> np.nda
     junior = np.isnan(stated) & (prior_balance[links.loan] > 0)
     if junior.any():
         ahead = pd.Series(prior_balance[links.loan[junior]])
-        lien[junior] = 1 + ahead.groupby(links.held[junior]).rank(method="dense")
+        lien[junior] = 1 + ahead.groupby(links.property[junior]).rank(method="dense")
     return lien
 
 
 def outside_debt(links: Links, lien: np.ndarray, loans: dict[str, Any], layout: Layout, log: Log) -> OutsideDebt:
     """The tape's prior and pari passu balances, less what they hold of the pool. `lien` is by link."""
-    properties = np.arange(links.held.max() + 1)
+    properties = np.arange(links.property.max() + 1)
     if not any(loans[name].any() for name in RANKED):
         by_property = {name: np.zeros(len(properties)) for name in RANKED}
         return OutsideDebt({name: loans[name] for name in RANKED}, by_property, np.zeros(len(loans["balance"])))
@@ -77,7 +77,7 @@ def _charges(links: Links, lien: np.ndarray, loans: dict[str, Any]) -> pd.DataFr
     """
     names = ("borrower", "balance", "prior_balance", "other_prior_balance", "pari_passu_balance")
     table = pd.DataFrame({name: loans[name][links.loan] for name in names})
-    table = table.assign(loan=links.loan, property=links.held, lien=lien)
+    table = table.assign(loan=links.loan, property=links.property, lien=lien)
     table["secured"] = table.groupby("property")["balance"].transform("sum")
     table["equal"] = table.groupby(_RANK)["balance"].transform("sum")
     table["own_equal"] = table.groupby([*_RANK, "borrower"])["balance"].transform("sum")
@@ -95,7 +95,8 @@ def _senior(by_rank: pd.Series, charges: pd.DataFrame) -> np.ndarray:
 
 def _ahead(charges: pd.DataFrame, log: Log) -> pd.Series:
     """Each loan's prior balance, less the pool's loans that outrank it; at least what other lenders hold."""
-    stated, other_lenders = charges["prior_balance"], charges["other_prior_balance"]
+    stated = charges["prior_balance"]
+    other_lenders = charges["other_prior_balance"]
     in_pool = _largest_within(stated, charges["senior_anywhere"], charges["senior"])
     message = (
         "The prior balance is less than the pool's own loans that rank ahead, which it should include, for {loans}. "
@@ -108,7 +109,8 @@ def _ahead(charges: pd.DataFrame, log: Log) -> pd.Series:
 
 def _alongside(charges: pd.DataFrame, log: Log) -> pd.Series:
     """Each loan's pari passu balance, less the pool's loans of the same rank."""
-    stated, own = charges["pari_passu_balance"], charges["own_equal"]
+    stated = charges["pari_passu_balance"]
+    own = charges["own_equal"]
     same_rank = charges.groupby(["borrower", "lien"])
     everywhere = same_rank["balance"].transform("sum")
     # The template asks for one total over all of a borrower's properties. Figures that differ are each for one.
@@ -122,8 +124,7 @@ def _alongside(charges: pd.DataFrame, log: Log) -> pd.Series:
     )
     log.flag("warning", "ranks_disagree", (stated > 0) & (in_pool < own), message, "pari_passu_balance")
     one_total = agreed & (in_pool == everywhere)
-    on_this_property = charges.groupby([*_RANK, "borrower"])["balance"].transform("sum") / everywhere
-    return outside * on_this_property.where(one_total, 1)
+    return outside * (own / everywhere).where(one_total, 1)  # one total is spread over the properties
 
 
 def _largest_within(stated: pd.Series, *totals: pd.Series) -> np.ndarray:

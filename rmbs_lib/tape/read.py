@@ -12,7 +12,7 @@ from rmbs_lib.schema.tape import TapeSection
 
 from . import membership
 from .checks import check_pool
-from .collateral import collateral
+from .collateral import describe_collateral
 from .columns import Parsed, Parser, get
 from .currency import Exchange
 from .detect import Tape, open_tape
@@ -42,8 +42,9 @@ def read_pool(
 
     `spot` is in units of each other currency for one of the deal's. `frame` stands in for the loans file.
     """
-    problems, exchange = Problems(), Exchange(currency, spot or {})
-    layout, tape, held, findings = _parse(section, frame, cut_off_date, problems)
+    problems = Problems()
+    exchange = Exchange(currency, spot or {})
+    layout, tape, collateral, findings = _parse(section, frame, cut_off_date, problems)
     pa.default_memory_pool().release_unused()  # the tape's text, which is larger than all that follows
 
     rows = membership.identified(tape, problems, findings)
@@ -63,15 +64,15 @@ def read_pool(
 
     log = Log(tape.name, loans["row"].to_numpy(), balance[in_pool], problems, [*findings, *left_out_findings])
     columns = loan_columns(tape, loans, status[in_pool], cut_off_date, exchange, log)
-    secured = collateral_rows(tape, rows, held, loans, exchange, log)
-    security = collateral(held, secured, loans, columns, country, exchange, log)
+    secured = collateral_rows(tape, rows, collateral, loans, exchange, log)
+    security = describe_collateral(collateral, secured, loans, columns, country, exchange, log)
     columns |= security.columns
     del columns["other_prior_balance"]  # it has told the outside debt from the pool's
     for name in tape.kept:
         if name in columns:
             problems.append(f'{layout}: `keep` names "{name}", which the pool already has. Choose another name.')
         columns.setdefault(name, loans[f"kept {name}"].array)
-    if tape.unreadable or held.unreadable or np.isnan(log.balance).any():
+    if tape.unreadable or collateral.unreadable or np.isnan(log.balance).any():
         problems.raise_any()  # findings would take what could not be read for gaps
 
     table = pd.DataFrame(columns, copy=False)
@@ -84,7 +85,7 @@ def read_pool(
     return Pool(
         loans=table,
         properties=security.properties,
-        links=pd.DataFrame({"loan": security.links.loan, "property": security.links.held}),
+        links=pd.DataFrame({"loan": security.links.loan, "property": security.links.property}),
         cut_off_date=cut_off_date,
         left_out=left_out,
         defaulted_balance=float(left_out["balance"].get("defaulted", 0.0)),
@@ -108,16 +109,16 @@ def _parse(
     tape = open_tape(section, frame)
     parser = Parser(tape.layout, cut_off_date, section.units, problems)
     if tape.collateral is None:
-        loans = held = parser.parse(tape.loans, (name for name in FIELDS if name != "secured_loan_id"))
+        loans = collateral = parser.parse(tape.loans, (name for name in FIELDS if name != "secured_loan_id"))
     else:
-        held = parser.parse(tape.collateral, ("loan_id", *COLLATERAL_FIELDS))
+        collateral = parser.parse(tape.collateral, ("loan_id", *COLLATERAL_FIELDS))
         # A lender may keep the LTV or the lien with the loan.
-        rest = [name for name, field in COLLATERAL_FIELDS.items() if name not in held.headers and field.kind != "id"]
+        rest = [name for name in COLLATERAL_FIELDS if name not in collateral.headers and FIELDS[name].kind != "id"]
         loans = parser.parse(tape.loans, (*LOAN_FIELDS, *rest))
     parser.keep(tape.loans, loans)
-    if "loan_id" in loans.unreadable or {"loan_id", "secured_loan_id"} & set(held.unreadable):
+    if "loan_id" in loans.unreadable or {"loan_id", "secured_loan_id"} & set(collateral.unreadable):
         problems.raise_any()  # nothing else can be checked without the ids
-    return tape.layout.name or "", loans, held, [*_file_findings(tape), *parser.findings, *parser.unit_findings()]
+    return tape.layout.name or "", loans, collateral, [*_file_findings(tape), *parser.findings, *parser.unit_findings()]
 
 
 def _file_findings(tape: Tape) -> list[Finding]:

@@ -23,7 +23,8 @@ def whole_values(parts: pd.DataFrame) -> tuple[dict[str, pd.Series], pd.Series]:
         name: _evidence(parts.assign(value=parts[name], debt=parts[balance].fillna(0), ltv=parts[ltv]))
         for name, (balance, ltv) in VALUED.items()
     }
-    wholes, in_doubt = {}, pd.Series(False, parts.index)
+    wholes = {}
+    in_doubt = pd.Series(False, parts.index)
     for (name, homes), other in zip(evidence.items(), reversed(evidence.values()), strict=True):
         # With no LTV of its own, a valuation is read like the other, or else by its proportions.
         shared = homes["shared"].fillna(other["shared"]).fillna(homes["pro_rata"]).astype(bool)
@@ -44,7 +45,8 @@ def _evidence(parts: pd.DataFrame) -> pd.DataFrame:
         nearest = np.min([(ltv - debt / value).abs() for debt in debts], axis=0)
         return pd.Series(nearest, parts.index).groupby(home).mean()
 
-    values, ltvs = value.groupby(home), (debt / value).groupby(home)
+    values = value.groupby(home)
+    ltvs = (debt / value).groupby(home)
     as_shares = miss(values.transform("sum"), *debts)
     as_whole = miss(value, *debts)
     by_part = miss(value, debt, debt + parts["prior_balance"])  # the whole value, but an LTV for the part alone
