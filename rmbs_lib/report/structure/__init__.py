@@ -3,7 +3,7 @@
 from .drawings import capital_structure, waterfalls
 from .explain import one_date
 from .exposures import counterparties, purchases
-from .terms import costs_and_support, notes, swaps, triggers_and_calls
+from .terms import costs_and_support, notes, provisioning, swaps, triggers_and_calls
 
 __all__ = [
     "capital_structure",
@@ -11,6 +11,7 @@ __all__ = [
     "counterparties",
     "notes",
     "one_date",
+    "provisioning",
     "purchases",
     "swaps",
     "triggers_and_calls",

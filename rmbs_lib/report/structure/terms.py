@@ -120,6 +120,20 @@ def _deferral(terms: bool | Deferral) -> str:
     return f"Yes, {'; '.join(filter(None, conditions))}"
 
 
+def provisioning(deal: Deal) -> Html:
+    """A sentence on what the principal deficiency ledger is debited with, and when."""
+    records = deal.terms.waterfall.pdl_records
+    if records == "losses":
+        return say("This deal writes off each loss once the loan is resolved. Recoveries count as principal.")
+    if isinstance(records, str):
+        return say("This deal writes off each default in full at once. Recoveries count as revenue.")
+    stages = []
+    for lag, share in records.items():
+        when = f"after {count(lag, 'month')}" if lag else "at once"
+        stages.append(f"{share * 100:g}% {when}")
+    return say(f"This deal writes off each default in stages: in all, {listed(stages)}. Recoveries count as revenue.")
+
+
 def costs_and_support(deal: Deal) -> Html:
     terms = deal.terms
     fees = [{"fee": fee.name, "rate": fee.rate, "minimum": deal.amount(fee.minimum) or None} for fee in terms.fees]
