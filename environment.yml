@@ -1,7 +1,45 @@
+# conda env create -f environment.yml. A test keeps this list in step with pyproject.toml.
 name: rmbs
-channels: [conda-forge]
+channels: [conda-forge, nodefaults]
 dependencies:
   - python>=3.11
   - pip
+  - charset-normalizer>=3.3
+  - distributed>=2026.1
+  - filelock>=3.13
+  - hypothesis>=6.100
+  - ipykernel>=7.1
+  - ipython>=8.24
+  - ipywidgets>=8.1
+  - jupyter_client>=8.6
+  - jupyterlab>=4.2
+  - latex2mathml>=3.77
+  - lxml>=5.2
+  - markdown-it-py>=3
+  - matplotlib-base>=3.10.7
+  - nbclient>=0.10
+  - nbformat>=5.10.4
+  - nbval>=0.11
+  - nh3>=0.2.18
+  - numpy>=2.0
+  - openpyxl>=3.1.5
+  - pandas>=3.0
+  - papermill>=2.6
+  - pillow>=10
+  - playwright>=1.45
+  - psutil>=5.9
+  - pyarrow>=17
+  - pydantic>=2.10
+  - pydantic-core>=2.27
+  - pytest>=8.2
+  - pytest-xdist>=3.6
+  - python-calamine>=0.6
+  - pyyaml>=6.0.1
+  - scipy>=1.14.1
+  - statsmodels>=0.14.6
+  - tqdm>=4.66
+  - traitlets>=5.14
+  - typer>=0.16
+  - xlsxwriter>=3.2
   - pip:
-      - --editable .[dev]
+      - --editable .

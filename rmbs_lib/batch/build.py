@@ -16,6 +16,7 @@ from rmbs_lib.errors import InputError
 from rmbs_lib.report.chapters import Notebook, addressed, chapter_of, numbered, tagged
 from rmbs_lib.report.kernel import execute
 from rmbs_lib.report.page import report_page
+from rmbs_lib.report.pictures import embed_in_outputs
 
 Files = dict[str, bytes]
 
@@ -59,6 +60,7 @@ def build(job: Job, env: dict[str, str] | None = None) -> Files:
     ran["metadata"]["papermill"].pop("input_path", None)
     for cell in [cell for cell in ran["cells"] if tagged(cell, "setup")][1:]:
         cell["outputs"] = []  # each would name the deal again
+    embed_in_outputs(ran["cells"], job.notebook_folder)
     page = report_page(ran, job.name, describe(job.changes.items()))
     return files | {"report.html": page.encode(), "report.ipynb": as_file(ran)}
 

@@ -14,6 +14,7 @@ from rmbs_lib.deal.changes import changed
 from rmbs_lib.errors import InputError
 from rmbs_lib.files.document import read_document
 from rmbs_lib.report.chapters import Notebook
+from rmbs_lib.report.pictures import ADDRESS
 from rmbs_lib.resources import EXAMPLES, NOTEBOOKS, PARAMETERS
 from rmbs_lib.schema.methodologies import METHODOLOGIES
 
@@ -74,7 +75,7 @@ def neighbours(notebook: Notebook, folder: Path) -> list[NamedFile]:
     while pending:
         source = pending.pop()
         modules = [name + ending for name in _MODULE.findall(source) for ending in ("", ".py")]
-        for text in [*_QUOTED.findall(source), *_RUN.findall(source), *modules]:
+        for text in [*_QUOTED.findall(source), *_RUN.findall(source), *ADDRESS.findall(source), *modules]:
             for file in _files_at(text, folder):
                 if file.path not in found:
                     found[file.path] = file

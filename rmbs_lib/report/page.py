@@ -23,7 +23,7 @@ _CODE_OR_FORMULA = re.compile(
 )
 _COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 _PICTURES = ("image/png", "image/jpeg", "image/gif", "image/svg+xml")
-_ATTRIBUTES = nh3.ALLOWED_ATTRIBUTES | {"*": {"style", "title", "align"}}
+_ATTRIBUTES = nh3.ALLOWED_ATTRIBUTES | {"*": {"style", "title", "align", "hidden"}}
 _HEADING = re.compile(r"<h([1-5])>(.*?)</h\1>", re.DOTALL)
 
 

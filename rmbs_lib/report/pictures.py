@@ -13,6 +13,7 @@ from lxml import html
 from markdown_it import MarkdownIt
 
 ATTACHED = "attachment:"
+ADDRESS = re.compile(r"""(?<=]\()[^)\s]+|(?<=src=["'])[^"']+""")  # of a picture or a link, in Markdown or HTML
 
 _log = logging.getLogger(__name__)
 
@@ -23,15 +24,27 @@ def with_pictures(cell: dict[str, Any], chapter: Path) -> dict[str, Any]:
     for address in _addresses(source):
         if address.startswith("data:") or attachment_name(address) in attachments:
             continue
-        file = chapter.parent / attachment_name(address)
-        kind = mimetypes.guess_type(file.name)[0] or ""
-        if not kind.startswith("image/") or not os.path.isfile(file):  # noqa: PTH113 - takes any text
+        bundle = _read_picture(chapter.parent / attachment_name(address))
+        if bundle is None:
             _log.warning("%s: the picture %s is left out. Paste it in, or give its path from there.", chapter, address)
             continue
-        attachments[attachment_name(address)] = {kind: base64.b64encode(file.read_bytes()).decode()}
+        attachments[attachment_name(address)] = bundle
         # So that JupyterLab finds it from the report's folder too.
         source = re.sub(rf"""(?<=]\(){re.escape(address)}|(?<=src=["']){re.escape(address)}""", _attached, source)
     return cell | {"source": source, "attachments": attachments} if attachments else cell
+
+
+def embed_in_outputs(cells: list[dict[str, Any]], folder: Path) -> None:
+    """Put each picture file that an output's HTML or Markdown shows into that output."""
+
+    def embedded(address: re.Match[str]) -> str:
+        bundle = _read_picture(folder / unquote(address[0]))
+        return data_address(bundle) if bundle else address[0]
+
+    for output in (output for cell in cells for output in cell.get("outputs", ())):
+        data = output.get("data", {})
+        for kind in data.keys() & {"text/html", "text/markdown"}:
+            data[kind] = ADDRESS.sub(embedded, data[kind])
 
 
 def attachment_name(address: str) -> str:
@@ -46,6 +59,13 @@ def data_address(bundle: dict[str, Any]) -> str:
     if text.startswith("<"):  # Jupyter keeps the SVG of an output as text
         text = base64.b64encode(text.encode()).decode()
     return f"data:{kind};base64,{''.join(text.split())}"
+
+
+def _read_picture(file: Path) -> dict[str, str] | None:
+    kind = mimetypes.guess_type(file.name)[0] or ""
+    if not kind.startswith("image/") or not os.path.isfile(file):  # noqa: PTH113 - takes any text
+        return None
+    return {kind: base64.b64encode(file.read_bytes()).decode()}
 
 
 def _attached(address: re.Match[str]) -> str:

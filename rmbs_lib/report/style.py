@@ -142,6 +142,13 @@ class Chart(Figure):
         data = {"image/png": base64.b64encode(self.png()).decode(), "text/plain": f"Figure: {self.get_suptitle()}"}
         return data, {"image/png": {"width": round(self.get_figwidth() * _SCREEN_DPI)}}
 
+    def _ipython_display_(self) -> None:
+        """Once pyplot has been used, Jupyter would otherwise draw this like any figure, by the user's settings."""
+        from IPython.display import display
+
+        data, metadata = self._repr_mimebundle_()
+        display(data, metadata=metadata, raw=True)
+
 
 @styled
 def figure(title: str, rows: int = 1, columns: int = 1, height: float = 3.2, **subplots: Any) -> tuple[Chart, Any]:

@@ -11,6 +11,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 from rmbs_lib.report.chapters import join, read_chapters, tagged
 from rmbs_lib.report.needs import unmet
 from rmbs_lib.report.page import report_page
+from rmbs_lib.report.pictures import embed_in_outputs
 from rmbs_lib.report.text import nothing, say
 from rmbs_lib.resources import NOTEBOOKS
 from tests.report.small import write_notebook
@@ -96,6 +97,14 @@ doubts -->, <b>very</b> $x$. `<!-- code -->` <script>alert(1)</script>
     assert "00_test.ipynb: the picture lost.png is left out" in caplog.text
 
 
+@pytest.mark.parametrize("shown", [{"text/html": '<img src="map.gif">'}, {"text/markdown": "![A map](map.gif)"}])
+def test_a_picture_file_that_a_cell_shows_is_in_the_page(tmp_path, shown):
+    (tmp_path / "map.gif").write_bytes(b"GIF")
+    notebook = new_notebook(cells=[new_code_cell(outputs=[new_output("display_data", shown)])])
+    embed_in_outputs(notebook.cells, tmp_path)
+    assert html.fromstring(report_page(notebook, "Deal")).xpath("//img/@src") == ["data:image/gif;base64,R0lG"]
+
+
 def test_the_page_leaves_out_a_step_with_nothing_to_say():
     def shows(*outputs):
         return new_code_cell(outputs=[new_output("display_data", {"text/html": one._repr_html_()}) for one in outputs])
@@ -149,3 +158,17 @@ def test_a_notebook_says_the_same_needs_in_its_metadata_and_its_setup(path):
             with pytest.raises(SystemExit) as started:
                 exec("\n".join(sources), variables)
             assert started.value.code == (needs or "")
+
+
+@pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)
+def test_a_notebooks_parameters_are_checked_and_in_the_manual(path):
+    cells = nbformat.read(path, 4).cells
+    defaults = "\n".join(cell.source for cell in cells if tagged(cell, "parameters"))
+    names = set(re.findall(r"(?m)^(\w+) =", defaults))
+    manual = (NOTEBOOKS.parent / "docs" / "reports.md").read_text(encoding="utf-8")
+    [row] = [line for line in manual.splitlines() if line.startswith(f"| `{path.stem}`")]
+    documented = set(re.findall(r"`(\w+)`", row.split("|")[3]))
+    assert documented <= names
+    assert "such as" in row or names - documented <= {"deal_file", "changes"}
+    assert ("deal_file" in names) != bool(re.search(r"No deal|and no deal", row))
+    assert not names or any(re.search(r"\b(start|check_parameters)\(", cell.source) for cell in cells)

@@ -6,9 +6,13 @@ import sys
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
+import pytest
 from matplotlib.patches import Rectangle
+from nbformat.v4 import new_code_cell, new_notebook
 
 from rmbs_lib.report import style
+from rmbs_lib.report.kernel import execute
+from tests.notebooks.cells import run_cells
 
 USERS_OWN = {
     "text.usetex": True,
@@ -56,6 +60,14 @@ def test_a_figure_is_the_same_under_any_settings_and_leaves_them_alone():
         assert dict(mpl.rcParams.copy()) == before
 
 
+def test_a_figure_is_the_same_after_the_user_has_used_pyplot(tmp_path):
+    ours = "from rmbs_lib.report import style\nstyle.figure('Ours')[0]"
+    theirs = "import matplotlib.pyplot as plt\nplt.rc('savefig', pad_inches=1)\nplt.plot([1, 2]);"
+    cells = execute(new_notebook(cells=[new_code_cell(source) for source in (ours, theirs, ours)]), tmp_path).cells
+    assert "image/png" in cells[1].outputs[0].data
+    assert cells[0].outputs == cells[2].outputs
+
+
 def test_the_import_changes_no_setting():
     code = "import matplotlib as mpl, rmbs_lib.report.style; print(mpl.rcParams['axes.spines.top'])"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "True\n"
@@ -66,3 +78,15 @@ def test_a_figure_has_the_workbooks_look_and_shows_a_name_as_typed():
     assert not chart.axes[0].spines["top"].get_visible()
     assert chart.axes[0].lines[0].get_color() == style.BLUE
     assert [text.get_text().strip("\u200b") for text in chart.legends[0].texts] == ["_C"]
+
+
+@pytest.mark.parametrize("notebook", ["02_structure", "vintage_analysis", "09_creditreform"])
+def test_figures_that_make_their_own_artists_are_the_same_under_any_settings(notebook):
+    def figures():
+        return [output.png() for output in run_cells(notebook).shown if isinstance(output, style.Chart)]
+
+    expected = figures()
+    with mpl.rc_context(USERS_OWN):
+        assert expected and [one == other for one, other in zip(figures(), expected, strict=True)] == [True] * len(
+            expected
+        )
