@@ -51,9 +51,9 @@ def cashflow(
     if loaded.changes:
         print(describe(loaded.changes), file=sys.stderr if csv else sys.stdout)
     if calls:
-        if not loaded.terms.calls:
-            raise InputError(f"{loaded.where('calls')} is missing, so --calls has nothing to exercise. Add a call.")
-        loaded = loaded.change({f"calls.{call.name}.exercise": True for call in loaded.terms.calls})
+        from rmbs_lib.analysis.pricing import with_calls
+
+        loaded = with_calls(loaded, True)
     findings = [*slips(loaded), *loaded.findings]
     if actuals:
         reported = read_actuals(actuals)

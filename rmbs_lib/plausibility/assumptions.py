@@ -90,7 +90,7 @@ def vintage_ages(inputs: Inputs) -> Readings:
     for key, spec in inputs.given(VintageFile, "*.vintages"):
         from rmbs_lib.history.read import read_vintages
 
-        triangle = read_vintages(spec, key, recoveries="base_recovery_rate" in key)
+        triangle = read_vintages(spec, key, recoveries="base_recovery_rate" in key, cut_off=inputs.terms.cut_off_date)
         if triangle.calendar is not None:
             # An age may count from the start of a cohort or from its end. The later reading is taken.
             last = np.nanmax(triangle.calendar.starts + triangle.calendar.months - 1 + triangle.last_ages.to_numpy())

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from rmbs_lib.cashflow.market.rates import base_index, fixed_months, index_names, levels_on
-from rmbs_lib.cashflow.pool.loan_rates import _index_numbers
+from rmbs_lib.cashflow.pool.loan_rates import index_numbers
 from rmbs_lib.errors import InputError
 from rmbs_lib.files.hashes import file_hash
 from rmbs_lib.files.numerals import numeral
+from rmbs_lib.files.series import lists_changes, read_exchange_rates, read_series
 from rmbs_lib.months import months_between
 from rmbs_lib.schema.fields import SeriesFile
 from rmbs_lib.schema.hedges import Level
@@ -38,24 +39,24 @@ _CURRENCY_SIGNS = {  # and the currencies that each can mean
 _MAY_NAME_A_CURRENCY = re.compile(r"(?i)[a-z£€$¥].*\d|\d.*[a-z£€$¥]")
 
 
-def _series(inputs: Inputs, spec: SeriesFile, kind: Literal["rate", "level"]) -> pd.Series | None:
-    """None for a file that cannot be read: the step that needs it says why."""
+def _read(inputs: Inputs, spec: SeriesFile, what: str) -> pd.Series | None:
+    """`what` is "rate", "level" or a currency. A faulty file gives None, and the step that needs it says why."""
 
     def read() -> pd.Series | None:
-        from rmbs_lib.files.series import read_series
-
         try:
-            return read_series(spec, kind)
+            if what in ("rate", "level"):
+                return read_series(spec, "rate" if what == "rate" else "level")
+            return read_exchange_rates(spec, [what], inputs.terms.currency)[0][what]
         except InputError:
             return None
 
-    return inputs.remembered(("series", repr(spec), kind, file_hash(spec.file)), read)
+    return inputs.remembered(("series", repr(spec), what, file_hash(spec.file)), read)
 
 
 def _all_series(inputs: Inputs, kind: Literal["rate", "level"], *paths: str) -> Iterator[tuple[str, pd.Series]]:
     for key, spec in inputs.given(SeriesFile, *paths):
         # A history that is cut off on purpose is not stale.
-        if getattr(spec, "until", None) is None and (series := _series(inputs, spec, kind)) is not None:
+        if getattr(spec, "until", None) is None and (series := _read(inputs, spec, kind)) is not None:
             yield key, series
 
 
@@ -123,7 +124,7 @@ def floating_margins(inputs: Inputs) -> Readings:
     def paid_by_index() -> dict[int, float]:
         loans = deal.pool.loans
         balance, rate = loans["balance"].to_numpy(), loans["rate"].to_numpy()
-        follows = np.where(fixed_months(deal) == 0, _index_numbers(deal, loans["rate_index"], 0), -1)
+        follows = np.where(fixed_months(deal) == 0, index_numbers(deal, loans["rate_index"], 0), -1)
         groups = {number: follows == number for number in range(1 + len(rates.others))}
         return {
             number: float(np.average(rate[chosen], weights=balance[chosen]))
@@ -219,8 +220,7 @@ def _quotes(inputs: Inputs) -> Iterator[tuple[str, pd.Series]]:
     if section is None or section.history is None or (section.history.column and len(section.spot) > 1):
         return
     for currency in section.spot:
-        spec = section.history.model_copy(update={"column": section.history.column or currency})
-        if (quotes := _series(inputs, spec, "level")) is not None:
+        if (quotes := _read(inputs, section.history, currency)) is not None:
             yield currency, quotes
 
 
@@ -229,6 +229,8 @@ def history_ages(inputs: Inputs) -> Readings:
     histories = [*_all_series(inputs, "rate", *_RATE_HISTORIES), *_all_series(inputs, "level", *_PRICE_HISTORIES)]
     histories += [("foreign_currency.history", quotes) for _, quotes in _quotes(inputs)]
     for key, series in histories:
+        if key == "rate_stresses.history" and lists_changes(series):  # a policy rate may rest for years
+            continue
         yield Reading(key, months_between(series.index[-1], inputs.terms.cut_off_date), f"{series.index[-1]:%B %Y}")
 
 

@@ -349,3 +349,12 @@ def test_slips_in_a_pool_with_no_tape(key, slip, check):
     deal = example(PT).change({"tape": None, "pool": pool | {"seasoning_years": 3, "remaining_years": 25}})
     assert not drawn(deal)
     assert (check, f"pool.{key}") in drawn(deal.change({f"pool.{key}": slip}))
+
+
+def test_a_spot_rate_is_set_against_its_history(tmp_path):
+    history = series(tmp_path, curve(2024, 5.1, 4.9, 5.0), "PLN")
+    loans = [loan(), loan(balance=6_000_000, RREL28="PLN")]
+    for spot, expected in ((5, set()), (3, {("quotes_differ", "foreign_currency.spot.PLN")})):
+        assert (
+            drawn(make_deal(tmp_path, loans, foreign_currency={"spot": {"PLN": spot}, "history": history})) == expected
+        )

@@ -14,8 +14,8 @@ _NEVER = 10**6
 def floating_terms(deal: Deal, fixed_for: np.ndarray) -> pd.DataFrame:
     """A row for each loan. It pays `index` + `spread`, and from month `from_n` its `revised_index` + `margin_n`."""
     loans, rates = deal.pool.loans, deal.terms.rates
-    index = _index_numbers(deal, loans["rate_index"], 0)
-    revised_index = _index_numbers(deal, loans["revised_index"], index)
+    index = index_numbers(deal, loans["rate_index"], 0)
+    revised_index = index_numbers(deal, loans["revised_index"], index)
     spread = loans["rate"].to_numpy() - levels_on(deal, [deal.pool.cut_off_date])[index, 0]
     terms, reverts = {}, np.zeros(len(loans), dtype=bool)
     for n in REVISIONS:
@@ -50,7 +50,8 @@ def floating_terms(deal: Deal, fixed_for: np.ndarray) -> pd.DataFrame:
     )
 
 
-def _index_numbers(deal: Deal, codes: pd.Series, otherwise: np.ndarray | int) -> np.ndarray:
+def index_numbers(deal: Deal, codes: pd.Series, otherwise: np.ndarray | int) -> np.ndarray:
+    """The place of each loan's index among the deal's, 0 for the main one. A loan with no code takes `otherwise`."""
     numbers = np.where(codes.isna(), otherwise, 0)
     for number, other in enumerate(deal.terms.rates.others if deal.terms.rates else (), start=1):
         listed = {code.upper() for code in other.loans}
