@@ -43,7 +43,7 @@ def loan_findings(deal: Deal, section: DbrsSection, traits: pd.DataFrame, values
     if section.base_lgd is None:
         gaps += _security_gaps(deal.pool, traits)
         others += _security_cautions(deal, section, values)
-    return [*_gathered(gaps), *others, *_small_pool(deal.pool, values)]
+    return [*_gathered(gaps, deal), *others, *_small_pool(deal.pool, values)]
 
 
 def tape_gaps(pool: Pool, traits: pd.DataFrame) -> Iterator[Finding]:
@@ -164,9 +164,10 @@ def _security_cautions(deal: Deal, section: DbrsSection, values: DbrsParameters)
 
 def _small_pool(pool: Pool, values: DbrsParameters) -> Iterator[Finding]:
     count = pool.loan_count or pool.borrower_count
+    counted = "loans" if pool.loan_count else "borrowers"
     if count is not None and count <= values.granular_loans:
         message = (
-            f"The pool has {count:,} loans. DBRS's default distribution is meant for more than "
+            f"The pool has {count:,} {counted}. DBRS's default distribution is meant for more than "
             f"{values.granular_loans:,}, and leaves out the risk of single large borrowers. Raise "
             "concentration_multiple in dbrs.overrides, or add caps."
         )
@@ -183,9 +184,10 @@ def _concentrations(pool: Pool) -> str:
     return " ".join(sentences)
 
 
-def _gathered(gaps: list[Finding]) -> list[Finding]:
+def _gathered(gaps: list[Finding], deal: Deal) -> list[Finding]:
     """A thin tape draws one warning that names its gaps, with a note for each."""
-    way_out = "Add it to the tape, or allow for it under dbrs.further_multiples or dbrs.overrides."
+    source = "the tape" if deal.terms.tape else "`pool`"
+    way_out = f"Add it to {source}, or allow for it under dbrs.further_multiples or dbrs.overrides."
     warnings = [gap for gap in gaps if gap.severity == "warning"]
     if len(warnings) <= _MOST_WARNINGS:
         return [replace(gap, message=f"{gap.message} {way_out}") if gap in warnings else gap for gap in gaps]

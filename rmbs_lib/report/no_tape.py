@@ -10,7 +10,7 @@ from rmbs_lib.tape.pool import Pool
 
 from .formats import percent, share
 from .tables import parameter_table, table
-from .text import Html, element, say, stack
+from .text import Html, callout, element, say, stack
 
 
 def given(pool: Pool) -> Html | None:
@@ -45,6 +45,16 @@ def assumed(pool: Pool) -> Html | None:
     return stack(
         table(pd.Series(rows).to_frame("assumed"), {"assumed": "What the lines take"}, index=""),
         parameter_table(pool.lines.parameters, "The parameters behind these") if pool.lines.parameters else None,
+    )
+
+
+def reminder(pool: Pool) -> Html | None:
+    """For a chapter that quotes shares of the pool. Nothing for a loan tape."""
+    if not pool.lines:
+        return None
+    return callout(
+        "No loan tape was seen, so the shares of the pool in this chapter are those of its representative lines. Where "
+        "a field was not given, a share shows what was assumed: 0% may only mean that nothing is known."
     )
 
 

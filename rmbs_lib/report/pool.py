@@ -106,17 +106,22 @@ def histograms(pool: Pool, currency: str) -> Chart:
             continue
         is_assumed = bool(figures) and not figures[key].labels
         weights = loans["balance"].to_numpy()[known] / pool.balance
-        histogram(axes, values[known], weights, bars=10 if is_assumed else 20, colour=GREY if is_assumed else BLUE)
+        if is_assumed and np.ptp(values) > 0:
+            # An even spread is one flat block. Narrower bars would only show where its steps happen to fall.
+            axes.stairs([1], [values.min(), values.max()], fill=True, color=GREY)
+            axes.margins(x=0.3)
+        else:
+            histogram(axes, values[known], weights, colour=GREY if is_assumed else BLUE)
         percent_axis(axes.yaxis, "Share of the pool" if axes in grid[:, 0] else "")
         if figures:
-            axes.set_title("Assumed about the mean" if is_assumed else "The given bands' middles")
+            axes.set_title("Assumed about the mean" if is_assumed else "Given, at bands' middles")
         if column == "balance":
             money_axis(axes.xaxis, label, currency)
         elif column.endswith("_months"):
             axes.set_xlabel(f"{label} (years)")
         else:
             percent_axis(axes.xaxis, label)
-        axes.locator_params(nbins=5)
+        axes.locator_params(nbins=4 if figures else 5)
     return chart
 
 

@@ -11,7 +11,7 @@ from rmbs_lib.errors import listed
 from rmbs_lib.notches import NOTCHES, in_notches, notch
 from rmbs_lib.schema.published import published_notch
 
-from .formats import count, date, number, percent
+from .formats import count, date, number, percent, years
 from .style import BLUE, GREY, INK, PALE, Chart, figure, legend, short
 from .tables import Column, table
 from .text import Html, badge, code, element, say, stack, strong
@@ -70,6 +70,13 @@ def gap_figure(notes: pd.DataFrame) -> Chart:
     axes.set(xlim=(-0.5, len(NOTCHES) + 0.5), xlabel="Rating")
     legend(axes)
     return chart
+
+
+def weakness_table(notes: pd.DataFrame) -> Html:
+    """Notes that Scope's method rates too kindly, by deal and note, with their horizons and their weakest ratings."""
+    columns: dict[str, Column] = {"deal": "Deal", "note": "Note", "published": "Published", "ours": "Ours"}
+    columns |= {"risk_horizon": ("Risk horizon (years)", years), "probability_of_default": percent}
+    return table(notes.reset_index(), columns | {"worst_tested": "Worst tested"})
 
 
 def note_tables(notes: pd.DataFrame, deals: Sequence[Deal]) -> Html:

@@ -127,7 +127,7 @@ def basis(results: Results) -> Html | None:
     if not methodologies:
         return None
     used = {(one.name, one.meaning): one.status for result in methodologies for one in result.parameters}
-    statuses = list(used.values())
+    statuses = [*used.values(), *(one.status for one in results.deal.pool.parameters)]
     overridden = f", and the deal overrides {statuses.count('overridden')}" if "overridden" in statuses else ""
     return stack(
         say(

@@ -117,7 +117,7 @@ def test_a_workbook_with_a_table_on_each_sheet(tmp_path):
         ("seasoning_years", "", ["2020", "2021-2022", "2026"], [6.25, 4.75, 0.375]),
         ("remaining_years", "", ["120 - 240", "240 - 360"], [15, 25]),
         ("remaining_years", "Maturity", ["2040 - 2044"], [15.75]),
-        ("days_in_arrears", "", ["Performing", "< 29 days", "30 days - 59 days", "180 days >"], [0, 28, 44.5, 180]),
+        ("days_in_arrears", "", ["Performing", "< 29 days", "30 days - 59 days", "180 days >"], [0, 29, 44.5, 180]),
         ("days_in_arrears", "", ["No arrears", "< 1 month", ">=1 <2", "3+"], [0, 29, 45, 90]),
     ],
 )  # fmt: skip

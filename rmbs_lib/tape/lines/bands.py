@@ -121,7 +121,7 @@ def _band(name: str, label: str, numbers: list[tuple[float, str | None]], usual_
     text = label.casefold().strip()
     bound = ends[0]
     # The methodologies' tests start at 30, 60 and 90 days, so the day that a strict bound leaves out matters.
-    if name == "days_in_arrears" and re.match(r"(<(?!\s*=)|less than|under|below)", text):
+    if name == "days_in_arrears" and bound % 30 == 0 and re.match(r"(<(?!\s*=)|less than|under|below)", text):
         bound = max(bound - 1, 0)
     return Band(bound, bound, is_open=re.search(f"{_BELOW}|{_ABOVE}", text) is not None)
 
