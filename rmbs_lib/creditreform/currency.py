@@ -10,8 +10,8 @@ from rmbs_lib.cashflow.market.sampling import Needs, sample
 from rmbs_lib.cashflow.market.stress import by_notch
 from rmbs_lib.cashflow.pool.currency import foreign_shares
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.errors import Finding, InputError, Problems, listed
-from rmbs_lib.files.series import read_series
+from rmbs_lib.errors import Finding, InputError, listed
+from rmbs_lib.files.series import read_exchange_rates
 from rmbs_lib.frozen import Frozen
 from rmbs_lib.schema.creditreform import CreditreformSection
 from rmbs_lib.schema.fields import SeriesFile
@@ -72,20 +72,18 @@ def currency_stress(
 def _basket_returns(deal: Deal, history: SeriesFile, shares: dict[str, float]) -> tuple[pd.Series, list[Finding]]:
     """Monthly log returns on the currencies, weighted as in the pool, over the dates that they all have."""
     location = f"{deal.where('foreign_currency', 'history')} ({history.file.name})"
-    problems = Problems()
     if history.column and len(shares) > 1:
         raise InputError(
             f"{location} names one column, but the pool is in {listed(shares)}. Head a column with each code."
         )
-    quotes = {}
-    for currency in shares:
-        with problems.gather():
-            quotes[currency] = read_series(history.model_copy(update={"column": history.column or currency}), "level")
-    problems.raise_any()
-    table = pd.DataFrame(quotes).dropna()
+    table, crossed = read_exchange_rates(history, shares, deal.terms.currency)
     # Quotes are foreign units for one of the deal's, so the foreign money is worth their inverse.
     value = -np.log(table) @ pd.Series(shares) / sum(shares.values())
     basket = sample(value, _NEEDS, deal.terms.cut_off_date, location)
     if basket.step > 1:
         raise InputError(f"{location} has a quote every {basket.step} months. Give monthly or daily quotes.")
-    return basket.values.diff().dropna(), list(basket.findings)
+    findings = list(basket.findings)
+    if crossed:
+        message = f"{history.file.name} has another base currency, so each rate is divided by {deal.terms.currency}'s."
+        findings.append(Finding("note", "quotes_crossed", message))
+    return basket.values.diff().dropna(), findings

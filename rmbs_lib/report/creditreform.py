@@ -12,6 +12,7 @@ from rmbs_lib.creditreform.collateral import Collateral
 from rmbs_lib.creditreform.currency import CurrencyStress
 from rmbs_lib.creditreform.defaults import ADJUSTMENTS
 from rmbs_lib.creditreform.house_prices import HousePrices
+from rmbs_lib.deal.scale import Scale
 from rmbs_lib.errors import listed
 from rmbs_lib.history.judgement import justification
 from rmbs_lib.notches import NOTCHES, notch
@@ -20,7 +21,7 @@ from rmbs_lib.schema.creditreform import CreditreformSection
 from . import ladder
 from .formats import number, percent, share, small_percent, years
 from .rate_paths import RATING_SHADES
-from .style import GREEN, GREY, INK, PALE, RED, Chart, figure, legend, percent_axis
+from .style import GREEN, GREY, INK, PALE, RED, Chart, figure, legend, percent_axis, styled
 from .tables import table
 from .text import Html, Outputs, badge, facts, findings, nothing, say, stack, strong, together
 
@@ -85,6 +86,7 @@ def haircuts(haircut: pd.Series, result: CreditreformResult) -> Outputs:
     return together(haircut_figure(haircut, prices), sentence, notes)
 
 
+@styled
 def haircut_figure(haircut: pd.Series, prices: HousePrices) -> Chart:
     """The index with its worst fall, and each rating's haircut beside that fall."""
     title = "The house price haircut at each rating"
@@ -159,11 +161,13 @@ def recovery_rates(
     return together(chart, sentence)
 
 
-def default_rates(rates: pd.Series, probabilities: pd.Series, base: float, correlation: float, horizon: float) -> Html:
+def default_rates(
+    rates: pd.Series, probabilities: pd.Series, base: float, correlation: float, horizon: float, scale: Scale
+) -> Html:
     """The default rates of the whole categories, and what they rest on. `horizon` is in years."""
     categories = {rating: percent(rates[rating], 1) for rating in rates.index if rating.isalpha()}
     sentence = say(
-        f"The correlation is {percent(correlation, 0)}. On the deal's scale, a AAAsf bond's chance of default within "
+        f"The correlation is {percent(correlation, 0)}. On {scale.name}, a AAAsf bond's chance of default within "
         f"{years(horizon)} years is {small_percent(probabilities.iloc[0])}. The AAAsf default rate is ",
         strong(percent(rates.iloc[0])),
         f", against a base case of {percent(base)}.",

@@ -13,6 +13,7 @@ from rmbs_lib.dbrs.benchmark import two_year_pds
 from rmbs_lib.dbrs.collateral import Collateral
 from rmbs_lib.dbrs.multiples import LABELS, effects
 from rmbs_lib.dbrs.severity import Security
+from rmbs_lib.deal.scale import Scale
 from rmbs_lib.errors import InputError, listed
 from rmbs_lib.methodology import vasicek
 from rmbs_lib.schema.dbrs import DbrsParameters, DbrsSection
@@ -93,7 +94,11 @@ def tape_notes(results: Results) -> Html:
     """What the tape could not say, and what has no published figure."""
     found = [finding for finding in _dbrs(results).findings if finding.code in _TAPE_CODES]
     checked = _section(results).base_default_rate is None and _section(results).levels is None
-    complete = checked and not any(finding.code == "dbrs_missing_field" for finding in found)
+    complete = (
+        checked
+        and results.deal.pool.lines is None
+        and not any(finding.code == "dbrs_missing_field" for finding in found)
+    )
     return stack(say("The tape has every field that these tests need.") if complete else None, findings(found))
 
 
@@ -150,11 +155,13 @@ def _vintage_bars(base: float, vintages: "VintageAnalysis") -> Chart:
     return chart
 
 
-def default_rates(rates: pd.Series, probabilities: pd.Series, correlation: float, horizon: float) -> Outputs:
+def default_rates(
+    rates: pd.Series, probabilities: pd.Series, correlation: float, horizon: float, scale: Scale
+) -> Outputs:
     """Each rating's default rate on the pool's distribution. The last, B's, is the base case. `horizon` is in years."""
     base = rates.iloc[-1]
     reading = say(
-        f"The correlation is {percent(correlation, 1)} and the horizon {years(horizon)} years. On the deal's scale, a "
+        f"The correlation is {percent(correlation, 1)} and the horizon {years(horizon)} years. On {scale.name}, a "
         f"AAA bond's chance of default by then is {small_percent(probabilities.iloc[0])}. The AAA default rate is ",
         strong(percent(rates.iloc[0])),
         f", against a base case of {percent(base)}.",
@@ -297,7 +304,7 @@ def distribution(results: Results) -> Outputs:
     if result.correlation is None:
         return together(replaced(_section(results)).levels)
     probabilities = result.levels["probability"].ffill()  # B has none, and none is shown
-    return default_rates(result.levels["default_rate"], probabilities, result.correlation, result.horizon)
+    return default_rates(result.levels["default_rate"], probabilities, result.correlation, result.horizon, result.scale)
 
 
 def severity(results: Results) -> Html:

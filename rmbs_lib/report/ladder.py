@@ -28,8 +28,13 @@ _PANELS_IN_A_ROW = 4
 
 def opening(result: PassOrFailResult[Any]) -> Html:
     """Each note's indicated rating, and what the ratings rest on."""
-    ratings = marked_ratings(result.notes)
-    return stack(facts({f"Note {name}": rating for name, rating in ratings.items()}), callout(result.basis))
+    notes = result.notes
+    ratings = {f"Note {name}": rating for name, rating in notes["indicated_rating"].fillna("not rated").items()}
+    deferrable = notes.index[notes["ultimate_interest"] & notes["rating"].notna()]
+    ultimate = (
+        f" Only ultimate interest is rated for {listed(deferrable)}, which may defer it." if len(deferrable) else ""
+    )
+    return stack(facts(ratings), callout(result.basis, ultimate))
 
 
 def replaced(key: str) -> Html:
@@ -97,7 +102,7 @@ def grid_figure(ladder: Ladder) -> Chart | None:
 def verdicts(ladder: Ladder, result: PassOrFailResult[Any]) -> Html:
     """The ratings that a ladder gives under the caps of the deal's `result`, what binds each, and the break-evens."""
     notes = replace(result, ladder=ladder).notes.dropna(subset="rating")
-    earned = listed(f"{rating} for {name}" for name, rating in notes["rating"].items())
+    earned = listed(f"{rating} for note {name}" for name, rating in notes["rating"].items())
     blocks = [verdict_table(ladder)]
     if earned:
         blocks.append(say("The scenarios give ", strong(earned), "."))
@@ -105,7 +110,7 @@ def verdicts(ladder: Ladder, result: PassOrFailResult[Any]) -> Html:
         blocks.append(say(f"Note {name} is held to ", strong(note["cap"]), f". {note['cap_reason']}"))
     moved = notes.index[notes["rating"] != result.notes["rating"][notes.index]]
     if len(moved):
-        own = listed(f"{result.notes.at[name, 'rating']} for {name}" for name in moved)
+        own = listed(f"{result.notes.at[name, 'rating']} for note {name}" for name in moved)
         blocks.append(callout(f"The cells above have been changed. The deal's own inputs give {own}.", tone="warning"))
     return stack(*blocks, break_even_table(ladder))
 
