@@ -7,6 +7,7 @@ import pytest
 from rmbs_lib.report import tracing
 from rmbs_lib.report import worked_examples as examples
 from rmbs_lib.resources import PARAMETERS
+from tests.notebooks.cells import run_cells
 
 EXAMPLES = (
     "distressed_default_rate",
@@ -17,6 +18,26 @@ EXAMPLES = (
     "vintages",
     "dbrs",
 )
+
+
+def verdicts(**edits):
+    """The label of each row of the notebook's tables, with "agrees" or "differs"."""
+    rows = [line.split(" | ") for shown in run_cells("30_worked", edits).shown for line in repr(shown).splitlines()]
+    return {row[0]: row[-1] for row in rows if row[-1] in ("agrees", "differs")}
+
+
+def test_the_notebooks_arithmetic_agrees_with_the_texts_and_the_library():
+    assert list(verdicts().values()) == ["agrees"] * 26
+
+
+def test_an_edit_to_a_cell_shows_in_the_figures_that_follow_from_it():
+    found = verdicts(**{"seasoning = 2 * 0.05": "seasoning = 3 * 0.05", "1 + 0.05 / 12": "1 + 0.051 / 12"})
+    assert [label for label, verdict in found.items() if verdict == "differs"] == [
+        "Seasoning haircut",
+        "The pool's distressed default rate",
+        "Lifetime default rate, as a base case",
+        "The same, as the cash flow engine's defaults add up",
+    ]
 
 
 @pytest.mark.parametrize("example", EXAMPLES)
