@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PatchCollection
 from matplotlib.colors import to_rgba
 from matplotlib.patches import Rectangle
+from numpy.typing import ArrayLike
 
 from rmbs_lib import Deal
 from rmbs_lib.analysis.capital import backing, credit_enhancement
@@ -19,8 +20,8 @@ _LINE, _PADDING, _GAP, _GUTTER = 0.139, 0.05, 0.045, 0.3  # inches
 _LETTERS_PER_INCH = 15.5
 
 
-def capital_structure(deal: Deal) -> Chart:
-    """The notes stacked against the assets, and beside each its credit enhancement."""
+def capital_structure(deal: Deal, enhancement: ArrayLike | None = None) -> Chart:
+    """The notes stacked against the assets, and beside each its credit enhancement, as a share of the pool."""
     terms, pool, colours = deal.terms, deal.pool.balance, list(note_colours(deal).values())
     sizes, rows = deal.note_balances / pool, np.arange(1.0, len(terms.notes) + 1)
     title = "The notes against the assets, and each note's credit enhancement"
@@ -38,7 +39,7 @@ def capital_structure(deal: Deal) -> Chart:
     stack.set_yticks([0, *rows], ["Assets", *(short(note.name, 32) for note in terms.notes)])
     stack.set_ylim(len(rows) + 0.6, -0.6)
 
-    enhanced = np.maximum(credit_enhancement(deal), 0) * (sizes > 0)
+    enhanced = np.maximum(credit_enhancement(deal) if enhancement is None else np.asarray(enhancement), 0) * (sizes > 0)
     from_cash = np.minimum(enhanced, cash)
     cover.barh(rows, from_cash, color=GREY, height=0.62)
     cover.barh(rows, enhanced - from_cash, left=from_cash, color=colours, height=0.62)
@@ -93,7 +94,8 @@ def waterfalls(deal: Deal) -> Chart:
                 axes.text(
                     x + 0.31, y + _PADDING + _LINE * len(main), "\n".join(small), color=GREY, fontsize=7, va="top"
                 )
-            clears += [y + height / 2] * bool(step.clear_pdl)
+            if step.clear_pdl:
+                clears.append(y + height / 2)
             y += height + _GAP
         if clears:
             _to_principal(axes, x + width, clears, top / 2)
@@ -132,8 +134,8 @@ def _sources(deal: Deal, name: str) -> str:
 
 def _lines(step: Step, letters: int) -> tuple[list[str], list[str]]:
     """A step's words, and its small print, wrapped to its box."""
-    backing = f"if short, from {', then '.join(step.shortfall_from)}" * bool(step.shortfall_from)
-    small = "; ".join(filter(None, [condition_words(step.when, step.unless), backing]))
+    support = f"if short, from {', then '.join(step.shortfall_from)}" if step.shortfall_from else ""
+    small = "; ".join(filter(None, [condition_words(step.when, step.unless), support]))
     return (
         textwrap.wrap(step_words(step), letters, max_lines=25, placeholder="…"),
         textwrap.wrap(small, letters * 8 // 7, max_lines=25, placeholder="…"),
