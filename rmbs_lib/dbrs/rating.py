@@ -112,7 +112,11 @@ def _used(deal: Deal, parameters: Parameters[DbrsParameters], collateral: PoolSt
 
 
 def _rests_on(section: DbrsSection, used: list[Parameter], scale: Scale) -> str:
-    parts = ["the levels that the deal types"] if section.levels else []
+    parts = []
+    if section.levels:
+        parts.append("the levels that the deal types")
+    elif section.base_default_rate is not None or section.base_lgd is not None:
+        parts.append("the base case that the deal types")
     parts.append(scale.name)
     assumed = {parameter.name for parameter in used if parameter.status == "assumed"}
     if curves := [label for name, label in _CURVES.items() if name in assumed]:

@@ -65,8 +65,8 @@ def typed_findings(
         yield Finding("warning", "typed_levels_top", message)
     if notch(lowest) < notch("B"):
         message = (
-            f"{name}.levels has nothing under {lowest}, so a note that cannot bear those rates falls below "
-            f"{ratings[-1]}, and the base case is as severe. Add a level for B, such as the published base case."
+            f"{name}.levels has nothing under {lowest}, so lower ratings and the base case take the same default and "
+            f"recovery rates, and any rating under {lowest} is too harsh. Add a level for B, such as the base case."
         )
         yield Finding("warning", "typed_levels_bottom", message)
 

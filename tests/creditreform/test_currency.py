@@ -54,3 +54,13 @@ def test_unhedged_loans_need_a_history_and_hedged_ones_do_not(rated):
     with pytest.raises(InputError, match=r"foreign_currency has no history.*100\.0% of the pool is in CHF"):
         rated(FRANCS, foreign_currency={"spot": {"CHF": 1}})
     assert rated(FRANCS, foreign_currency={"spot": {"CHF": 1}, "hedged": "100%"}).collateral.currency is None
+
+
+def test_quotes_against_another_base_are_crossed(rated):
+    """Francs and euros, each for one dollar."""
+    dollar = 0.03 * (np.arange(121) % 3)
+    options = quoted(CHF=SWINGS + dollar, EUR=dollar)
+    options["foreign_currency"]["spot"] = {"CHF": 1}
+    result = rated(FRANCS, **options)
+    assert result.collateral.currency.volatility == pytest.approx(DEVIATION * 12**0.5)
+    assert "quotes_crossed" in {finding.code for finding in result.findings}
