@@ -80,7 +80,8 @@ def relocated(deal: Deal, folder: Path) -> dict[str, Any]:
 
 def name_from(folder: Path, file: Path) -> str:
     """A file's name as seen from a folder: relative, unless they share no folder but the root."""
-    folder, file = folder.resolve(), file.parent.resolve() / file.name
+    folder = folder.resolve()
+    file = file.parent.resolve() / file.name
     if folder.parts[:2] != file.parts[:2]:
         return file.as_posix()
     name = Path(os.path.relpath(file, folder)).as_posix()
@@ -151,17 +152,21 @@ class _Span:
 
 def _span(event: Any, events: Iterator[Any], text: str) -> _Span:
     start, end = event.start_mark.index, event.end_mark.index
-    span = _Span(
-        start, start + len(text[start:end].rstrip()), None if isinstance(event, yaml.AliasEvent) else event.anchor
-    )
+    anchor = None if isinstance(event, yaml.AliasEvent) else event.anchor
+    span = _Span(start, start + len(text[start:end].rstrip()), anchor)
     if isinstance(event, yaml.CollectionStartEvent):
-        span.kind, span.block = dict if isinstance(event, yaml.MappingStartEvent) else list, not event.flow_style
+        span.kind = dict if isinstance(event, yaml.MappingStartEvent) else list
+        span.block = not event.flow_style
         while not isinstance(event := next(events), yaml.CollectionEndEvent):
-            name, item = len(span.items), _span(event, events, text)
             if span.kind is dict:
-                name, key, item = event.value, item, _span(next(events), events, text)
+                key = _span(event, events, text)
+                item = _span(next(events), events, text)
                 item.key = key
-            span.items[name], span.end = item, item.end
+                span.items[event.value] = item
+            else:
+                item = _span(event, events, text)
+                span.items[len(span.items)] = item
+            span.end = item.end
         if not span.block:
             span.end = event.end_mark.index
     return span

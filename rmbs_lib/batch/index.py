@@ -14,14 +14,13 @@ from rmbs_lib.errors import InputError
 from rmbs_lib.files.hashes import digest
 from rmbs_lib.files.writing import not_a_formula, write_file
 from rmbs_lib.report.page import GENERATOR, header, page
-from rmbs_lib.report.text import Html, Tone, badge, callout, element, say, strong
+from rmbs_lib.report.text import LEFT, Html, Tone, badge, callout, element, grid, say, strong
 from rmbs_lib.schema.methodologies import TITLES
 
 from .folders import read_stamp
 from .ledger import Entry, Ledger, Status
 
 _COLUMNS = "deal", "deal_file", "status", "note", *TITLES, "remarks", "scale", "warnings", "report", "cause", "changes"
-_LEFT = "text-align:left"
 
 
 @dataclass(frozen=True)
@@ -86,7 +85,7 @@ def refuse_foreign_index(out: Path) -> None:
 def write_index(out: Path, batch: list[Entry]) -> None:
     """List a batch and the folder's other deals, under the lock. An index that someone has edited is kept."""
     ledger = Ledger.read(out)
-    rows = [_Row.of(entry) for entry in batch + ledger.others(out, batch)]
+    rows = [_Row.of(entry) for entry in ledger.latest(out, batch)]
     # A file's name need not be valid text.
     files = {"index.csv": _csv(rows).encode("utf-8-sig", "replace"), "index.html": _html(rows).encode(errors="replace")}
     for name, content in files.items():
@@ -161,6 +160,5 @@ def _ratings(row: _Row, key: str) -> Html:
 
 
 def _table(headers: list[str], rows: list[list[Any]]) -> Html:
-    head = element("thead", element("tr", *(element("th", name, style=_LEFT) for name in headers)))
-    body = (element("tr", *(element("td", cell, style=_LEFT) for cell in row)) for row in rows)
-    return element("div", element("table", head, element("tbody", *body)), class_="table long")
+    head = [element("th", name, style=LEFT) for name in headers]
+    return grid([head, *([element("td", cell, style=LEFT) for cell in row] for row in rows)])

@@ -57,16 +57,14 @@ class Ledger:
 
     def record(self, out: Path, entry: Entry) -> None:
         """Make this its deal file's latest outcome."""
-        folder = entry.folder.name if entry.folder else ""
-        outcome = {"name": entry.name, "status": entry.status, "folder": folder, "cause": entry.cause}
-        self.deals[source(entry.deal, out)] = outcome
+        self.deals[source(entry.deal, out)] = _outcome(entry)
 
-    def others(self, out: Path, batch: list[Entry]) -> list[Entry]:
-        """The deals of other runs. A report that a later one or a failure has replaced is left out."""
-        in_batch = {source(entry.deal, out) for entry in batch}
+    def latest(self, out: Path, batch: list[Entry]) -> list[Entry]:
+        """A batch's deals, then those of other runs. Whatever a later report or a failure has replaced is left out."""
+        entries = [entry for entry in batch if self.deals.get(source(entry.deal, out)) == _outcome(entry)]
+        in_batch = {source(entry.deal, out) for entry in entries}
         reports = reports_in(out)
         reported = {stamp.deal for stamp in reports.values()}
-        entries = []
         for folder, stamp in reports.items():
             latest = self.deals.get(stamp.deal, {"folder": folder.name})
             if stamp.deal not in in_batch and latest["folder"] == folder.name:
@@ -77,6 +75,11 @@ class Ledger:
             if deal not in in_batch and not latest["folder"] and still_matters:
                 entries.append(Entry(path, latest["name"], Status(latest["status"]), cause=latest["cause"]))
         return entries
+
+
+def _outcome(entry: Entry) -> dict[str, str]:
+    folder = entry.folder.name if entry.folder else ""
+    return {"name": entry.name, "status": entry.status, "folder": folder, "cause": entry.cause}
 
 
 def _located(out: Path, deal: str) -> Path:

@@ -49,12 +49,14 @@ def run_batch(
     """
     _prepare(out)
     entries: dict[Path, Entry] = {}
+    recorded: set[Entry] = set()
     planned: list[Job] = []
 
     def finish(entry: Entry) -> None:
         entries[entry.deal] = entry
         with suppress(WriteError):  # the other deals go on, and the index tries again
             _record(out, [entry])
+            recorded.add(entry)
         progress(entry)
 
     for deal in deals:
@@ -82,7 +84,7 @@ def run_batch(
                     job.deal, Entry(job.deal, job.name, Status.INTERRUPTED, cause="Run the batch again.")
                 )
     batch = [entries[deal] for deal in deals]
-    _record(out, batch)
+    _record(out, [entry for entry in batch if entry not in recorded])
     with lock(out):
         write_index(out, batch)
     return batch

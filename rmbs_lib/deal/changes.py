@@ -70,7 +70,8 @@ def locate(data: Any, address: str) -> Keys:
                 word = rest.partition(".")[0]
                 raise InputError(f'{address}: there is no "{word}" in {keys[-1]}. {suggest(word, named or names)}')
             word = max(matches, key=len)
-            key, rest = (names | named)[word], rest[len(word) + 1 :]
+            key = (names | named)[word]
+            rest = rest[len(word) + 1 :]
             data = data[key]
         else:
             key, _, rest = rest.partition(".")

@@ -13,6 +13,7 @@ MISSING = "–"
 
 
 def is_missing(value: Any) -> bool:
+    """Whether a value is None, NaN or the like. A list never is."""
     return pd.api.types.is_scalar(value) and bool(pd.isna(value))
 
 
@@ -23,7 +24,9 @@ def number(value: float, digits: int = 0, signed: bool = False) -> str:
     text = "∞" if math.isinf(value) else f"{abs(value):,.{digits}f}"
     if not text.strip("0.,"):
         return text
-    return ("−" if value < 0 else "+" if signed else "") + text
+    if value < 0:
+        return f"−{text}"
+    return f"+{text}" if signed else text
 
 
 def percent(value: float, digits: int = 2, signed: bool = False) -> str:

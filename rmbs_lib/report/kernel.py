@@ -29,6 +29,7 @@ class ThisInterpreter(KernelSpecManager):
     env = Dict(config=True)
 
     def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
+        """How to start the kernel, with no history file."""
         env = {name: value.replace("$", "$$") for name, value in self.env.items()}  # Jupyter expands $
         command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         options = ["--HistoryManager.enabled=False"]

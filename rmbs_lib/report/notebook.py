@@ -102,7 +102,6 @@ def results_of(path: Path, changes: Mapping[str, Any] | None = None) -> Results:
     deal = load_deal(path).change(changes) if changes else load_deal(path)
     digests = _digests(*deal.files) | before
     results = rate(deal)
-    results.to_dict()  # settles which parameters the ratings used, before a notebook reads others to show them
     _latest = _Rated(path, repr(changes), digests, results)
     return results
 

@@ -23,6 +23,7 @@ _CODE_OR_FORMULA = re.compile(
 )
 _COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 _PICTURES = ("image/png", "image/jpeg", "image/gif", "image/svg+xml")
+_SCHEMES = {"http", "https", "mailto", "attachment", "data"}
 _ATTRIBUTES = nh3.ALLOWED_ATTRIBUTES | {"*": {"style", "title", "align", "hidden"}}
 _HEADING = re.compile(r"<h([1-5])>(.*?)</h\1>", re.DOTALL)
 
@@ -110,7 +111,8 @@ def _markdown(source: str, attachments: dict[str, Any] | None = None) -> str:
     formulas: list[str] = []
 
     def set_aside(found: re.Match[str]) -> str:
-        if not (kind := found.lastgroup):
+        kind = found.lastgroup
+        if kind is None:  # code or a comment
             return found[0]
         formula = convert(" ".join(found[kind].split()), display=kind)
         formulas.append(formula.replace(' xmlns="http://www.w3.org/1998/Math/MathML"', ""))
@@ -123,8 +125,7 @@ def _markdown(source: str, attachments: dict[str, Any] | None = None) -> str:
         return data_address(bundle) if bundle else None
 
     html = MarkdownIt("js-default", {"html": True}).render(_CODE_OR_FORMULA.sub(set_aside, source))
-    schemes = nh3.ALLOWED_URL_SCHEMES | {"attachment", "data"}
-    html = nh3.clean(html, attributes=_ATTRIBUTES, attribute_filter=embedded, url_schemes=schemes).lstrip()
+    html = nh3.clean(html, attributes=_ATTRIBUTES, attribute_filter=embedded, url_schemes=_SCHEMES).lstrip()
     return re.sub("\ue000(\\d+)\ue000", lambda found: formulas[int(found[1])], html)
 
 

@@ -8,12 +8,10 @@ import pandas as pd
 from rmbs_lib.schema.parameters import Parameter
 
 from .formats import MISSING, is_missing, plain, words
-from .text import Html, badge, element
+from .text import LEFT, Html, badge, element, grid
 
 CellFormat = Callable[[Any], str | Html]
 Column = str | CellFormat | tuple[str, CellFormat]  # a header, a format, or both
-
-_LEFT = "text-align:left"
 
 
 def table(
@@ -35,18 +33,13 @@ def table(
         columns = dict.fromkeys(frame.columns, plain)
     elif callable(columns):
         columns = {name: (str(name), columns) for name in frame.columns}
-    shown = [] if index is None else [_column(index, frame.index.to_series(), _label, "th", _LEFT)]
+    shown = [] if index is None else [_column(index, frame.index.to_series(), _label, "th", LEFT)]
     for name, column in columns.items():
         header, show = _header_and_format(name, column)
         values = frame[name]
         numeric = any(pd.api.types.is_number(value) and not is_missing(value) for value in values)
-        shown.append(_column(header, values, show, "td", "" if numeric else _LEFT))
-    head, *body = (element("tr", *cells, between=" | ") for cells in zip(*shown, strict=True))
-    caption = [element("caption", title, style=f"{_LEFT};font-weight:600")] if title else []
-    parts = [*caption, element("thead", head), element("tbody", *body, between="\n")]
-    grid = element("table", *parts, between="\n", class_="total" if total else "")
-    footnote = [element("p", element("small", note), class_="footnote")] if note else []
-    return element("div", grid, *footnote, between="\n", class_="table long" if len(body) > 14 else "table")
+        shown.append(_column(header, values, show, "td", "" if numeric else LEFT))
+    return grid(zip(*shown, strict=True), title=title, total=total, note=note)
 
 
 def parameter_table(parameters: Iterable[Parameter], title: str = "") -> Html:
@@ -60,8 +53,8 @@ def parameter_table(parameters: Iterable[Parameter], title: str = "") -> Html:
         }
         for item in parameters
     ]
-    grid = table(pd.DataFrame(rows, columns=["parameter", "value", "status", "source"]), title=title)
-    return element("div", grid, class_="parameters")
+    shown = table(pd.DataFrame(rows, columns=["parameter", "value", "status", "source"]), title=title)
+    return element("div", shown, class_="parameters")
 
 
 def _header_and_format(name: Any, column: Column) -> tuple[str, CellFormat]:
@@ -75,5 +68,11 @@ def _label(value: Any) -> str:
 
 
 def _column(header: str, values: pd.Series, show: CellFormat, tag: str, style: str) -> list[Html]:
-    cells = [value if isinstance(value, Html) else MISSING if is_missing(value) else show(value) for value in values]
+    cells = [_cell(value, show) for value in values]
     return [element("th", header, style=style), *(element(tag, cell, style=style) for cell in cells)]
+
+
+def _cell(value: Any, show: CellFormat) -> str | Html:
+    if isinstance(value, Html):
+        return value
+    return MISSING if is_missing(value) else show(value)

@@ -10,6 +10,9 @@ from rmbs_lib.shown import for_jupyter
 
 Tone = Literal["good", "bad", "warning", "note"]
 
+LEFT = "text-align:left"  # the style of a cell of words
+_LONGEST_UNBROKEN = 14  # rows: a longer table may run over a printed page's end
+
 # Inline, so that they hold in JupyterLab too; translucent, so that they suit its dark theme.
 _TONES = {"good": "#009e73", "bad": "#d55e00", "warning": "#e69f00", "note": "#0072b2"}
 
@@ -47,6 +50,7 @@ def nothing(sentence: str) -> Html:
 
 
 def strong(*parts: object) -> Html:
+    """Words in bold."""
     return element("strong", *parts)
 
 
@@ -86,6 +90,17 @@ def facts(items: dict[str, str]) -> Html:
     return element("div", *tiles, between="\n", class_="facts", style="display:flex;flex-wrap:wrap;gap:.6em 2.2em")
 
 
+def grid(rows: Iterable[Iterable[Html]], *, title: str = "", total: bool = False, note: str = "") -> Html:
+    """A table from rows of `th` and `td` elements, headers first. `tables.table` makes one from a DataFrame."""
+    head, *body = (element("tr", *cells, between=" | ") for cells in rows)
+    caption = [element("caption", title, style=f"{LEFT};font-weight:600")] if title else []
+    parts = [*caption, element("thead", head), element("tbody", *body, between="\n")]
+    table = element("table", *parts, between="\n", class_="total" if total else "")
+    footnote = [element("p", element("small", note), class_="footnote")] if note else []
+    kind = "table long" if len(body) > _LONGEST_UNBROKEN else "table"
+    return element("div", table, *footnote, between="\n", class_=kind)
+
+
 def findings(items: Iterable[Finding]) -> Html | None:
     """Warnings as callouts, then notes as a list; nothing if there are none."""
     messages = dict.fromkeys((item.severity, item.message) for item in items)
@@ -109,4 +124,5 @@ class Outputs(list[Any]):
 
 
 def together(*outputs: object) -> Outputs:
+    """Sentences, tables and figures, as the outputs of one cell."""
     return Outputs(outputs)

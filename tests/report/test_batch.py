@@ -183,6 +183,12 @@ def test_the_index_never_brings_back_ratings_that_were_replaced(tmp_path, out, b
     assert listed_after("Renamed") == {("Renamed", "earlier run")}
 
 
+def test_a_slow_run_does_not_bring_back_what_a_quicker_one_replaced(tmp_path, out, batch):
+    deal = copy_deal(tmp_path / "d", "Deal")
+    batch(deal, progress=lambda _: batch(deal, changes={"name": "Crash"}))
+    assert [row["status"] for row in index_rows(out)] == ["failed"]
+
+
 def test_a_mistyped_name_is_forgotten(tmp_path, out, batch):
     batch(tmp_path / "mistyped.yaml")
     batch(copy_deal(tmp_path / "d", "Deal"))
