@@ -7,6 +7,7 @@ from typing import TypeVar
 T = TypeVar("T")
 
 _DELAY = 0.5  # seconds: a quick job shows no bar
+_FORMAT = "{l_bar}{bar}| {n_fmt}/{total_fmt} [{elapsed}<{remaining}]"
 
 
 def track(items: Iterable[T], description: str, total: int | None = None) -> Iterator[T]:
@@ -18,7 +19,7 @@ def track(items: Iterable[T], description: str, total: int | None = None) -> Ite
         return iter(items)
     from tqdm.auto import tqdm
 
-    return iter(tqdm(items, description, total, leave=False, delay=_DELAY, unit=""))
+    return iter(tqdm(items, description, total, leave=False, delay=_DELAY, bar_format=_FORMAT))
 
 
 def print_above(line: str, *, error: bool = False) -> None:
