@@ -4,6 +4,7 @@
 and the rates to mark.
 """
 
+import textwrap
 from collections.abc import Mapping
 
 import numpy as np
@@ -47,6 +48,7 @@ _SOURCES = {
     "recoveries": ("Recoveries", ORANGE),
 }
 _SMALLEST_LOSS = 1e-6  # the lowest that the log axis goes
+_TITLE_CHARACTERS = 96  # that fit across a figure's panels
 
 
 def central_case(scope: ScopeResult, cpr: float | None = None) -> Html | None:
@@ -306,5 +308,5 @@ def _central(scope: ScopeResult) -> pd.DataFrame:
 def _panels(heading: str, runs: Runs) -> tuple[Chart, np.ndarray]:
     chart, (panels,) = figure(heading, 1, len(runs), height=3.4, sharex=True, sharey=True, squeeze=False)
     for axes, name in zip(panels, runs, strict=True):
-        axes.set(title=name, xlabel="Years", xmargin=0)
+        axes.set(title=textwrap.fill(name, _TITLE_CHARACTERS // len(runs)), xlabel="Years", xmargin=0)
     return chart, panels

@@ -86,7 +86,7 @@ def sum_table(loans: pd.DataFrame) -> Html:
 
 def sum_reading(pool_rate: float) -> Html:
     """The pool's rate, and whether it is the one that the text prints."""
-    verdict = ", as the text prints." if percent(pool_rate) == PRINTED else f". The text's own inputs give {PRINTED}."
+    verdict = ", as the text prints." if percent(pool_rate) == PRINTED else f". The text prints {PRINTED}."
     return say("The pool's distressed default rate is ", strong(percent(pool_rate)), verdict)
 
 

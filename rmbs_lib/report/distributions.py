@@ -55,7 +55,7 @@ def whose_rates(scope: ScopeResult | None, typed: dict[str, float | None]) -> Ht
     if not names:
         return None
     everywhere = ", in every segment" if len(scope.model.segments) > 1 else ""
-    message = f"This uses your {listed(names)} in place of the deal's{everywhere}. The deal's ratings do not."
+    message = f"This uses your {listed(names)} in place of the deal's{everywhere}."
     return callout(message, tone="warning")
 
 
@@ -74,7 +74,7 @@ def haircut_reading(segments: pd.DataFrame, scope: ScopeResult | None = None) ->
                 sentences.append(f"The servicer changes it by {percent(one['servicer_adjustment'], 1, signed=True)}.")
             if one["dampening"]:
                 sentences.append(f"Guarantees take {share(one['dampening'])} off it.")
-            sentences.append(f"So recoveries of {base} fall to {distressed}.")
+            sentences.append(f"In distress, recoveries of {base} fall to {distressed}.")
         paragraphs.append(say(" ".join(sentences)))
     adjustments = ("scope.servicer_adjustment", "scope.guarantee_dampening")
     reasons = [justification(scope.model.deal, name) for name in adjustments] if scope else []
@@ -194,14 +194,19 @@ def dependence_chart(scenarios: pd.DataFrame, segments: pd.DataFrame) -> Chart:
     return chart
 
 
-def loss_reading(pool_loss: float, segments: pd.DataFrame) -> Html:
-    """The pool's expected loss, beside the loss at the two base cases."""
+def loss_reading(pool_loss: float, segments: pd.DataFrame, scope: ScopeResult | None = None) -> Html:
+    """The pool's expected loss, beside the loss at the two base cases, and the deal's own if that differs."""
     at_means = sum(one.share * one.defaults.mean * (1 - one.recoveries.mean) for one in segments.itertuples())
-    return say(
+    reading = say(
         "Over all scenarios, the pool's expected loss is ",
         strong(percent(pool_loss)),
         f". At the two base cases alone it would be {percent(at_means)}.",
     )
+    own = scope.summary["pool_expected_loss"] if scope else pool_loss
+    if np.isclose(pool_loss, own, rtol=0.005):  # the rating integrates over fewer of the scenarios
+        return reading
+    edited = f"The deal's ratings rest on its own distributions, which give {percent(own)}."
+    return stack(reading, callout(edited, tone="warning"))
 
 
 def mark_cases(axes: Axes, base: float, distressed: float, digits: int = 2) -> None:

@@ -67,6 +67,7 @@ def test_the_distributions_are_rates(deal):
     cells = run_cells("05_", **deal)
     np.testing.assert_allclose(cells.outcomes, cells.scope.model.scenarios, rtol=1e-9)
     assert cells.pool_loss == approx(cells.scope.summary["pool_expected_loss"], rel=1e-3)
+    assert "its own distributions" not in text(cells)
     for defaults in cells.segments["defaults"]:
         assert cells.chance_of_distress(defaults, defaults.cov) == approx(0.0026, rel=1e-4)
 
@@ -102,7 +103,7 @@ def test_the_worked_example_varies_as_the_library_does():
     deal = load_deal(APPENDIX).change(changes | {"scope.origination_adjustment": "-20%"})
     cells = run_cells("ddr_worked_example", origination_adjustment=-0.2, **settings)
     assert cells.pool_rate == approx(rate(deal, detail=False).scope.summary["distressed_default_rate"])
-    assert "The text's own inputs give 21.68%" in text(cells)
+    assert "The text prints 21.68%" in text(cells)
 
 
 def test_the_worked_example_runs_with_a_group_left_empty():
@@ -168,6 +169,7 @@ def test_an_edited_haircut_reaches_the_scenarios():
     """With no haircut, 65% is recovered for certain, so the pool loses 35% of its 3.5%."""
     cells = run_cells("05_", {"(1 - haircut)": "1"}, deal_file=APPENDIX)
     assert cells.pool_loss == approx(0.035 * 0.35, rel=1e-4)
+    assert "The deal's ratings rest on its own distributions" in text(cells)
 
 
 def test_an_edited_expected_loss_reaches_the_ratings():
