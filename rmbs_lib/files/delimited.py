@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import islice
+from itertools import compress, islice
 from typing import NamedTuple, TextIO
 
 import numpy as np
@@ -22,6 +22,7 @@ from .source import Source
 from .text import SPACES, WESTERN_ERRORS, code_page, unicode_encoding
 
 _SEPARATORS = "\t;|,"  # on a tie the comma comes last, as it also stands in numbers
+_TWO_SEPARATORS = re.compile("[\t;|][^\t;|]*+[\t;|]")
 _BLOCK_CHARACTERS = 1 << 21  # small enough that its memory is used again, which is quicker than asking for more
 
 
@@ -68,7 +69,7 @@ class Delimited:
         rows = [row for row in self._first_rows(separator) if row]
         widths = Counter(len(row) for row in rows if len(row) > 1)
         split = widths.total() / max(len(rows), 1)
-        leftovers = sum(any(len(re.findall("[\t;|]", cell)) > 1 for cell in row) for row in rows)
+        leftovers = sum(any(map(_TWO_SEPARATORS.search, row)) for row in rows)
         return split > 0.3 and leftovers <= len(rows) / 2, split
 
     def body(self, start: int, width: int, positions: list[int]) -> Body:
@@ -118,10 +119,13 @@ class Delimited:
         """The block, if each line is blank or one full row."""
         if '"' in text and self.separator + ' "' in text:
             return None
-        data, filled = self._without_blank_lines(text)
+        data = text.encode(errors="replace")
+        filled = self._filled_lines(text)
+        if filled is not None:
+            data = "\n".join(compress(text.split("\n"), filled.tolist())).encode(errors="replace")
+            if not data:
+                return _Block(_table([], positions), np.zeros(0, int), len(filled))
         names = [str(position) for position in range(width)]
-        if not data:
-            return _Block(_table([], positions), np.zeros(0, int), len(filled))
         try:
             cells = pyarrow.csv.read_csv(
                 pa.BufferReader(data),
@@ -135,20 +139,21 @@ class Delimited:
             )
         except pa.ArrowInvalid:
             return None
-        if cells.num_rows != filled.sum():  # a quoted cell spans lines
-            return None
-        return _Block(cells, np.flatnonzero(filled), len(filled))
+        if filled is None:
+            # Without quotes a row cannot span lines.
+            lines = text.count("\n") + (not text.endswith("\n")) if '"' in text else cells.num_rows
+            filled = np.ones(lines, bool)
+        return _Block(cells, np.flatnonzero(filled), len(filled)) if cells.num_rows == filled.sum() else None
 
-    def _without_blank_lines(self, text: str) -> tuple[bytes, np.ndarray]:
-        """The lines that hold more than spaces, separators and empty quotes, as UTF-8; and which lines those are."""
-        data = text.encode(errors="replace")
-        blank = f"[ \t{self.separator}]*+"
-        blank_line = rf'{blank}(?:""{blank})*+\n'
+    def _filled_lines(self, text: str) -> np.ndarray | None:
+        """Which lines hold more than spaces, separators and empty quotes. None if they all do."""
+        padding = f" \t{self.separator}"
+        blank_line = rf'[{padding}]*+(?:""[{padding}]*+)*+\n'
         if not re.match(blank_line, text) and not re.search(rf"\n{blank_line}", text):
-            return data, np.ones(data.count(b"\n") + (not text.endswith("\n")), bool)
-        lines = pc.split_pattern(pa.array([data.removesuffix(b"\n")], pa.string()), "\n").flatten()
-        filled = pc.not_equal(pc.ascii_trim(pc.replace_substring(lines, '""', ""), f" \t{self.separator}"), "")
-        return "\n".join(lines.filter(filled).to_pylist()).encode(), filled.to_numpy(zero_copy_only=False)
+            return None
+        lines = pc.split_pattern(pa.array([text.removesuffix("\n").encode(errors="replace")], pa.string()), "\n")
+        content = pc.ascii_trim(pc.replace_substring(lines.flatten(), '""', ""), padding)
+        return pc.not_equal(content, "").to_numpy(zero_copy_only=False)
 
     def _ragged(self, text: str, width: int, positions: list[int], done: int, body: Body) -> _Block:
         rows = []

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
@@ -47,6 +48,7 @@ class Grid(Protocol):
         """The columns at `positions`, after the first `start` rows, of a table with `width` headers."""
 
 
+@lru_cache(maxsize=4096)
 def is_value(cell: str) -> bool:
     """Whether a cell holds a number or a date."""
     if not re.search("[0-9]", cell):
@@ -95,10 +97,12 @@ def first_data_row(head: Sequence[Row], header: int) -> int:
     """Skips the rows under the header that describe its columns: they have words where later rows have values."""
     below = [number for number in range(header + 1, len(head)) if any(head[number])]
     for index, number in enumerate(below[:6]):
-        valued = {
-            column for row in below[index + 1 : index + 9] for column, cell in enumerate(head[row]) if is_value(cell)
-        }
-        given = [cell for column, cell in enumerate(head[number]) if column in valued and not is_blank(cell)]
+        later = [head[row] for row in below[index + 1 : index + 9]]
+        given = [
+            cell
+            for column, cell in enumerate(head[number])
+            if not is_blank(cell) and any(is_value(row[column]) for row in later if column < len(row))
+        ]
         is_rule = all(re.fullmatch("[-=_+ ]*", cell) for cell in head[number])
         if not is_rule and (not given or sum(map(is_value, given)) > len(given) / 10):
             return number

@@ -265,7 +265,8 @@ def _data_rows(body: Body, headers: list[str]) -> tuple[np.ndarray, list[tuple[s
     suspects = np.flatnonzero(suspect)
     if not len(suspects):
         return keep, []
-    cells = [pc.utf8_trim(column.filter(pa.array(suspect)), SPACES) for column in body.columns]
+    chosen = pa.array(suspect)
+    cells = [pc.utf8_trim(column.filter(chosen), SPACES) for column in body.columns]
     filled = np.sum([pc.not_equal(column, "").to_numpy() for column in cells], axis=0)
     label = cells[-1]
     for column in cells[-2::-1]:

@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from functools import lru_cache
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -29,6 +30,7 @@ def is_blank(cell: str) -> bool:
     return re.match(NO_VALUE, cell.strip(SPACES)) is not None
 
 
+@lru_cache(maxsize=4096)
 def plain(text: str) -> str:
     """Letters and digits only, in lower case and without accents: the form in which names are compared."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text.casefold())))

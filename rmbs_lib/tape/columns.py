@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cache
 from itertools import chain
 from typing import Any, Literal
 
@@ -71,21 +72,27 @@ class Parsed:
 
 def get(frame: pd.DataFrame, name: str) -> Any:
     """A field's array, which is all blank if the tape lacks it."""
-    kind = FIELDS[name].kind
-    count = len(frame)
-    categorical = kind in ("code", "text", "currency")
     if name in frame:
-        return frame[name].array if isinstance(frame[name].dtype, pd.CategoricalDtype) else frame[name].to_numpy()
-    if categorical:
-        return pd.Categorical.from_codes(
-            np.full(count, -1, np.int8), pd.Index(list(FIELDS[name].codes or ()), dtype="str")
-        )
-    return np.full(count, {"id": -1, "date": np.datetime64("NaT", "s")}.get(kind, np.nan))
+        column = frame[name]
+        return column.array if isinstance(column.dtype, pd.CategoricalDtype) else column.to_numpy()
+    return _blank(name, len(frame))
 
 
 def own_currency(frame: pd.DataFrame, name: str) -> pd.Categorical:
     """The currency that an amount itself carries, which is blank where it carries none."""
-    return frame[f"{name} currency"].array if f"{name} currency" in frame else get(frame[[]], "currency")
+    return frame[f"{name} currency"].array if f"{name} currency" in frame else _blank("currency", len(frame))
+
+
+def _blank(name: str, count: int) -> Any:
+    kind = FIELDS[name].kind
+    if kind in ("code", "text", "currency"):
+        return pd.Categorical.from_codes(np.full(count, -1, np.int8), dtype=_code_list(name), validate=False)
+    return np.full(count, {"id": -1, "date": np.datetime64("NaT", "s")}.get(kind, np.nan))
+
+
+@cache
+def _code_list(name: str) -> pd.CategoricalDtype:
+    return pd.CategoricalDtype(pd.Index(list(FIELDS[name].codes or ()), dtype="str"))
 
 
 def with_currencies(names: Iterable[str], frame: pd.DataFrame) -> list[str]:
