@@ -90,7 +90,7 @@ class Column:
         """The distinct cells, trimmed and without the marks by which a spreadsheet keeps text."""
         if self.is_alphanumeric:
             return self.encoded.dictionary
-        trimmed = pc.utf8_trim(self.encoded.dictionary, SPACES)
+        trimmed = pc.replace_substring(pc.utf8_trim(self.encoded.dictionary, SPACES), "\u00a0", " ")
         if pc.any(pc.starts_with(trimmed, "=")).as_py() or pc.any(pc.starts_with(trimmed, "'")).as_py():
             return pc.replace_substring_regex(trimmed, r"""^="(.*)"$|^'(.*)$""", r"\1\2")  # kept as text in Excel
         return trimmed
@@ -104,7 +104,7 @@ class Column:
             blank = pc.or_(blank, pc.invert(pc.ascii_is_alnum(self.distinct)))
         blank = pc.replace_with_mask(blank, blank, pc.match_substring_regex(self.distinct.filter(blank), NO_VALUE))
         if self.missing:
-            markers = [marker.lower() + zero for marker in self.missing for zero in ("", ".0", ".00", ",0", ",00")]
+            markers = [spelling for marker in self.missing for spelling in _spellings(marker)]
             blank = pc.or_(blank, pc.is_in(pc.utf8_lower(self.distinct), pa.array(markers)))
         return blank.to_numpy(zero_copy_only=False)
 
@@ -129,6 +129,13 @@ class Column:
             examples = listed(shown(cell) for cell in self.distinct.filter(pa.array(bad))[:3].to_pylist())
             where = first_rows(self.rows[self.spread(bad)])
             raise InputError(f"{self.file}: {self.header} {cause} on {where}: {examples}. {way_out}")
+
+
+def _spellings(marker: str) -> list[str]:
+    """The ways, in lower case, in which a spreadsheet may write a marker such as -999."""
+    forms = [marker.lower() + zeros for zeros in ("", ".0", ".00", ",0", ",00")]
+    digits = [form[1:] for form in forms if form.startswith("-")]
+    return forms + [sign.format(number) for number in digits for sign in ("−{}", "–{}", "({})", "{}-")]
 
 
 def _ascending(cells: pa.ChunkedArray) -> bool:

@@ -260,7 +260,7 @@ def _translated(column: Column, entry: Entry, is_flag: bool) -> Column:
     if not entry.codes and not entry.first_of:
         return column
     cells = column.distinct
-    if entry.first_of:
+    if entry.first_of and not _has_thousands_separators(column):
         # A marker such as ND,5 is no list.
         cells = pc.replace_substring_regex(column.given.fill_null(""), f"[{re.escape(entry.first_of)}].*", "")
     if entry.codes:
@@ -270,6 +270,14 @@ def _translated(column: Column, entry: Entry, is_flag: bool) -> Column:
         ours = {word: ours[letter] for word, letter in letters.items() if is_flag and letter in ours} | ours
         cells = pa.array([ours.get(_key(cell), cell) for cell in cells.to_pylist()], pa.string())
     return replace(column, cells=pa.chunked_array([cells.take(column.encoded.indices)]))
+
+
+def _has_thousands_separators(column: Column) -> bool:
+    """Whether many ids are numbers that a spreadsheet has written as 1,234,567, and not lists."""
+    ids = column.given.drop_null()
+    if len(ids) < 20 or not pc.all(pc.match_substring_regex(ids, r"^[1-9]\d{0,2}(,\d{3})*$")).as_py():
+        return False
+    return bool(pc.mean(pc.match_substring(ids, ",")).as_py() > 0.5)
 
 
 def _ids(column: Column) -> tuple[np.ndarray, pa.Array]:

@@ -240,6 +240,16 @@ def test_score_codes_are_not_scores(layout):
     assert loans["credit_impaired"].tolist() == [False, False, False, True, False]
 
 
+@pytest.mark.parametrize("code", ["−999", "(999)", "999-", "-999.00"])
+def test_a_score_code_in_a_spreadsheets_spelling(code):
+    assert ar("ecb", {"AR46": "700"}, {"AR46": code}).loans["score"].isna().tolist() == [False, True]
+
+
+def test_ids_as_a_spreadsheet_writes_them_are_neither_cut_nor_parted():
+    assert ar("ecb", *({"AR7": f"{1_000_000 + n:,}"} for n in range(20))).borrower_count == 20
+    assert ar("ecb", {"AR7": "B 1"}, {"AR7": "B\u00a01"}).borrower_count == 1
+
+
 def test_a_mostly_impaired_pool_may_have_its_flag_the_other_way_round():
     assert found(pool_of(rows(*[{"RREL14": "Y"}] * 19, {"RREL14": "N"})), "impaired_majority")
     assert not found(pool_of(rows(*[{"RREL14": "N"}] * 19, {"RREL14": "Y"})), "impaired_majority")
