@@ -7,21 +7,12 @@ import numpy as np
 
 from rmbs_lib.cashflow.case import Outcome
 from rmbs_lib.cashflow.market.rates import index_names
-from rmbs_lib.deal.load import Deal
-from rmbs_lib.schema.fields import AmountValue
 from rmbs_lib.schema.hedges import Notional, Swap
 from rmbs_lib.schema.notes import CashInterest, Interest, Note
-from rmbs_lib.schema.waterfall import latest
 
 from .calendar import swap_fractions
 from .collections import Collections
 from .ledger import Accounts, Ledger
-
-
-def scheduled_amount(deal: Deal, schedule: dict[dt.date, AmountValue], date: dt.date) -> float | None:
-    """The latest entry of a schedule on or before a date."""
-    amount = latest(schedule, date)
-    return None if amount is None else deal.amount(amount)
 
 
 class Accruals:
@@ -29,10 +20,10 @@ class Accruals:
 
     def __init__(self, ledger: Ledger, collections: Collections) -> None:
         self.ledger, self.collections, self.calendar = ledger, collections, collections.calendar
-        self.deal, self.terms = ledger.deal, ledger.deal.terms
+        self.deal, self.terms = ledger.deal, ledger.terms
         notes = self.terms.notes
         self.index_of: dict[str | None, int] = {None: 0} | {name: n for n, name in enumerate(index_names(self.deal))}
-        self.note_index = [self.index_of[note.index] for note in notes]
+        self.note_index = np.array([self.index_of[note.index] for note in notes])
         self.accounts_index = -1 if self.terms.rates and self.terms.rates.compounded else 0
         self.rated_terms = self._note_terms(subordinated=False)
         self.subordinates = any(note.has_subordinated_interest for note in notes)
@@ -106,7 +97,7 @@ class Accruals:
         for fee in self.terms.fees:
             due = period.get(f"{fee.name}_due")
             if due is None:
-                minimum = self.deal.amount(fee.minimum) * ledger.live * self.collections.fee_minimums
+                minimum = ledger.amount(fee.minimum) * ledger.live * self.collections.fee_minimums
                 due = np.maximum(fee.rate * ledger.performing, minimum) * years
             ledger.owed["fees"][fee.name] += due
             self.fees_accrued[fee.name] = due
@@ -174,7 +165,7 @@ class Accruals:
             return pool[notional] if notional in pool else ledger.notes_total(self._swapped_notes()) * ledger.live
         if notional.schedule is None:
             return ledger.notes_total(notional.notes) * ledger.live
-        return (scheduled_amount(self.deal, notional.schedule, start) or 0.0) * ledger.live
+        return (ledger.scheduled_amount(notional.schedule, start) or 0.0) * ledger.live
 
     def _swapped_notes(self) -> list[str]:
         """What a swap on "the notes" covers: the floating ones, or all if none floats."""

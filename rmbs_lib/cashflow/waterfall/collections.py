@@ -119,14 +119,15 @@ def _unit_purchase(deal: Deal, case: Case, flows: Flows, dates: Calendar) -> tup
     The unit's interest leaves out the index on its floating loans, which depends on the date and not on their age.
     """
     step = deal.terms.period_months
-    starts = np.arange(len(dates)) * step  # a loan's months since purchase, as each period opens
+    starts = range(0, len(dates) * step, step)  # a loan's months since purchase, as each period opens
     index = monthly_indices(deal, max(starts[-1] + step, dates.collected[-1]) + 1, case.index_shift)[0][:, None]
-    opening = {"performing_balance": deal.pool.balance, "fixed_balance": schedule(deal, case.index_shift).fixed[0]}
+    balance = deal.pool.balance
+    opening = {"performing_balance": balance, "fixed_balance": schedule(deal, case.index_shift).fixed[0]}
 
     def over(months: int) -> Flows:
         unit = {name: _by_age(name, flow, starts, months, opening.get(name, 0)) for name, flow in flows.items()}
         unit["interest"] -= unit["floating_years"] * _by_age("index", index, starts, months) / max(months, 1)
-        return {name: flow / deal.pool.balance for name, flow in unit.items()}
+        return {name: flow / balance for name, flow in unit.items()}
 
     whole, short = over(step), short_last_period(deal, dates)
     months = np.maximum(np.diff(dates.collected, prepend=0), 1)[:, None]
@@ -134,14 +135,14 @@ def _unit_purchase(deal: Deal, case: Case, flows: Flows, dates: Calendar) -> tup
     return whole, {} if short is None else over(short), by_date
 
 
-def _by_age(name: str, monthly: np.ndarray, starts: np.ndarray, months: int, opening: float = 0.0) -> np.ndarray:
+def _by_age(name: str, monthly: np.ndarray, starts: range, months: int, opening: float = 0.0) -> np.ndarray:
     """A monthly table over the `months` that follow each of `starts`."""
     if name in BALANCES:
-        return _by_period(name, monthly, starts + months, opening)
+        return _by_period(name, monthly, np.array(starts) + months, opening)
     result = np.zeros((len(starts), monthly.shape[1]))
     for offset in range(months):
-        within = starts[starts + offset < len(monthly)]
-        result[: len(within)] += monthly[within + offset]
+        rows = monthly[offset : starts.stop : starts.step]
+        result[: len(rows)] += rows
     return result
 
 

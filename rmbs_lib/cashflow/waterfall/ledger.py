@@ -1,5 +1,8 @@
 """The issuer's books: what it holds and what it owes, with a value for each scenario."""
 
+import datetime as dt
+from functools import cache
+
 import numpy as np
 
 from rmbs_lib.cashflow.case import Outcome
@@ -7,6 +10,7 @@ from rmbs_lib.deal.load import Deal
 from rmbs_lib.schema.fields import AmountValue
 from rmbs_lib.schema.notes import Deferral, Note, ReserveTarget, ShareOfNotes
 from rmbs_lib.schema.state import FacilityState
+from rmbs_lib.schema.waterfall import latest
 
 from .collections import Collections, prefunding_date
 
@@ -17,7 +21,10 @@ class Ledger:
     """Arrays change in place, so that a row of a table and its entry in a dict stay the same thing."""
 
     def __init__(self, deal: Deal, collections: Collections) -> None:
-        terms, self.deal = deal.terms, deal
+        self.deal = deal
+        self.terms = terms = deal.terms
+        self.original_balance = deal.original_balance
+        self.amount = cache(deal.amount)  # the same few amounts are asked for on every date
         self.scenarios = len(collections.recovery_rate)
         state = deal.opening_state
         self.names = [note.name for note in terms.notes]
@@ -80,12 +87,17 @@ class Ledger:
         balances = [self.owed["redeem"][name] for name in names]
         return sum(balances[1:], balances[0]) if balances else self.each(0)
 
+    def scheduled_amount(self, schedule: dict[dt.date, AmountValue], date: dt.date) -> float | None:
+        """The latest entry of a schedule on or before a date, in money."""
+        amount = latest(schedule, date)
+        return None if amount is None else self.amount(amount)
+
     def size(self, target: AmountValue | ShareOfNotes) -> np.ndarray:
         """An amount in money, or a share of the notes or of the opening pool with its floor."""
         if isinstance(target, ShareOfNotes):
             base = self.opening_performing if target.of_pool else self.notes_total(target.of)
-            return np.maximum(target.share * base, self.deal.amount(target.floor)) * self.live
-        return self.each(self.deal.amount(target)) * self.live
+            return np.maximum(target.share * base, self.amount(target.floor)) * self.live
+        return self.each(self.amount(target)) * self.live
 
     def reserve_target(self, name: str) -> np.ndarray:
         """A reserve's target on this date, by the triggers as they now stand."""
@@ -100,7 +112,7 @@ class Ledger:
 
     def assets(self) -> np.ndarray:
         """The principal that backs the notes. Defaulted loans count for as long as the PDL waits to debit them."""
-        assets, records = self.performing + self.prefunding, self.deal.terms.waterfall.pdl_records
+        assets, records = self.performing + self.prefunding, self.terms.waterfall.pdl_records
         if records == "defaults":
             return assets
         return assets + np.maximum(self.in_workout if records == "losses" else self.unprovided, 0)

@@ -207,15 +207,21 @@ class Waterfall:
             ledger.fixed = ledger.fixed + ledger.purchases * self.collections.fixed_balance / self.deal.pool.balance
 
     def _run(self, name: str, k: int, final: bool, running: np.ndarray | None) -> None:
-        if running is not None and not running.any():
+        """Pay a list's steps in the scenarios that `running` marks; None means all."""
+        count = self.ledger.scenarios if running is None else np.count_nonzero(running)
+        if not count:
             return
+        if count == self.ledger.scenarios:
+            running = None
+        date = self.calendar.scheduled[k]
         for number, payer in enumerate(self.payers[name], start=1):
-            if payer.plain and running is None and not self.observer:
-                payer.pay_plainly(self.calendar.scheduled[k], final)
-                continue
-            payment = payer.pay(self.calendar.scheduled[k], final, running)
+            runs = payer.allowed(running) if payer.conditional else running
             if self.observer:
-                self.observer.paid(k, payer, number, payment)
+                self.observer.paid(k, payer, number, payer.pay(date, final, runs))
+            elif runs is None and payer.plain:
+                payer.pay_plainly(date, final)
+            elif runs is None or np.count_nonzero(runs):
+                payer.pay(date, final, runs)
 
     def _release_reserves(self, to: str) -> None:
         for name, balance in self.ledger.reserves.items():
@@ -240,7 +246,7 @@ class Waterfall:
         for call in self.calls:
             if call.start is None or date >= call.start:
                 factor = np.inf if call.pool_factor_below is None else call.pool_factor_below
-                price = np.maximum(price, call.price * (ledger.performing < factor * self.deal.original_balance))
+                price = np.maximum(price, call.price * (ledger.performing < factor * ledger.original_balance))
         proceeds = price * ledger.performing + np.maximum(ledger.in_workout, 0) * self.collections.recovery_rate
         cash = sum([*ledger.cash.values(), *ledger.reserves.values()], ledger.prefunding)
         claims = (ledger.balance + ledger.unpaid_interest)[self.called_first].sum(axis=0)

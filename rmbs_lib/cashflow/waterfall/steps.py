@@ -7,7 +7,6 @@ import numpy as np
 
 from rmbs_lib.schema.waterfall import ShareOfPool, Step
 
-from .accruals import scheduled_amount
 from .ledger import Ledger
 
 
@@ -32,10 +31,16 @@ class Payer:
         # On the final date a reserve is about to go to principal, so it borrows none.
         lenders = [source for source in step.shortfall_from if not (step.top_up and source == "principal")]
         self.final_sources = (listed_in, *lenders)
-        self.plain = len(self.claims) == 1 and self.action != "repay" and not (step.when or step.unless or step.down_to)
+        self.plain = len(self.claims) == 1 and self.action != "repay" and not step.down_to
+        self.conditional = bool(step.when or step.unless)
+
+    def allowed(self, running: np.ndarray | None) -> np.ndarray:
+        """The scenarios in which the step's condition holds, of those in which its list is `running`."""
+        holds = self.ledger.condition(self.step.when, self.step.unless)
+        return holds if running is None else holds & running
 
     def pay_plainly(self, date: dt.date, final: bool) -> None:
-        """`pay` for the commonest step, with one payee and no condition, in half the time and with no record."""
+        """`pay` for the commonest step, with one payee and in every scenario, in half the time and with no record."""
         short = self.owed[0] if self.owed else self._due(date, final)[0]
         for source in self.final_sources if final else self.sources:
             if not np.count_nonzero(short):
@@ -46,11 +51,7 @@ class Payer:
                 self._settle([taken])
 
     def pay(self, date: dt.date, final: bool, running: np.ndarray | None) -> Payment:
-        """`running` marks the scenarios in which this step's list runs; None means all."""
-        step, ledger = self.step, self.ledger
-        if step.when or step.unless:
-            allowed = ledger.condition(step.when, step.unless)
-            running = allowed if running is None else allowed & running
+        """Pay what is due in the scenarios that `running` marks; None means all."""
         due = self._due(date, final)
         if running is not None:
             due = [amount * running for amount in due]
@@ -83,8 +84,8 @@ class Payer:
             case "residual":
                 return [ledger.cash[self.listed_in].copy()]
         if down_to == "schedule":
-            notes = {note.name: note for note in ledger.deal.terms.notes}
-            targets = [scheduled_amount(ledger.deal, notes[name].schedule, date) for name in self.names]
+            notes = {note.name: note for note in ledger.terms.notes}
+            targets = [ledger.scheduled_amount(notes[name].schedule, date) for name in self.names]
             pairs = zip(self.owed, targets, strict=True)
             return [np.maximum(balance - (np.inf if target is None else target), 0) for balance, target in pairs]
         share, of = (down_to.share, down_to.of) if isinstance(down_to, ShareOfPool) else (1.0, ledger.pool_backed)
@@ -95,12 +96,12 @@ class Payer:
 
     def _room_to_reinvest(self, date: dt.date, final: bool) -> np.ndarray:
         """What would restore the pool to its first size, while the deal revolves."""
-        ledger, terms = self.ledger, self.ledger.deal.terms
+        ledger, terms = self.ledger, self.ledger.terms
         if terms.revolving is None or date > terms.revolving.until or final:
             return ledger.each(0)
-        full = ledger.deal.original_balance
+        full = ledger.original_balance
         if terms.prefunding:
-            full += ledger.deal.amount(terms.prefunding.amount)
+            full += ledger.amount(terms.prefunding.amount)
         return np.maximum(full - ledger.assets(), 0) * ledger.condition((), terms.revolving.early_amortisation)
 
     def _take(self, source: str, wanted: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ from .ledger import Ledger
 
 def update_triggers(ledger: Ledger, date: dt.date) -> None:
     """After the period's collections are added up, and before anything is debited or paid."""
-    for trigger in ledger.deal.terms.triggers:
+    for trigger in ledger.terms.triggers:
         now = _breached(ledger, trigger, date)
         if trigger.curable:
             ledger.breached[trigger.name][:] = now
@@ -42,9 +42,9 @@ def _measure(ledger: Ledger, trigger: Trigger) -> tuple[np.ndarray, np.ndarray |
     """An amount, and what it is a share of."""
     match trigger.measure:
         case "arrears":
-            return ledger.arrears, ledger.deal.original_balance if trigger.over == "original" else ledger.performing
+            return ledger.arrears, ledger.original_balance if trigger.over == "original" else ledger.performing
         case "net_defaults":
-            return ledger.defaults - ledger.recoveries, ledger.deal.original_balance
+            return ledger.defaults - ledger.recoveries, ledger.original_balance
         case "note_pdl":
             return ledger.pdl_part(str(trigger.note))
         case "reserve_level":
@@ -60,4 +60,4 @@ def _measure(ledger: Ledger, trigger: Trigger) -> tuple[np.ndarray, np.ndarray |
         "pool_factor": ledger.performing,
         "pdl_balance": ledger.pdl,
     }
-    return amounts[str(trigger.measure)], ledger.deal.original_balance
+    return amounts[str(trigger.measure)], ledger.original_balance
