@@ -12,7 +12,7 @@ ANNOUNCED = {"agency": "Moody's", "source": "Made up", "ratings": {"A": "Ba1"}}
 
 
 def small_deal(folder, **published):
-    notes = [{"name": "A", "balance": "100%", "coupon": "1%"}]
+    notes = [{"name": "A", "balance": "99%", "coupon": "3%", "deferrable": True}]
     terms = {"notes": notes, "scope": SCOPE, "payment_frequency": "annual", "published": ANNOUNCED | published}
     return no_tape(folder, {"remaining_years": 8, "rate": "8%"}, **terms)
 

@@ -76,6 +76,14 @@ Code,Description,Principal (GBP 000)
 FOWN,Owner-occupied,180000
 TLET,Let,20000
 """,
+    "labels last, and remarks": """%,Balance,Original LTV
+25,50000000,50% - 60%
+75,150000000,60% - 80%
+
+Occupancy,Balance,Remark
+Owner-occupied,180000000,checked
+Buy-to-let,20000000,checked
+""",
     "no headers": "Original LTV\n40% - 50%,\n50% - 60%,25%\n60% - 80%,75%\nOccupancy\nFOWN,90%\nTLET,10%\n",
 }
 
@@ -230,6 +238,8 @@ def test_tables_of_another_date_are_used_with_a_warning(tmp_path):
         ("Region,Balance\nLondon,60000000\nTotal,200000000\n", "but a total of 200,000,000"),
         ("Seasoning,%\n0-12,50\n12-24,50\n", "months or years"),
         ("Arrears,%\n30+ days,2\n90+ days,1\n", "overlap"),
+        ("Arrears,Balance\n30-59 days,1000\n90+ days,#REF!\n", "is not a number on row 3"),
+        ("Table,Band,Balance\nArrears,90+ days,ca. 52000\nArrears,30-59 days,1000\n", "is not a number on row 2"),
         ("Nothing here\n", "holds no table"),
     ],
 )

@@ -119,6 +119,12 @@ def test_faults_are_refused_by_name(tmp_path, pool, words):
         no_tape(tmp_path, pool)
 
 
+def test_a_status_in_arrears_with_no_days_says_what_it_takes(tmp_path):
+    deal = no_tape(tmp_path, {"status": {"Performing": "98%", "In arrears": "2%"}})
+    assert shares(deal, "days_in_arrears") == approx({0: 0.98, 90: 0.02})
+    assert "90 days late if its status is in arrears" in messages(deal, "no_tape")
+
+
 def test_a_deal_needs_a_tape_or_a_pool_but_not_both(tmp_path):
     with pytest.raises(InputError, match="has both"):
         no_tape(tmp_path, tape="loans.csv")

@@ -15,7 +15,9 @@ from rmbs_lib.schema.summary_pool import PoolParameters, SummaryPool
 from rmbs_lib.schema.tape import TapeSection
 from rmbs_lib.schema.terms import Terms
 
+from .. import codes
 from ..layout import load_layout
+from ..loans import ARREARS_FILL_DAYS
 from ..pool import Pool
 from ..read import read_pool
 from ..regions import region_names
@@ -99,7 +101,8 @@ def _lines(marginals: dict[str, Marginal], balance: float, cut_off_date: dt.date
         defaulted = np.isinf(given["days_in_arrears"])
         fields["days_in_arrears"] = np.where(defaulted, np.nan, given["days_in_arrears"].round())
         status = given.get("status", np.where(fields["days_in_arrears"] > 0, "ARRE", "PERF"))
-        fields["status"] = np.where(defaulted, "DFLT", status) if "status" not in given else status
+        counted_already = np.isin(status, codes.DEFAULTED).any()
+        fields["status"] = status if counted_already else np.where(defaulted, "DFLT", status)
     return fields
 
 
@@ -171,9 +174,17 @@ def _as_esma(fields: dict[str, Any]) -> pd.DataFrame:
     return frame.rename(columns=lambda name: entries[name].column[0])
 
 
+def _stand_ins(figures: dict[str, Figure]) -> dict[str, str]:
+    """How the loans are taken, for each field that bears on every rating and is not given."""
+    absent = {name: fill for name, fill in _FILLS.items() if name not in figures}
+    if "days_in_arrears" in absent and "status" in figures and set(figures["status"].values) & set(codes.IN_ARREARS):
+        absent["days_in_arrears"] = f"{ARREARS_FILL_DAYS:g} days late if its status is in arrears"
+    return absent
+
+
 def _fills(figures: dict[str, Figure], resets: bool) -> dict[str, str]:
     """A sentence for each field that is not given and has a stand-in."""
-    fills = {name: f"Not given. Every loan is taken as {fill}." for name, fill in _FILLS.items() if name not in figures}
+    fills = {name: f"Not given. Every loan is taken as {fill}." for name, fill in _stand_ins(figures).items()}
     for name in ("rate_type", "amortisation", "occupancy"):
         if name in figures and None in figures[name].values:
             fills[name] = f"Loans with none given are taken as {_FILLS[name]}."
@@ -191,10 +202,10 @@ def _no_tape(figures: dict[str, Figure]) -> Finding:
         "No loan tape was seen. The pool is built from summary figures, with its fields taken as independent of each "
         "other, so risks that come together in the same loans are not counted."
     )
-    if absent := [name for name in _FILLS if name not in figures]:
+    if absent := _stand_ins(figures):
         message += (
             f" Nothing is given on {listed((LABELS[name] for name in absent), 'or')}, so every loan is taken as "
-            f"{listed(_FILLS[name] for name in absent)}."
+            f"{listed(absent.values())}."
         )
     return Finding("warning", "no_tape", message)
 

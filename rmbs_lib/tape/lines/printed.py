@@ -1,6 +1,7 @@
 """Finds the stratification tables in a file: stacked, side by side, one to a sheet, or in one long list."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
@@ -8,6 +9,7 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from rmbs_lib.files import values
+from rmbs_lib.files.grid import is_value
 from rmbs_lib.files.numerals import numeral
 from rmbs_lib.files.table import Table, read_cells
 from rmbs_lib.files.text import is_blank, tidy
@@ -17,6 +19,7 @@ from .vocabulary import field_titled, words_of
 
 _TOTAL = r"^((grand|pool|portfolio) )?(totals?|totaal|totale|sum|summe|gesamt)\b|^(all|the pool|all loans)$|^$"
 _STATISTIC = r"^(weighted av|average|avg|wa\b|w a\b|mean|median|min(imum)?$|max(imum)?$|sub ?total)|\w total$"
+_REMARK = r"(?i)[#*†]|\(\d\)|(notes?|source):"
 _NAMES_TABLES = r"^(table|strat\w*|section|characteristic|field|variable|dimension|breakdown)( name| title)?$"
 _UPPER_END = r"^(to|until|up to|upper|max(imum)?)\b"
 _COUNTS = r"\b(number|nr|no|num|count|n)\b|#"
@@ -105,7 +108,7 @@ def _tables(sheet: Table) -> Iterator[PrintedTable]:
     if not len(sheet) or not sheet.text:
         return
     positions = list(sheet.text)
-    cells = [[tidy(cell) for cell in row] for row in sheet.cells.to_numpy().tolist()]
+    cells = [[tidy(unicodedata.normalize("NFKC", cell)) for cell in row] for row in sheet.cells.to_numpy().tolist()]
     found = []
     for start, end in pairwise(_panel_edges(cells)):
         panel = [row[start:end] for row in cells]
@@ -161,47 +164,61 @@ def _sections(cells: list[list[str]]) -> list[_Section]:
     in_rows = False
     for number, row in enumerate(cells):
         filled = [cell for cell in row if cell]
-        if not filled:
+        above, below = cells[number - 1], cells[min(number + 1, len(cells) - 1)]
+        if all(map(is_blank, filled)):
             in_header = False
-        elif any(map(_is_number, filled[1:] or filled)):
+        elif any(map(_is_figure, filled[1:] or filter(_is_number, filled))) or (
+            (in_rows or in_header) and _is_empty_band(row, above, below)
+        ):
             if not in_rows:
                 sections.append(_Section(titles[::-1][:2], header))
             sections[-1].rows.append(number)
             titles = []
             in_header = False
             in_rows = True
-        elif in_rows and _is_empty_band(row, cells[number - 1]):
+        elif len(filled) == 1 and re.match(_REMARK, filled[0]):
             continue
         elif len(filled) == 1:
-            follows_title = titles and any(cells[number - 1])
+            follows_title = titles and any(above)
             titles = [*titles, filled[0]] if follows_title else [filled[0]]
             in_header = in_rows = False
         else:
             # A header may take two rows.
-            header = [f"{above} {cell}".strip() for above, cell in zip(header, row, strict=True)] if in_header else row
+            header = [f"{top} {cell}".strip() for top, cell in zip(header, row, strict=True)] if in_header else row
             in_header = True
             in_rows = False
     return sections
 
 
-def _is_empty_band(row: list[str], above: list[str]) -> bool:
+def _is_figure(cell: str) -> bool:
+    """Whether a cell holds a number, or one that is damaged. That must be refused, not taken for a header."""
+    if _is_number(cell) or re.fullmatch(r"(?i)#[A-Z][A-Z/0]+[!?]|[-+]?inf(inity)?", cell):
+        return True
+    return re.fullmatch(r"[^\d<>≤≥]{0,8}\d[\d.,]{4,}[^\d%+<>]{0,8}", cell) is not None and not is_value(cell)
+
+
+def _is_empty_band(row: list[str], above: list[str], below: list[str]) -> bool:
     """Whether a row with no numbers is a band that holds no loans, and not a title or a header."""
     labels = [cell for cell in row if not is_blank(cell)]
     if len(labels) < sum(map(bool, row)) and len(labels) <= 2:  # it has dashes for numbers
         return True
-    if len(labels) == 2:
-        return labels[0] == above[0]
-    return len(labels) == 1 and any(above) and bool(re.match(r"[<>≤≥]|[\d.,]+\s*(%|-|–|to\b)", labels[0]))
+    if len(labels) == 2:  # in a long list, its table's title and its own label
+        return labels[0] in (above[0], below[0]) and any(map(_is_figure, [*above, *below]))
+    return len(labels) == 1 and any(above) and bool(re.match(r"[<>≤≥]|[\d.,]+\s*(%|(-|–|to) *\d)", labels[0]))
 
 
 def _split(cells: list[list[str]], section: _Section) -> Iterator[tuple[list[str], dict[int, str], list[int]]]:
     """A section's tables: each one's names, its labels by row, and its columns of numbers."""
     rows, header = section.rows, section.header
     used = [column for column in range(len(header)) if any(cells[row][column] for row in rows)]
+    worded = [column for column in used if _is_worded([cells[row][column] for row in rows])]
+    if worded and worded[0] > used[0] and re.search(f"{_AMOUNTS}|{_COUNTS}|^%", header[used[0]].casefold()):
+        used.insert(0, used.pop(used.index(worded[0])))  # the labels stand after their figures
+    used = [column for place, column in enumerate(used) if place < 2 or column not in worded]  # not a column of remarks
     if len(used) < 2:
         return
     first, second = ([cells[row][column] for row in rows] for column in used[:2])
-    has_two_labels = sum(not _is_number(cell) and not is_blank(cell) for cell in second) > len(rows) / 3
+    has_two_labels = used[1] in worded
     has_two_ends = re.search(_UPPER_END, words_of(header[used[1]])) is not None
     is_long = re.search(_NAMES_TABLES, words_of(header[used[0]])) or len(set(first) - {""}) <= len(rows) / 2
     if len(used) > 2 and not has_two_ends and is_long and (has_two_labels or len(set(first)) < len(rows)):
@@ -214,6 +231,10 @@ def _split(cells: list[list[str]], section: _Section) -> Iterator[tuple[list[str
         yield _names(section, used[0]), dict(zip(rows, labels, strict=True)), used[2:]
     else:
         yield _names(section, used[0]), dict(zip(rows, first, strict=True)), used[1:]
+
+
+def _is_worded(column: list[str]) -> bool:
+    return sum(not _is_figure(cell) and not is_blank(cell) for cell in column) > len(column) / 3
 
 
 def _names(section: _Section, column: int) -> list[str]:
