@@ -718,6 +718,18 @@ vintage_seasoning:
   status: assumed
   meaning: Years by which vintages are rebased beyond the pool's mean age.
 
+vintage_horizon:
+  value: [2, 50]
+  source: *usual
+  status: assumed
+  meaning: The age to which vintages are extended, in years.
+
+score_band_rate:
+  value: [0.1%, none]
+  source: *usual
+  status: assumed
+  meaning: The default rate of the worst score band.
+
 cohort_rate:
   value: [0.3%, 15%]
   source: *usual

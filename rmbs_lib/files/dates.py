@@ -64,6 +64,15 @@ def readings(text: str, latest_year: int = 2069) -> dict[str, Period]:
     return found
 
 
+def is_placeholder(text: str) -> bool:
+    """Whether `text` would be a date but for its year, as 9999-12-31 is, or is a filler such as 0000-00-00."""
+    digits = re.sub(r"[-/. ]", "", text)
+    if re.fullmatch(r"0{6,8}|9{6,8}|2958465(0*)", digits):  # the last is a spreadsheet's 31 December 9999
+        return True
+    in_range = re.sub(r"(?<![0-9])[0-9]{4}(?![0-9])|^[0-9]{4}(?=[0-9]{4}$)", "2001", text, count=1)
+    return len(text) > 4 and not readings(text) and bool(readings(in_range))
+
+
 def by_format(text: str, date_format: str, latest_year: int = 2069) -> Period | None:
     """Read `text` by a format such as DD/MM/YYYY or %d/%m/%Y. None if it does not fit."""
     pattern = strptime_pattern(date_format)

@@ -16,7 +16,7 @@ import pyarrow.compute as pc
 
 from rmbs_lib.errors import InputError, listed
 
-from .dates import ORDERS, Period, by_format, order_of, readings
+from .dates import ORDERS, Period, by_format, is_placeholder, order_of, readings
 from .numerals import numeral
 from .text import NO_VALUE, SPACES, shown
 
@@ -308,6 +308,11 @@ def _periods(column: Column, latest_year: int, usual_order: str | None) -> list[
     bare = np.array([bool(re.fullmatch(r"\d{4}", cell or "")) for cell in cells], bool)
     unreadable = ~column.blank & (
         np.array([not options for options in found], bool) | (bare & (~bare & ~column.blank).any())
+    )
+    column.refuse(
+        np.array([bad and is_placeholder(cell) for bad, cell in zip(unreadable, cells, strict=True)], bool),
+        "has a year outside 1800 to 2200",
+        "Correct it, or leave the cell empty if it is a placeholder for no date.",
     )
     column.refuse(unreadable, "is not a date", "Write it as 2026-09-30, or set `date_format`.")
 

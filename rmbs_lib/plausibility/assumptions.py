@@ -12,7 +12,7 @@ from rmbs_lib.errors import InputError
 from rmbs_lib.files.hashes import file_hash
 from rmbs_lib.months import month_number
 from rmbs_lib.resources import PARAMETERS
-from rmbs_lib.schema.base_cases import MarginalRates
+from rmbs_lib.schema.base_cases import MarginalRates, ScoreBands
 from rmbs_lib.schema.history import MONTHS_IN, VintageFile
 from rmbs_lib.schema.parameters import Overridable, Values, load_parameters
 
@@ -95,3 +95,10 @@ def vintage_ages(inputs: Inputs) -> Readings:
             # An age may count from the start of a cohort or from its end. The later reading is taken.
             last = np.nanmax(triangle.calendar.starts + triangle.calendar.months - 1 + triangle.last_ages.to_numpy())
             yield Reading(key, month_number(inputs.terms.cut_off_date) - last)
+
+
+def worst_bands(inputs: Inputs) -> Readings:
+    """The highest default rate of each set of score bands."""
+    for key, scores in inputs.given(ScoreBands, "*.score_bands"):
+        if highest := max(band.default_rate for band in scores.bands):
+            yield Reading(key, highest)

@@ -51,7 +51,9 @@ def juniors_repaid_ahead(inputs: Inputs, state: State) -> Readings:
     """The share repaid of each note, less that of the note above it. Notes that revenue can repay are left out."""
     deal, waterfall = inputs.deal, inputs.terms.waterfall
     from_revenue = {name for step in waterfall.revenue for name in step.redeem}
-    notes = [note for note in deal.terms.notes if note.rated and not note.schedule and note.name not in from_revenue]
+    if waterfall.combined:  # there an unrated note may be repaid from the release of the reserve that it funded
+        from_revenue = {note.name for note in deal.terms.notes if not note.rated}
+    notes = [note for note in deal.terms.notes if not note.schedule and note.name not in from_revenue]
     factors = {note.name: state.notes[note.name].balance / deal.amount(note.balance) for note in notes}
     for senior, junior in pairwise(factors):
         yield Reading(f"state.notes.{junior}.balance", factors[senior] - factors[junior], senior)

@@ -135,7 +135,7 @@ def test_the_column_then_the_file_decide_the_order_of_dates(cells, settings, fir
         (["13/01/2026", "14/01/2026", "01/15/2026"], "not in the order DD/MM/YYYY on row 4"),
         (["2026-01-31", "2026-02-30"], "not a date on row 3"),
         (["2026-01-31", "2026"], "not a date on row 3"),
-        (["2026-01-31", "0026-01-31"], "not a date on row 3"),
+        (["2026-01-31", "0026-01-31"], "year outside 1800 to 2200 on row 3"),
     ],
 )
 def test_dates_that_cannot_be_decided(cells, words, column):

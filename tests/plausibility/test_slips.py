@@ -98,6 +98,7 @@ SLIPS = [
     (OLD, "state.notes.B.balance", 4031, "note_factor"),
     (OLD, "state.notes.B.balance", 40_310_817, "note_factor"),
     (OLD, "state.notes.C.balance", 302_331, "junior_repaid_ahead"),
+    (OLD, "state.notes.Z.balance", 302_861, "junior_repaid_ahead"),
     (OLD, "state.defaults_to_date", 82_820_862, "defaults_against_runoff"),
     (OLD, "state.losses_to_date", 8_018_927, "resolved_against_defaults"),
     (OLD, "state.pdl", 11_612_157, "pdl_against_defaults"),
@@ -358,3 +359,14 @@ def test_a_spot_rate_is_set_against_its_history(tmp_path):
         assert (
             drawn(make_deal(tmp_path, loans, foreign_currency={"spot": {"PLN": spot}, "history": history})) == expected
         )
+
+
+@pytest.mark.parametrize("filler", ["9999-12-31", "31/12/9999", "99991231", "31-Dec-2999", "0001-01-01", "0000-00-00"])
+def test_a_placeholder_date_on_a_tape_is_named_as_one(tmp_path, filler):
+    with pytest.raises(InputError, match=r"RREL24 has a year outside 1800 to 2200 on row 3: .* placeholder"):
+        make_deal(tmp_path, [loan(), loan(RREL24=filler)])
+
+
+def test_other_text_is_still_no_date(tmp_path):
+    with pytest.raises(InputError, match="RREL24 is not a date"):
+        make_deal(tmp_path, [loan(), loan(RREL24="2027-02-29")])
