@@ -15,6 +15,7 @@ from . import values
 from .dates import readings
 from .grid import is_value
 from .merged import filled_down, first_cells, header_rows, headings
+from .numerals import numeral
 from .table import Table
 from .text import is_blank, plain
 
@@ -139,7 +140,7 @@ def _across(table: Table, spec: "SeriesFile", dated: list[int]) -> Cells:
         table = table.take(_rows_named(table, keys, spec.column, None))
     labels = {table.headers[place]: values.texts(table.column(place)) for place in keys}
     if len(table) > 1:
-        first_labels = values.texts(table.column(keys[0]))[:12] if keys else []
+        first_labels = [label for place in keys[:1] for label in _sample(table, place)[:12]]
         way_out = telling_apart(labels) or f"Keep one row, or set `column` to its label: {listed(first_labels, 'or')}."
         raise InputError(f"{table.name}: has its dates across the top, and {len(table):,} rows of series. {way_out}")
     (cells,) = first_cells(table, 1)
@@ -178,11 +179,11 @@ def _share_of_dates(table: Table, place: int) -> float:
 def _date_position(table: Table) -> int:
     """The column that dates the values. One that stamps many rows with the same date, as of a release, is not it."""
 
-    def rank(place: int) -> tuple[bool, ...]:
+    def rank(place: int) -> tuple[float, ...]:
         varies = len(table.column(place).distinct) > 1
         is_named = bool(_DATE_HEADER.search(plain(table.headers[place]).replace("update", "")))
         is_stamp = bool(re.search("update|release|publi|revis|modif|extract|download", plain(table.headers[place])))
-        return not is_stamp, varies and is_named, varies, is_named
+        return not is_stamp, varies and is_named, varies, is_named, round(_share_of_dates(table, place), 1)
 
     dated = [place for place in table.text if _share_of_dates(table, place)]
     position = max(dated, key=rank, default=next(iter(table.text)))
@@ -248,7 +249,7 @@ def _rows_named(table: Table, places: list[int], wanted: str, names: list[list[s
 
 def _numeric(table: Table, names: list[list[str]], places: list[int]) -> list[int]:
     def has_figures(place: int) -> bool:
-        return any(is_value(_FLAG.sub("", cell)) for cell in _sample(table, place))
+        return any(numeral(_FLAG.sub("", cell)).readable for cell in _sample(table, place))
 
     return [place for place in places if names[place] and has_figures(place)] or places
 
@@ -265,8 +266,8 @@ def _value_position(table: Table, names: list[list[str]], places: list[int], is_
         if len(likely) == 1:
             return likely[0]
     choices = _choices(table, names, numeric)
-    if len(set(choices)) < len(choices) and len(set(choices)) == 1:
-        raise InputError(f"{table.name}: several columns are headed {choices[0]}, but differ. Rename all but one.")
+    if alike := [choice for choice in choices if choices.count(choice) > 1]:
+        raise InputError(f"{table.name}: several columns are headed {alike[0]}, but differ. Rename all but one.")
     raise InputError(f"{table.name}: has several columns of values. Set `column` to {listed(choices, 'or')}.")
 
 

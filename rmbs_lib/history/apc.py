@@ -101,7 +101,9 @@ def _regress(cells: pd.DataFrame, no_trend_in: str, name: str, findings: list[Fi
         raise InputError(
             f"{name}: apc needs defaults in at least three ages, cohorts and periods. Use another method, such as age."
         )
-    levels, bases, indicators = [], [], []
+    levels = []
+    bases = []
+    indicators = []
     for axis in axes:
         values, codes = np.unique(cells[axis], return_inverse=True)
         constraints = [np.ones(len(values))]

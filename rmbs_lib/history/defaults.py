@@ -80,7 +80,8 @@ def efficiency_factor(pool_share: float, market_share: float, reduction: float) 
 
 def _for_energy_efficiency(case: BaseCase, segment: Segment, spec: EnergyEfficiency) -> BaseCase:
     labels = segment.loans["epc"].astype("str").str.upper().str.removeprefix("EPC")
-    share, unlabelled = segment.share(labels.isin(spec.labels)), segment.share(~labels.isin(list("ABCDEFG")))
+    share = segment.share(labels.isin(spec.labels))
+    unlabelled = segment.share(~labels.isin(list("ABCDEFG")))
     label = f"Energy efficiency: {share:.1%} of the balance is labelled {'/'.join(spec.labels)}"
     factor = efficiency_factor(share, spec.market_share, spec.reduction)
     case = case.then(

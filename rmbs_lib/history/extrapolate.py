@@ -249,7 +249,7 @@ def _never_seen_twice(triangle: Triangle, method: str) -> list[Finding]:
     """Growth from one age to the next is observed only in a cohort that was seen at both."""
     if method == "chain-ladder" and len(triangle.ages) == 1:
         cause = "no cohort is observed at two ages, so the chain ladder has no growth factor"
-    elif len(unseen := triangle.ages[1:][~triangle.measured.any(axis=0)[1:]]):
+    elif len(unseen := triangle.ages[1:][~triangle.measured[:, 1:].any(axis=0)]):
         unit = "months" if triangle.in_months else "periods"
         cause = f"no cohort is observed both at {listed_briefly(unseen)} {unit} and at the age before, so the {method} "
         cause += "method rests on straight lines drawn there"

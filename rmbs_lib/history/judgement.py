@@ -38,8 +38,8 @@ def not_assessed(deal: Deal) -> dict[str, list[str]]:
 
 
 def _notes(deal: Deal) -> Iterator[tuple[str, Assessment]]:
-    for subject in AREAS:
-        for note in getattr(deal.terms.assessments, subject, ()):
+    for subject, notes in deal.terms.assessments or ():
+        for note in notes:
             yield subject, note
 
 

@@ -21,7 +21,8 @@ from .triangle import Triangle, listed_briefly
 _LOAN = {"loan", "account", "mortgage", "exposure", "contract", "facility"}
 _ID = {"id", "identifier", "ref", "reference", "key", "number", "no", "nr"}
 _DEFAULT = {"default", "defaulted"}
-_YES, _NO = r"(?i)^(1([.,]0+)?|y|yes|true)$", r"(?i)^(0([.,]0+)?|n|no|false|)$"
+_YES = r"(?i)^(1([.,]0+)?|y|yes|true)$"
+_NO = r"(?i)^(0([.,]0+)?|n|no|false|)$"
 
 
 def holds_loans(table: Table, spec: VintageLayout, recoveries: bool) -> bool:

@@ -37,6 +37,8 @@ def _coefficient(value: Any) -> dict[str | None, float]:
 
 
 class CoefficientFile(Model):
+    """A file of a logistic model's terms, and where they come from."""
+
     format: Format = 1
     source: Name
     intercept: float
@@ -45,13 +47,17 @@ class CoefficientFile(Model):
 
 @dataclass(frozen=True, eq=False)
 class Scores:
+    """Each loan's default probability, with the model's tables and findings."""
+
     probabilities: np.ndarray  # by loan of the pool
     tables: dict[str, pd.DataFrame]  # coefficients and, with a history, discrimination, power and calibration
     findings: tuple[Finding, ...]
 
 
 def scored(segment: Segment, spec: ScoringModel) -> Scores:
-    place, findings = segment.where("scoring_model"), list[Finding]()
+    """The pool's loans scored by the given model, or by one that is fitted on the history."""
+    place = segment.where("scoring_model")
+    findings = list[Finding]()
     given = validate(CoefficientFile, read_document(spec.coefficients)) if spec.coefficients else None
     pool = _pool_variables(segment, list(given.coefficients if given else spec.variables), spec.fill, findings)
     if spec.history:
@@ -71,7 +77,8 @@ def scored(segment: Segment, spec: ScoringModel) -> Scores:
             message = f"The scoring model fits {len(terms)} terms on only {defaulted.sum():.0f} defaults."
             findings.append(Finding("warning", "few_defaults", message))
     coefficients.index = ["Intercept", *(f"{name} is {level}" if level else name for name, level in terms)]
-    estimates, tables = coefficients["coefficient"].to_numpy(), {"coefficients": coefficients}
+    estimates = coefficients["coefficient"].to_numpy()
+    tables = {"coefficients": coefficients}
     if spec.history:
         design = _design(past, terms)
         tables |= performance(expit(design @ estimates), defaulted)
@@ -83,7 +90,9 @@ def scored(segment: Segment, spec: ScoringModel) -> Scores:
 
 def _pool_variables(segment: Segment, names: list[str], fill: dict[str, str], findings: list[Finding]) -> pd.DataFrame:
     """The variables as floats, or as upper-case text."""
-    problems, columns, place = Problems(), {}, segment.where("scoring_model")
+    problems = Problems()
+    columns = {}
+    place = segment.where("scoring_model")
     problems += [
         f'{place}.fill names "{name}", no variable of the model. Remove it.' for name in fill if name not in names
     ]
@@ -109,7 +118,9 @@ def _pool_variables(segment: Segment, names: list[str], fill: dict[str, str], fi
 
 
 def _past_loans(spec: LoanOutcomes, pool: pd.DataFrame, findings: list[Finding]) -> tuple[pd.DataFrame, np.ndarray]:
-    table, problems, columns = read_table(spec), Problems(), {}
+    table = read_table(spec)
+    problems = Problems()
+    columns = {}
     with problems.gather():
         outcome = _yes_or_no(table, spec.outcome_column)
     for name in pool:
@@ -146,7 +157,9 @@ def _unlike_the_past(segment: Segment, pool: pd.DataFrame, past: pd.DataFrame, f
     findings = []
     for name in pool:
         if pd.api.types.is_numeric_dtype(pool[name]):
-            low, high, mean = past[name].min(), past[name].max(), segment.mean(pool[name])
+            low = past[name].min()
+            high = past[name].max()
+            mean = segment.mean(pool[name])
             unseen = ~pool[name].between(low, high)
             if not low <= mean <= high:
                 raise InputError(
@@ -210,7 +223,8 @@ def _fit(design: np.ndarray, defaulted: np.ndarray, place: str) -> pd.DataFrame:
 
 def area_under_curve(probabilities: np.ndarray, defaulted: np.ndarray) -> float:
     """The chance that a loan that defaulted scores worse than one that did not; a tie counts as half."""
-    ranks, bad = pd.Series(probabilities).rank().to_numpy(), defaulted.sum()
+    ranks = pd.Series(probabilities).rank().to_numpy()
+    bad = defaulted.sum()
     return float((ranks @ defaulted - bad * (bad + 1) / 2) / (bad * (len(defaulted) - bad)))
 
 
@@ -230,7 +244,8 @@ def performance(probabilities: np.ndarray, defaulted: np.ndarray) -> dict[str, p
 
 def _held_out_auc(design: np.ndarray, defaulted: np.ndarray) -> dict[str, float] | None:
     """Scores each half of the loans by a fit on the other half. None if a half is too thin to fit."""
-    half, probabilities = np.zeros(len(defaulted), bool), np.empty(len(defaulted))
+    half = np.zeros(len(defaulted), bool)
+    probabilities = np.empty(len(defaulted))
     half[np.argsort(defaulted, kind="stable")[::2]] = True
     try:
         for fitted in (half, ~half):

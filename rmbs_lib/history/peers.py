@@ -15,6 +15,7 @@ _ROUTE = "peer deals"
 
 
 def typed_or_from_peers(spec: Derived) -> BaseCase:
+    """The base case that has no route through data: its `value`, or else the peers' weighted mean."""
     if spec.value is not None:
         return BaseCase.typed(spec.value)
     mean = np.average([peer.rate for peer in spec.peers], weights=[peer.weight for peer in spec.peers])

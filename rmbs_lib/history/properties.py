@@ -23,7 +23,9 @@ def index_factors(
     `dates` replaces the dates of the original values, and may be for just some of the properties.
     """
     dates = valuation_dates(pool) if dates is None else dates
-    start, end, cut_off = series.index[0], series.index[-1], pd.Timestamp(pool.cut_off_date)
+    start = series.index[0]
+    end = series.index[-1]
+    cut_off = pd.Timestamp(pool.cut_off_date)
     if start >= cut_off:
         raise InputError(
             f"{name}: starts in {start:%B %Y}, after the cut-off. Give an index that covers the loans' past."

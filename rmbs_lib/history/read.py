@@ -158,6 +158,3 @@ def _checked(triangle: Triangle, recoveries: bool) -> Triangle:
         )
         findings.append(Finding("warning", "curve_falls", message))
     return replace(triangle, cumulative=grid.clip(upper=1) if triangle.is_rate else grid, findings=tuple(findings))
-
-
-read_triangle = read_vintages

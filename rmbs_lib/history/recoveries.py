@@ -21,6 +21,7 @@ from .vintages import analyse
 
 
 def derive_recovery_rate(segment: Segment, spec: RecoveryRate) -> BaseCase:
+    """The recovery rate by the route that `spec` gives, after physical risk and guarantees."""
     if spec.fundamental:
         case, by_loan = _fundamental(segment, spec.fundamental)
     else:
@@ -30,9 +31,10 @@ def derive_recovery_rate(segment: Segment, spec: RecoveryRate) -> BaseCase:
         case, by_loan = _after_physical_risk(case, by_loan, segment, spec.physical_risk)
     for number, guarantee in enumerate(spec.guarantees):
         case, by_loan = _after_guarantee(case, by_loan, segment, guarantee, number)
-    for name, words in (("physical_risk", "physical risk"), ("guarantees", "guarantees")):
-        if getattr(spec, name):
-            case = case.noting(*unjustified(segment.deal, name, f"The adjustment of {segment.name} for {words}"))
+    for name, adjustment in {"physical_risk": spec.physical_risk, "guarantees": spec.guarantees}.items():
+        if adjustment:
+            label = f"The adjustment of {segment.name} for {name.replace('_', ' ')}"
+            case = case.noting(*unjustified(segment.deal, name, label))
     if spec.vintages and spec.guarantees:
         message = f"{segment.name} adds guarantees to a history. They count twice if it includes their claims."
         case = case.noting(Finding("note", "guarantees_and_history", message))
@@ -59,7 +61,8 @@ def _from_vintages(segment: Segment, spec: RecoveryVintages) -> BaseCase:
     table = pd.DataFrame({"cumulative": average, "share": timing}, years)
     label = f"Average cohort, {curves.horizon / 12:.1f} years after default"
     step = Step(label, analysis.lifetime_rate, "recovery_cohorts" if spec.picks_cohorts else None)
-    route, shares = f"recovery vintages, {spec.method} method", tuple(timing.tolist())
+    route = f"recovery vintages, {spec.method} method"
+    shares = tuple(timing.tolist())
     return BaseCase(route, (step,), analysis.findings, shares, analysis.parameters, {"timing": table}, analysis)
 
 
@@ -76,10 +79,10 @@ def _fundamental(segment: Segment, spec: Fundamental) -> tuple[BaseCase, np.ndar
 
     prices = values * (1 - decline)
     by_loan = recovered(prices, spec.variable_cost, spec.fixed_cost)
-    if unvalued := int(np.isnan(by_loan[segment.inside]).sum()):
+    if (unvalued := np.isnan(by_loan) & segment.inside).any():
         raise InputError(
-            f"{segment.where('fundamental')} needs a value for every property, and {unvalued:,} loans lack one. "
-            "Complete the tape, or use another route."
+            f"{segment.where('fundamental')} needs a value for every property, and has none for "
+            f"{pool.in_words(unvalued)}. Complete the tape, or use another route."
         )
     indexed = "indexed" if spec.house_prices or spec.regional_house_prices else "latest"
     steps = (
@@ -103,7 +106,8 @@ def _fundamental(segment: Segment, spec: Fundamental) -> tuple[BaseCase, np.ndar
 def _indexed_values(segment: Segment, spec: Fundamental) -> tuple[np.ndarray, list[Finding]]:
     """Each property's latest valuation, moved with house prices from its date to the cut-off."""
     pool = segment.deal.pool
-    homes, revalued = pool.properties, pool.properties["current_value"] > 0
+    homes = pool.properties
+    revalued = pool.properties["current_value"] > 0
     values = homes["current_value"].where(revalued, homes["original_value"]).to_numpy(float, copy=True)
     # A current value with no date is taken as today's, so that it gets no growth that it may already include.
     dates = (

@@ -17,7 +17,9 @@ GROUPS = 20  # loans are scheduled in at most this many groups of similar probab
 
 
 def from_score_bands(segment: Segment, spec: ScoreBands, cpr: float) -> BaseCase:
-    rates, rows = np.full(len(segment.loans), np.nan), []
+    """The lifetime default rate, with each loan at the rate of the first band that its score meets."""
+    rates = np.full(len(segment.loans), np.nan)
+    rows = []
     for number, band in enumerate(spec.bands):
         place = segment.where("score_bands", "bands", number)
         inside = select(segment.loans, {spec.column: band.score}, place) & np.isnan(rates)
@@ -27,7 +29,7 @@ def from_score_bands(segment: Segment, spec: ScoreBands, cpr: float) -> BaseCase
         if spec.unscored is None:
             raise InputError(
                 f"{segment.where('score_bands')} has no band for the {spec.column} of "
-                f"{np.isnan(rates[segment.inside]).sum():,} loans ({unscored:.1%} of the balance). "
+                f"{segment.deal.pool.in_words(np.isnan(rates) & segment.inside)}. "
                 "Widen the bands, or give those loans a default rate with unscored."
             )
         rates[np.isnan(rates)] = spec.unscored
@@ -43,6 +45,7 @@ def _describe(band: ScoreBand) -> str:
 
 
 def from_scoring_model(segment: Segment, spec: ScoringModel, cpr: float) -> BaseCase:
+    """The lifetime default rate, with each loan at the probability that a logistic model gives it."""
     from .logistic import scored
 
     scores = scored(segment, spec)

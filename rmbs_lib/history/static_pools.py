@@ -9,6 +9,7 @@ import pandas as pd
 
 from rmbs_lib.errors import Finding, InputError, Problems, listed
 from rmbs_lib.files.dates import by_format
+from rmbs_lib.files.numerals import numeral
 from rmbs_lib.files.values import as_fractions, first_rows, says_percent
 from rmbs_lib.schema.history import MONTHS_IN, VintageLayout
 
@@ -117,7 +118,8 @@ def _without_summaries(table: pd.DataFrame, name: str, notes: list[str]) -> tupl
 
 def _relative_scale(cells: Cells, name: str, notes: list[str], doubts: list[Finding]) -> float:
     """The unit of the amounts over that of the volumes, where one is in thousands or millions."""
-    amounts, volumes = headers.scale_of(cells.value_header), headers.scale_of(cells.volume_header)
+    amounts = headers.scale_of(cells.value_header)
+    volumes = headers.scale_of(cells.volume_header)
     if amounts and volumes:
         if amounts != volumes:
             notes.append(f"As it states, its amounts are in units of {amounts:,.0f} and its volumes of {volumes:,.0f}.")
@@ -140,7 +142,9 @@ def _cohort(text: str, spec: VintageLayout) -> str:
     date = by_format(text, spec.date_format) if spec.date_format else None
     if date:
         return f"{date.first:%Y-%m}" if date.first.day == 1 else date.first.isoformat()
-    return re.sub(r"(?<=^\d{4})[.,]0+$", "", text)
+    year = numeral(text)  # a spreadsheet may show a year as 2,019 or 2019.00
+    years = [number for number in (year.with_point, year.with_comma) if number in range(1900, 2100)]
+    return f"{years[0]:.0f}" if years and not year.percent else text
 
 
 def _oldest_first(cohorts: list[str], spec: VintageLayout) -> list[str]:
@@ -215,7 +219,8 @@ def _unit_from_diagonal(ages: np.ndarray, starts: np.ndarray) -> int | None:
 
 def _unit(table: pd.DataFrame, header: str, spec: VintageLayout, name: str) -> str:
     """The unit of the numbers that have no % sign."""
-    bare, signed = table[~table["percent"] & (table["value"] != 0)], table["percent"].any()
+    bare = table[~table["percent"] & (table["value"] != 0)]
+    signed = table["percent"].any()
     if spec.unit == "amount" and signed:
         raise InputError(
             f"{name}: has percentages on {_rows(table[table['percent']])}. Remove `unit`, or correct them."

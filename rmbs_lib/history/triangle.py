@@ -26,7 +26,8 @@ def scheduled_share(amortisation: Amortisation | None, months: ArrayLike) -> np.
     if amortisation is None:
         return np.ones_like(age)
     if amortisation.years:
-        term, growth = 12 * amortisation.years, 1 + (amortisation.rate or 0) / 12
+        term = 12 * amortisation.years
+        growth = 1 + (amortisation.rate or 0) / 12
         repaid = age / term if growth == 1 else (growth**age - 1) / (growth**term - 1)
         share = np.where(age < term, 1 - repaid * (1 - amortisation.interest_only), 0)
     else:

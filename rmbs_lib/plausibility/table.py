@@ -152,7 +152,7 @@ _RATES = (
           "It may hold fractions, read as percentages, or shifts, read as levels: see `unit` and `values`."),
     Check("stale_history", market.history_ages, "ends in {detail}, {number} months before cut-off",
           "The history may be stale. Bring it up to date."),
-    Check("stale_vintages", assumptions.vintage_ages, "were last observed {number} months before cut-off",
+    Check("stale_vintages", assumptions.vintage_ages, "end {number} months before the date of the pool",
           "The history may be stale, or its ages be read in the wrong unit: see `age_unit`."),
     Check("history_against_index", market.history_over_index,
           "ends at {detail}, which is {percent} away from the index at cut-off",

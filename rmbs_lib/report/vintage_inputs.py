@@ -55,7 +55,8 @@ def inputs(
     """`vintage_file` is a path, or a mapping with the keys that a deal file takes under `vintages`."""
     typed = {"method": method, "seasoning_years": seasoning_years, "horizon_years": horizon_years}
     typed = {key: value for key, value in typed.items() if value is not None}
-    label, analysis = "", None
+    label = ""
+    analysis = None
     if vintage_file:
         keys = vintage_file if isinstance(vintage_file, Mapping) else {"file": Path(vintage_file).expanduser()}
         spec: Vintages = checked(DefaultVintages, {**keys, **typed})
@@ -73,7 +74,8 @@ def inputs(
     own = {"file": spec.file, "method": spec.method, "horizon_years": spec.horizon_years}
     own["seasoning_years"] = spec.seasoning_years if isinstance(spec, DefaultVintages) else None
     chosen = checked(DefaultVintages, own | typed)
-    seasoning, horizon = chosen.seasoning_years, chosen.horizon_years
+    seasoning = chosen.seasoning_years
+    horizon = chosen.horizon_years
     if analysis:
         seasoning = analysis.seasoning / 12 if seasoning is None else seasoning
         horizon = horizon or analysis.curves.horizon / 12

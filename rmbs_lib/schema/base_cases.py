@@ -66,12 +66,16 @@ class Delinquencies(DatedSeries):
 
 
 class ScoreBand(Model):
+    """A range of scores, and its loans' default probability."""
+
     score: Range
     default_rate: Cost
     name: Name | None = None
 
 
 class ScoreBands(Model):
+    """Default probabilities over a span, by bands of one column of the pool."""
+
     bands: Annotated[tuple[ScoreBand, ...], Field(min_length=1)]  # a loan takes the first that it meets
     over: Span
     column: Name = "score"
@@ -103,6 +107,8 @@ class ScoringModel(Model):
 
 
 class Peer(Model):
+    """A comparable deal and its base case."""
+
     name: Name
     rate: Share
     weight: Number = 1.0
@@ -119,6 +125,8 @@ class Adjustments(Model):
 
 
 class EnergyEfficiency(Model):
+    """Fewer defaults for a pool with more efficient homes than the market has."""
+
     market_share: Share  # of homes with these labels
     reduction: Share  # how much less often their loans default
     labels: Annotated[Many[Annotated[str, one_of(*"ABCDEFG")]], Field(min_length=1)] = ("A", "B")
@@ -144,6 +152,8 @@ class Derived(Model):
 
 
 class DefaultRate(Derived):
+    """The way to a lifetime default rate, and the adjustments to it."""
+
     routes = ("value", "vintages", "marginal_rate", "delinquencies", "score_bands", "scoring_model")
 
     vintages: DefaultVintages | None = None
@@ -176,6 +186,8 @@ class Fundamental(Model):
 
 
 class PhysicalRisk(Model):
+    """The recoveries that floods and other hazards put at risk, by region."""
+
     regions: dict[str, Share]  # the share of a loan's recovery that is at risk
     insured: Share = 0.0  # of that risk
 
@@ -197,6 +209,8 @@ class Guarantee(Model):
 
 
 class RecoveryRate(Derived):
+    """The way to a recovery rate, and the adjustments to it."""
+
     routes = ("value", "vintages", "fundamental")
 
     vintages: RecoveryVintages | None = None
@@ -206,10 +220,14 @@ class RecoveryRate(Derived):
 
 
 class PrepaymentHistory(DatedSeries):
+    """The lender's prepayment rates, by date."""
+
     measure: Annotated[str, one_of("cpr", "smm")] | None = None  # yearly or monthly rates
 
 
 class PrepaymentRate(Derived):
+    """The way to a constant yearly prepayment rate (CPR)."""
+
     routes = ("value", "history")
 
     history: PrepaymentHistory | None = None

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from rmbs_lib import InputError
+from rmbs_lib import InputError, rate
 from rmbs_lib.cashflow.case import Case, CdrTiming, recovery_after
 from rmbs_lib.cashflow.engine import project
 from rmbs_lib.history import base_cases, judgement
@@ -104,7 +104,7 @@ def test_score_bands(default_rate):
 
 def test_a_loan_in_no_band_needs_a_rate(default_rate):
     spec, loans = BANDS | {"over": "lifetime"}, ({}, {"RREC17": 80_000})
-    with pytest.raises(InputError, match=r"no band for the original_ltv of 1 loans \(50\.0%"):
+    with pytest.raises(InputError, match=r"no band for the original_ltv of 1 loan \(50\.0%"):
         default_rate({"score_bands": spec}, *loans)
     assert default_rate({"score_bands": spec | {"unscored": "2%"}}, *loans).value == pytest.approx(0.012)
 
@@ -193,6 +193,22 @@ def test_a_history_at_a_constant_rate_gives_that_rate_back(make, method, years, 
     assert base_cases.base_default_rate(deal, derived, keys).value == pytest.approx(typed.value, rel=0.015)
     for cpr in (0, 0.1):
         assert base_cases.annual_default_rate(deal, derived.vintages, keys, cpr).value == pytest.approx(0.006, rel=0.01)
+
+
+@pytest.mark.parametrize("amortises", [False, True])
+def test_the_other_methodologies_do_not_depend_on_the_historys_length_either(make, amortises):
+    implied = []
+    for years in (4, 24):
+        spec, files = at_a_constant_rate(years, amortises)
+        dbrs = {"parameters_from": "PT", "benchmark_default_rate": "1%", "vintages": spec}
+        declines = {"AAA": "40%", "B": "10%"}
+        creditreform = {"annual_default_rate": {"vintages": spec}, "house_price_declines": declines}
+        deal = make(ANNUITY, files=files, dbrs=dbrs, creditreform=creditreform | {"prepayment_rate": "7%"})
+        results = rate(deal.change({"scope": None}))
+        annual = next(case for case in results.creditreform.base_cases.values() if case.vintages)
+        assert annual.value == pytest.approx(0.006, rel=0.01)
+        implied.append(results.dbrs.vintages.rebased_rate)
+    assert implied[0] == pytest.approx(implied[1], rel=0.002)
 
 
 def test_the_curves_stop_at_the_average_life_if_asked(default_rate):

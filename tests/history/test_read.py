@@ -37,6 +37,10 @@ LAYOUTS = {
     "youngest first": ("cohort,12m,24m,36m\n2022,0%,,\n2021,2%,5%,n/a\n2020,1%,3%,4%\n", {}),
     "zeros for the future": ("cohort,y1,y2,y3\n2020,1%,3%,4%\n2021,2%,5%,0\n2022,0%,0,0\n", {}),
     "carried forward": ("cohort,y1,y2,y3\n2020,1%,3%,4%\n2021,2%,5%,5%\n2022,0%,0%,0%\n", {}),
+    "years with separators": (
+        WIDE.replace("\n20", '\n"2,0').replace("20,", '20",').replace("21,", '21",').replace("22,", '22",'),
+        {},
+    ),
     "cohort last": ("y3,y2,y1,cohort\n4%,3%,1%,2020\n,5%,2%,2021\n,,0%,2022\n", {}),
     "with the origin": ("cohort,0,12,24,36\n2020,0,1%,3%,4%\n2021,0,2%,5%,\n2022,0,0,,\n", {}),
     "continental": ("Kohorte;Q4;Q8;Q12\n2020;1,0 %;3,0 %;4,0 %\n2021;2,0 %;5,0 %;\n2022;0,0 %;;\n", {}),
