@@ -75,6 +75,14 @@ def describe_collateral(
     words = "A borrower's loans with the same valuation and region are taken to share one property."
     unnamed = log.gaps("property_id", np.where(get(frame, "property_id")[main] < 0, np.nan, 0))
     log.filled("property_id", unnamed & ~unsecured, words, "note")
+    if unnamed.any():
+        homes = pd.Series(main_property).groupby(loans["borrower"]).transform("nunique").to_numpy()
+        has_outside_debt = outside.by_loan["prior_balance"] + outside.by_loan["pari_passu_balance"] > 0
+        message = (
+            "There is debt ahead or alongside, but no property id, for {loans} whose borrower has loans with other "
+            "valuations. They are taken as on other homes; if they are not, that debt may count twice."
+        )
+        log.flag("warning", "ranks_disagree", unnamed & has_outside_debt & (homes > 1), message, "property_id")
 
     region = get(frame, "region")[described]
     properties = {

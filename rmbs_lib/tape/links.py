@@ -119,8 +119,9 @@ def _with_whole_values(
         parts[name] = get(frame if name in frame else owed, name)
     for name in VALUED:
         parts[name] = get(frame, name) / rate
-    gaps = {"lien": 1, "prior_balance": 0, "pari_passu_balance": 0, "original_balance": parts["balance"]}
+    gaps = {"prior_balance": 0, "pari_passu_balance": 0, "original_balance": parts["balance"]}
     parts = parts.fillna(gaps)
+    parts["lien"] = parts["lien"].fillna(parts.groupby("home")["prior_balance"].rank(method="dense"))
     pairs = parts.drop_duplicates(["loan_id", "home"])
     # The LTV of a loan on several homes says nothing about any one of them.
     entangled = pairs["home"][pairs["loan_id"].duplicated(keep=False)]

@@ -26,8 +26,8 @@ def whole_values(parts: pd.DataFrame) -> tuple[dict[str, pd.Series], pd.Series]:
     wholes = {}
     in_doubt = pd.Series(False, parts.index)
     for (name, homes), other in zip(evidence.items(), reversed(evidence.values()), strict=True):
-        # With no LTV of its own, a valuation is read like the other, or else by its proportions.
-        shared = homes["shared"].fillna(other["shared"]).fillna(homes["pro_rata"]).astype(bool)
+        # With no LTV of its own, a valuation is read like the other.
+        shared = homes["shared"].fillna(other["shared"]).fillna(False).astype(bool)
         on_part = parts["home"].isin(shared.index[shared])
         wholes[name] = parts["home"].map(homes["total"])[on_part]
         in_doubt |= parts["home"].isin(homes.index[homes["in_doubt"]])
@@ -35,7 +35,7 @@ def whole_values(parts: pd.DataFrame) -> tuple[dict[str, pd.Series], pd.Series]:
 
 
 def _evidence(parts: pd.DataFrame) -> pd.DataFrame:
-    """By home: the `total` of its parts' values, and whether they are `shared` by the LTV (NA without one)."""
+    """By home: the `total` of its parts' values, and whether they are `shared` (NA if nothing tells)."""
     parts = parts[parts["value"].notna()]
     home, value, debt, ltv = (parts[name] for name in ("home", "value", "debt", "ltv"))
     debts = _debts(parts)
@@ -58,11 +58,12 @@ def _evidence(parts: pd.DataFrame) -> pd.DataFrame:
     clearly_shared = fits & ~either
     clearly_by_part = (by_part <= CLOSE) & (by_part + ROUNDING < np.minimum(as_shares, as_whole))
     shared = clearly_shared if clearly_by_part.sum() > clearly_shared.sum() else fits
+    # Unequal values in proportion to the balances are shares too, even if the LTV holds debt that the tape omits.
+    pro_rata = ~equal & (ltvs.max() - ltvs.min() <= ROUNDING * ltvs.max()) & ~(as_whole <= CLOSE)
     return pd.DataFrame(
         {
             "total": values.sum(),
-            "shared": shared.astype("boolean").mask(as_shares.isna()),
-            "pro_rata": ~equal & (ltvs.max() - ltvs.min() <= ROUNDING * ltvs.max()),
+            "shared": (shared | pro_rata).astype("boolean").mask(as_shares.isna() & ~pro_rata),
             "in_doubt": either & (clearly_shared.any() == clearly_by_part.any()),
         }
     )

@@ -68,6 +68,16 @@ def test_what_other_lenders_hold_is_outside_the_pool():
         assert pool.borrowers["prior_balance"].item() == 60_000
 
 
+def test_ranks_that_no_property_id_ties_together_are_doubted():
+    tape = rows(part(60, RREC17=75), part(40, 2, RREL31=60, RREC17=50)).drop(columns="RREC4")
+    assert found(pool_of(tape), "ranks_disagree", "property_id")[0].rows == (3,)
+
+
+@pytest.mark.parametrize("date", ["9999-12-31", "31/12/9999", "99991231", "0001-01-01", "0000-00-00", "2958465"])
+def test_a_placeholder_date_is_named(date):
+    assert "placeholder" in problems_of(rows({}, {"RREL24": date}))[0]
+
+
 def test_a_loan_with_debt_ahead_and_no_lien_is_junior():
     assert pool_of(rows({"RREL31": "30000"}, {"RREL31": "0"})).loans["lien"].tolist() == [2, 1]
 
@@ -91,6 +101,7 @@ def home(name, *parts):
         [(90, 112.5, 80), (10, 12.5, 80)],
         [(70, 62.5, 80), (30, 62.5, 80)],  # shared evenly
         [(90, 112.5, "ND"), (10, 12.5, "ND")],
+        [(45, 112.5, 80), (5, 12.5, 80)],  # the LTV holds debt that the tape omits
         [(50, 125, 80), (50, 125, 80)],
         [(55, 125, 44), (45, 125, 36)],  # an LTV for each part
         [(90, 125, 80), (10, 140, 71.43)],  # valued again for a further advance

@@ -177,8 +177,11 @@ def test_each_debt_and_each_home_counts_once(write, deals):
     assert warnings <= {"granularity", "property_of_several_borrowers"}
 
 
-@pytest.mark.parametrize(("write", "column"), [(esma, "RREC16"), (esma, "RREC17"), (boe, "AR135"), (ecb, "AR136")])
-def test_a_missing_ltv_or_value_follows_from_all_the_debt(write, column):
+@pytest.mark.parametrize(
+    ("write", "column"),
+    [(esma, "RREC16"), (esma, "RREC17"), (esma, "RREC8"), (boe, "AR135"), (ecb, "AR136"), (ecb, "AR84")],
+)
+def test_a_missing_ltv_value_or_lien_follows_from_all_the_debt(write, column):
     pool = pool_of(write(facts()).drop(columns=column), country="PT", currency="EUR")
     assert pool.loans[["original_ltv", "current_ltv"]].to_numpy() == pytest.approx(0.8)
     assert borrowers(pool) == pytest.approx(np.array(list(BY_HAND.values())))
