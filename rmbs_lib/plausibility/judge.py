@@ -14,9 +14,10 @@ from pydantic import PlainValidator, create_model
 from rmbs_lib.cashflow.waterfall.record import CashFlows
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import Finding, InputError, listed
-from rmbs_lib.files.document import Document
+from rmbs_lib.files.document import read_document
+from rmbs_lib.resources import PARAMETERS
 from rmbs_lib.schema.fields import Share, parse_rate
-from rmbs_lib.schema.parameters import Overridable, Values, load_parameters
+from rmbs_lib.schema.parameters import Values
 
 from .inputs import Inputs, Reading
 from .reported import Reported
@@ -144,4 +145,10 @@ def _bounds(deal: Deal) -> dict[str, Any]:
 
 @cache
 def _shipped_bounds(country: str) -> dict[str, Any]:
-    return vars(load_parameters(bounds_type(), Overridable(), country, Document(Path(), {})).values)
+    """Read without `bounds_type`, which takes longer to build than all the checks take to run."""
+    written: dict[str, Any] = {}
+    for file in (PARAMETERS / "checks" / "common.yaml", PARAMETERS / "checks" / f"{country}.yaml"):
+        if file.is_file():
+            written |= {name: entry["value"] for name, entry in read_document(file).data.items() if name != "format"}
+    token_share = parse_rate(written.pop("token_share"))
+    return {name: _range(ends) for name, ends in written.items()} | {"token_share": token_share}

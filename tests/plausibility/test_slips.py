@@ -370,3 +370,11 @@ def test_a_placeholder_date_on_a_tape_is_named_as_one(tmp_path, filler):
 def test_other_text_is_still_no_date(tmp_path):
     with pytest.raises(InputError, match="RREL24 is not a date"):
         make_deal(tmp_path, [loan(), loan(RREL24="2027-02-29")])
+
+
+def test_a_file_of_bounds_changes_only_those_that_it_names(tmp_path):
+    own = "notes_against_pool: {value: [80%, none], source: Our desk, status: assumed}\n"
+    (tmp_path / "bounds.yaml").write_text(own, encoding="utf-8")
+    slipped = {"notes.A.balance": "68%", "notes.D.margin": "-3%"}
+    deal = example(PT).change(slipped | {"checks.parameters_from": str(tmp_path / "bounds.yaml")})
+    assert {code for code, _ in drawn(deal)} == {"own_bounds", "note_margin", "senior_over_junior"}
