@@ -118,7 +118,7 @@ def rebasing(found: Review | None) -> Html | None:
         return rates
     closing, tape, used = (percent(distressed[key]) for key in ("at_closing", "tape", "used"))
     how = f"held at {used}, as at closing" if used == closing else f"taken as {used}, against {closing} at closing"
-    return stack(rates, say(f"Scope's distressed default rate is {how}. Today's tape gives {tape}."))
+    return stack(rates, say(f"Scope's distressed default rate is {how}. Today's pool gives {tape}."))
 
 
 def ratings(results: Results, found: Review | None) -> Html | None:

@@ -185,7 +185,7 @@ def test_the_assumed_spreads_are_tested_with_the_other_assumptions(tmp_path):
 
 def test_the_tables_are_an_input_that_saving_and_comparing_follow(tmp_path):
     deal = load_deal(EXAMPLE).change({"payment_frequency": "annual"})
-    assert list(deal.hashes) == ["deal.yaml", "investor_report.csv"]
+    assert list(deal.hashes) == ["deal.yaml", "investor_report.csv", "(changes)"]
     saved = load_deal(save_deal(deal.change({"pool.rate": "4%"}), tmp_path / "deal.yaml"))
     assert mean(saved, "rate") == approx(0.04)
     assert "pool.rate" in repr(compare(deal, saved))

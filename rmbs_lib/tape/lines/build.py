@@ -214,8 +214,8 @@ def _pool_findings(pool: Pool, section: SummaryPool, figures: dict[str, Figure],
     findings = []
     if "original_ltv" not in figures:
         message = (
-            "No original LTV is given, so the current LTV stands in for it. Repayments and rising prices make it the "
-            "lower of the two, which flatters default rates."
+            "No original LTV is given, so the current LTV stands in for it. Repayments and rising prices usually "
+            "make it the lower of the two, which flatters default rates."
         )
         findings.append(Finding("warning", "current_ltv_stands_in", message, "original_ltv"))
     if (left_out := section.balance - pool.balance) > 0.5:

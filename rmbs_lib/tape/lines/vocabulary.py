@@ -147,9 +147,9 @@ def says_unknown(label: str) -> bool:
     return is_blank(label) or re.match(r"unknown|unspecified|not (given|known|specified)", words_of(label)) is not None
 
 
-def says_only_fixed(label: str) -> bool:
+def says_only_fixed(label: object) -> bool:
     """Whether an interest rate type is "Fixed", which leaves open for how long."""
-    return re.fullmatch(r"fixed( interest)?( rate)?( loans?| mortgages?)?", words_of(label)) is not None
+    return re.fullmatch(r"fixed( interest)?( rate)?( loans?| mortgages?)?", words_of(str(label))) is not None
 
 
 def code_of(name: str, label: str) -> str | None:
@@ -168,4 +168,4 @@ def choices(name: str) -> list[str]:
     """The codes that a field takes."""
     if name in _FLAGS:
         return list(_YES_OR_NO)
-    return list(FIELDS[name].codes or _WORDS.get(name, ()))
+    return list(FIELDS[name].codes or _WORDS.get(name, {}))
