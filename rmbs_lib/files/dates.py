@@ -64,7 +64,6 @@ def readings(text: str, latest_year: int = 2069) -> dict[str, Period]:
     return found
 
 
-<<<<<<< Updated upstream
 def is_placeholder(text: str) -> bool:
     """Whether `text` would be a date but for its year, as 9999-12-31 is, or is a filler such as 0000-00-00."""
     digits = re.sub(r"[-/. ]", "", text)
@@ -72,16 +71,6 @@ def is_placeholder(text: str) -> bool:
         return True
     in_range = re.sub(r"(?<![0-9])[0-9]{4}(?![0-9])|^[0-9]{4}(?=[0-9]{4}$)", "2001", text, count=1)
     return len(text) > 4 and not readings(text) and bool(readings(in_range))
-=======
-def is_out_of_range(text: str) -> bool:
-    """Whether text that is no date would be one but for its year, as 9999-12-31 and 00/00/0000 would."""
-    if re.fullmatch(r"0+([-/.]0+){2}|2958465", text):  # the second is a spreadsheet's last day
-        return True
-    year = re.search(r"(?<![0-9])[0-9]{4}(?=[0-9]{4}$|[^0-9]|$)", text)
-    if year is None or year[0] == text or 1800 <= int(year[0]) <= 2200:
-        return False
-    return bool(readings(f"{text[: year.start()]}2000{text[year.end() :]}"))
->>>>>>> Stashed changes
 
 
 def by_format(text: str, date_format: str, latest_year: int = 2069) -> Period | None:

@@ -16,11 +16,7 @@ import pyarrow.compute as pc
 
 from rmbs_lib.errors import InputError, listed
 
-<<<<<<< Updated upstream
 from .dates import ORDERS, Period, by_format, is_placeholder, order_of, readings
-=======
-from .dates import ORDERS, Period, by_format, is_out_of_range, order_of, readings
->>>>>>> Stashed changes
 from .numerals import numeral
 from .text import NO_VALUE, SPACES, shown
 
@@ -313,18 +309,10 @@ def _periods(column: Column, latest_year: int, usual_order: str | None) -> list[
     unreadable = ~column.blank & (
         np.array([not options for options in found], bool) | (bare & (~bare & ~column.blank).any())
     )
-<<<<<<< Updated upstream
     column.refuse(
         np.array([bad and is_placeholder(cell) for bad, cell in zip(unreadable, cells, strict=True)], bool),
         "has a year outside 1800 to 2200",
         "Correct it, or leave the cell empty if it is a placeholder for no date.",
-=======
-    out_of_range = [bad and is_out_of_range(cell) for cell, bad in zip(cells, unreadable, strict=True)]
-    column.refuse(
-        np.array(out_of_range, bool),
-        "has a year outside 1800 to 2200",
-        "If it is a placeholder for no date, leave the cell empty; otherwise correct it.",
->>>>>>> Stashed changes
     )
     column.refuse(unreadable, "is not a date", "Write it as 2026-09-30, or set `date_format`.")
 
