@@ -45,7 +45,8 @@ def aged_tape(deal: Deal, months: int, lots: Sequence[Lot]) -> tuple[pd.DataFram
 
 def _aged(deal: Deal, months: int, lot: Lot, kept: list[str]) -> pd.DataFrame:
     """A row for each loan and property of one lot. `scale` turns its amounts into the lot's, in the loan's currency."""
-    pool, loans = deal.pool, deal.pool.loans
+    pool = deal.pool
+    loans = deal.pool.loans
     age = months - (lot.bought_after or 0)
     balance, rate = _scheduled(deal, age, months)
     table = loans[[name for name in loans if name in FIELDS and name != "current_ltv"]]
@@ -95,7 +96,8 @@ def _bought_later(deal: Deal, table: pd.DataFrame, months: int) -> pd.DataFrame:
 
 def _scheduled(deal: Deal, age: int, months: int) -> tuple[np.ndarray, np.ndarray]:
     """Each loan's balance `age` months after its purchase, which is `months` after cut-off, and its yearly rate."""
-    loans, fixed_for = deal.pool.loans, fixed_months(deal)
+    loans = deal.pool.loans
+    fixed_for = fixed_months(deal)
     rules = {name: column.to_numpy() for name, column in floating_terms(deal, fixed_for).items()}
     current = loans["rate"].to_numpy()
     remaining = loans["remaining_months"].to_numpy(np.int64)
@@ -118,7 +120,8 @@ def _scheduled(deal: Deal, age: int, months: int) -> tuple[np.ndarray, np.ndarra
 def _rate_terms(deal: Deal, months: int) -> dict[str, Any]:
     loans = deal.pool.loans
     columns = {f"revision_date_{n}": _dates(deal, loans[f"revision_months_{n}"]) for n in _REVISIONS}
-    index, revised = loans["rate_index"].astype(object), loans["revised_index"].astype(object)
+    index = loans["rate_index"].astype(object)
+    revised = loans["revised_index"].astype(object)
     fixed_first = loans["rate_type"].isin(["FLCF", "FXPR"])
     margins = {n: loans[f"revision_margin_{n}"].notna() for n in _REVISIONS}
     passed = np.any([margins[n] & loans[f"revision_months_{n}"].between(0, months - 1) for n in _REVISIONS], axis=0)
@@ -145,11 +148,13 @@ def _as_esma(table: pd.DataFrame, scale: pd.Series, kept: list[str]) -> tuple[pd
     for name, field in FIELDS.items():
         if name not in table or table[name].isna().all():
             continue
-        values, header = table[name], esma[name].column[0] if name in esma else name
+        values = table[name]
+        header = esma[name].column[0] if name in esma else name
         if field.kind == "money":
             values = (values * scale).round(8)
         elif field.kind in ("rate", "ratio"):
-            values, fields[name] = (values * 100).round(12), {"unit": "percent"}
+            values = (values * 100).round(12)
+            fields[name] = {"unit": "percent"}
         elif field.kind == "flag":
             values = values.map({True: "Y", False: "N"})
         if name in RANKED:

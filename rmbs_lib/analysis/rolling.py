@@ -45,7 +45,8 @@ class Rolled(Shown):
             verdict = (
                 f"Restarted from there, its cash flows differ by up to {terms.currency} {self.difference:,.2f}. A tape "
                 "does not carry arrears that will cure, margin compression or a basis stress under way, the margin "
-                "of a loan that is at its cap or floor or between resets, nor the first pool, which later purchases copied."
+                "of a loan that is at its cap or floor or between resets, nor the first pool, which later "
+                "purchases copy."
             )
         return [f"{terms.name} is rolled forward to {terms.cut_off_date}. {verdict}"]
 
@@ -67,17 +68,18 @@ def roll_forward(
     if deal.pool.lines is not None:
         raise InputError(f"{deal.path.name}: has no tape, so there are no loans to age. Write its `state` by hand.")
     case = _case(cdr, recovery_rate, cpr, recovery_lag)
-    flows, folder = project(deal, case), Path(folder).expanduser().absolute()
-    place = _place(deal, flows, date)
+    flows = project(deal, case)
+    folder = Path(folder).expanduser().absolute()
+    row = _row_of(deal, flows, date)
     if clashes := [name for name in _FILES if (folder / name).resolve() in {file.resolve() for file in deal.files}]:
         raise InputError(f"{folder}: holds the deal's own {clashes[0]}. Give another folder.")
-    months = int(flows.calendar.collected[place])
-    lots, monthly = _lots(deal, case, flows, place)
+    months = int(flows.calendar.collected[row])
+    lots, monthly = _lots(deal, case, flows, row)
     tape, layout = aged_tape(deal, months, lots)
 
     data = relocated(deal, folder) | {"tape": {"loans": _FILES[1], "layout": _FILES[2]}}
     data["cut_off_date"] = add_months(deal.terms.cut_off_date, months)
-    data["state"] = _state(deal, flows, place) | _still_to_come(deal, case, monthly, months)
+    data["state"] = _state(deal, flows, row) | _still_to_come(deal, case, monthly, months)
     data |= _events(deal, data, months)
     if deal.terms.state is None and deal.terms.methodologies and not deal.changes and deal.frame is None:
         data["monitoring"] = {"original": name_from(folder, deal.path)}
@@ -86,7 +88,8 @@ def roll_forward(
     write_files({folder / name: content for name, content in zip(_FILES, contents, strict=True)})
 
     rolled = load_deal(folder / _FILES[0])
-    again, rest = project(rolled, case), flows.table.iloc[place + 1 :].reset_index(drop=True)
+    again = project(rolled, case)
+    rest = flows.table.iloc[row + 1 :].reset_index(drop=True)
     return Rolled(rolled, again, rest, _difference(again.table, rest))
 
 
@@ -99,7 +102,8 @@ def _difference(one: pd.DataFrame, other: pd.DataFrame) -> float:
 
 
 def _case(cdr: float | str, recovery_rate: float | str, cpr: float | str, lag: int) -> Case:
-    problems, rates = Problems(), []
+    problems = Problems()
+    rates = []
     for name, value in {"cdr": cdr, "recovery_rate": recovery_rate, "cpr": cpr}.items():
         try:
             rates.append(parse_rate(value))
@@ -113,59 +117,60 @@ def _case(cdr: float | str, recovery_rate: float | str, cpr: float | str, lag: i
     return Case(rates[0], rates[1], rates[2], recovery_after(int(lag)), CdrTiming())
 
 
-def _place(deal: Deal, flows: CashFlows, date: dt.date | str) -> int:
-    """The number of the payment date, from 0."""
+def _row_of(deal: Deal, flows: CashFlows, date: dt.date | str) -> int:
+    """The row of the cash flows for a payment date, from 0."""
     try:
         day = parse_date(date)
     except ValueError as error:
         raise InputError(f"The date to roll forward to {error}") from None
     calendar, table = flows.calendar, flows.table
     running = np.flatnonzero((table["performing_balance"] >= 1) & (calendar.collected > 0))
-    places = [int(place) for place in running if place < len(table) - 1]
-    if not places:
+    rows = [int(row) for row in running if row < len(table) - 1]
+    if not rows:
         raise InputError(f"{deal.path.name}: has no payment date that leaves loans and later dates to roll forward to.")
-    place = min(places, key=lambda place: abs(calendar.dates[place] - day))
-    if day not in (calendar.dates[place], calendar.scheduled[place]):
-        raise InputError(
-            f"{day} is not a payment date with loans left after it. The nearest is {calendar.dates[place]}."
-        )
-    if place < (spent := prefunding_date(deal)):
+    row = min(rows, key=lambda row: abs(calendar.dates[row] - day))
+    if day not in (calendar.dates[row], calendar.scheduled[row]):
+        raise InputError(f"{day} is not a payment date with loans left after it. The nearest is {calendar.dates[row]}.")
+    if row < (spent := prefunding_date(deal)):
         raise InputError(
             f"{deal.where('prefunding')} is not spent by {day}, and a `state` cannot hold it. "
             f"Give {calendar.dates[spent]} or a later date."
         )
-    return place
+    return row
 
 
-def _lots(deal: Deal, case: Case, flows: CashFlows, place: int) -> tuple[list[Lot], Flows]:
+def _lots(deal: Deal, case: Case, flows: CashFlows, row: int) -> tuple[list[Lot], Flows]:
     """The cut-off pool and each purchase up to a date; and the defaults, recoveries and losses of all, by month."""
-    collected, own = flows.calendar.collected, project_pool(deal, case)
+    collected = flows.calendar.collected
+    own = project_pool(deal, case)
     copy = project_pool(deal, case, bought_later=True) if deal.terms.set_off else own
 
     def balance(pool: Flows, age: int) -> float:
         balances = np.append(deal.pool.balance, pool["performing_balance"])
         return float(balances[age]) if age < len(balances) else 0.0
 
-    lots = [Lot(None, balance(own, collected[place]))]
+    lots = [Lot(None, balance(own, collected[row]))]
     monthly = {name: own[name] for name in ("defaults", "recoveries", "losses")}
-    for month, amount in zip(collected[: place + 1].tolist(), flows.table.get("purchases", ()), strict=False):
+    for month, amount in zip(collected[: row + 1].tolist(), flows.table.get("purchases", ()), strict=False):
         if amount >= Outcome.TOLERANCE:
             units = amount / deal.pool.balance
-            lots.append(Lot(month, units * balance(copy, collected[place] - month)))
+            lots.append(Lot(month, units * balance(copy, collected[row] - month)))
             later = {name: np.pad(units * copy[name], ((month, 0), (0, 0))) for name in monthly}
             monthly = {name: added(flow, later[name]) for name, flow in monthly.items()}
     return lots, monthly
 
 
-def _state(deal: Deal, flows: CashFlows, place: int) -> dict[str, Any]:
-    terms, opening = deal.terms, deal.opening_state
-    row, books = flows.table.iloc[place], flows.books.iloc[place]
+def _state(deal: Deal, flows: CashFlows, row: int) -> dict[str, Any]:
+    terms = deal.terms
+    opening = deal.opening_state
+    paid = flows.table.iloc[row]
+    books = flows.books.iloc[row]
 
     def unpaid(action: str, names: list[str]) -> dict[str, str]:
         return _owed(**{name: books[f"unpaid {action}: {name}"] for name in names})
 
     notes = {
-        note.name: {"balance": _money(row[f"{note.name}_balance"])}
+        note.name: {"balance": _money(paid[f"{note.name}_balance"])}
         | _owed(
             unpaid_interest=books[f"unpaid interest: {note.name}"],
             unpaid_step_up=books[f"unpaid step_up_interest: {note.name}"],
@@ -173,23 +178,23 @@ def _state(deal: Deal, flows: CashFlows, place: int) -> dict[str, Any]:
         )
         for note in terms.notes
     }
-    drawn = {line.name: row[f"{line.name}_balance"] for line in terms.liquidity_facilities}
+    drawn = {line.name: paid[f"{line.name}_balance"] for line in terms.liquidity_facilities}
     state = {
         "original_pool_balance": _money(opening.original_pool_balance),
         "original_cut_off_date": opening.original_cut_off_date or terms.cut_off_date,
         "defaults_to_date": _money(books["cumulative_defaults"]),
         "losses_to_date": _money(books["cumulative_losses"]),
         "notes": notes,
-        "reserves": {reserve.name: _money(row[f"{reserve.name}_balance"]) for reserve in terms.reserves},
+        "reserves": {reserve.name: _money(paid[f"{reserve.name}_balance"]) for reserve in terms.reserves},
         "reserve_targets": {one.name: _money(books[f"target: {one.name}"]) for one in terms.reserves if one.hold_when},
         "facilities": {n: _owed(drawn=x, unpaid_costs=books[f"unpaid repay: {n}"] - x) for n, x in drawn.items()},
         "unpaid_fees": unpaid("fees", [fee.name for fee in terms.fees]),
         "unpaid_swaps": unpaid("swap", [swap.name for swap in terms.swaps]),
-        "pdl": _money(row["pdl"]),
+        "pdl": _money(paid["pdl"]),
         "breached": [trigger.name for trigger in terms.triggers if books[f"breached: {trigger.name}"]],
     }
     if any(trigger.measure == "net_defaults" for trigger in terms.triggers):
-        recovered = flows.table["recoveries"].iloc[: place + 1].sum()
+        recovered = flows.table["recoveries"].iloc[: row + 1].sum()
         state["recoveries_to_date"] = _money((opening.recoveries_to_date or 0) + recovered)
     return {key: value for key, value in state.items() if value}
 
@@ -242,9 +247,10 @@ def _events(deal: Deal, data: dict[str, Any], months: int) -> dict[str, Any]:
     if terms.set_off:
         left = terms.set_off.month - months
         changes["set_off"] = data["set_off"] | {"month": left} if left > 0 else None
-    for key in ("commingling", "servicer_interruption"):
-        if event := getattr(terms, key):
-            first, after = event.from_month - months, event.from_month + event.months - months
+    for key, event in (("commingling", terms.commingling), ("servicer_interruption", terms.servicer_interruption)):
+        if event:
+            first = event.from_month - months
+            after = event.from_month + event.months - months
             if key == "servicer_interruption" and first < 1 <= after:
                 raise InputError(f"{deal.where(key)} still holds back collections on that date. Give a later one.")
             first = max(first, 1)

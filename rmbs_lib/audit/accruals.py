@@ -14,20 +14,25 @@ _NO_CAP = term(10.0)  # a yearly rate that no note reaches
 
 
 def accrue_notes(books: Books, interest: Line, fees: dict[str, Line]) -> dict[str, Line]:
-    """Gives each note's yearly rate. `interest` is the pool's, and `fees` are what each accrued."""
-    sheet, fraction, rates = books.sheet, books.dates.fraction, {}
+    """Accrue the notes, and give each one's yearly rate. `interest` is the pool's; `fees` are this period's."""
+    sheet = books.sheet
+    fraction = books.dates.fraction
+    rates = {}
     sheet.heading("Interest on the notes")
     net_wac = _net_wac(books, interest, fees) if any(note.has_net_wac_cap for note in books.terms.notes) else None
     for note in books.terms.notes:
-        label, how = f"Note {note.name}", "Index + margin, never below 0" if note.floats else "Its coupon"
+        label = f"Note {note.name}"
+        how = "Index + margin, never below 0" if note.floats else "Its coupon"
         rate = uncapped = _note_rate(books, note, subordinated=False)
         cap = None
         if net_wac and note.has_net_wac_cap:
             uncapped = sheet.line(f"{label}: rate before the net WAC cap", rate, "rate", how)
             cap = _net_wac_cap(books, note, net_wac)
-            rate, how = least(uncapped, cap), "At most the net WAC, while that is its cap"
+            rate = least(uncapped, cap)
+            how = "At most the net WAC, while that is its cap"
         rate = rates[note.name] = sheet.line(f"{label}: rate", rate, "rate", how)
-        balance, owed = books.owed["redeem"][note.name].before, books.owed["interest"][note.name]
+        balance = books.owed["redeem"][note.name].before
+        owed = books.owed["interest"][note.name]
         how = "(Balance + unpaid interest) × rate × day count fraction"
         owed.add(sheet.line(f"{label}: interest accrued", (balance + owed.before) * rate * fraction, note=how))
         if note.has_subordinated_interest:
@@ -37,9 +42,13 @@ def accrue_notes(books: Books, interest: Line, fees: dict[str, Line]) -> dict[st
 
 def _accrue_subordinated(books: Books, note: Note, rate: Line, uncapped: Formula, cap: Formula | None) -> None:
     """A subordinated step-up bears interest while it is unpaid. The excess over a net WAC cap does not."""
-    sheet, label, fraction = books.sheet, f"Note {note.name}", books.dates.fraction
-    balance, owed = books.owed["redeem"][note.name].before, books.owed["step_up_interest"][note.name]
-    all_in, capped = uncapped, rate
+    sheet = books.sheet
+    label = f"Note {note.name}"
+    fraction = books.dates.fraction
+    balance = books.owed["redeem"][note.name].before
+    owed = books.owed["step_up_interest"][note.name]
+    all_in = uncapped
+    capped = rate
     if note.has_subordinated_step_up:
         all_in = greatest(_note_rate(books, note, subordinated=True), uncapped)
         all_in = capped = sheet.line(f"{label}: rate with the step-up", all_in, "rate")
@@ -62,7 +71,8 @@ def _accrue_subordinated(books: Books, note: Note, rate: Line, uncapped: Formula
 
 
 def _net_wac(books: Books, interest: Line, fees: dict[str, Line]) -> Line:
-    pool, fraction = books.performing.before, books.dates.fraction
+    pool = books.performing.before
+    fraction = books.dates.fraction
     net = _interest_after(books.terms.waterfall.senior_fees, interest, fees)
     how = "(Interest − senior fees) / opening pool / day count fraction; out of reach once the pool is empty"
     return books.sheet.line(
@@ -92,7 +102,8 @@ def _by_phase(books: Books, note: Note, formula: Callable[[bool], Formula]) -> F
 
 def _note_rate(books: Books, note: Note, subordinated: bool) -> Formula:
     """Before any net WAC cap, and with or without a subordinated step-up."""
-    at, index = place("Note", note.name), books.dates.indices[note.index]
+    at = place("Note", note.name)
+    index = books.dates.indices[note.index]
 
     def rate(stepped_up: bool) -> Formula:
         step_up = note.step_up if stepped_up else None
@@ -121,7 +132,7 @@ def _rate(books: Books, at: Place, terms: Interest, index: Formula, prefix: str 
 
 
 def accrue_fees(books: Books) -> dict[str, Line]:
-    """Gives what each fee accrues."""
+    """Accrue the fees, and give each one's amount for the period."""
     if books.terms.fees:
         books.sheet.heading("Fees")
     accrued = {}
@@ -136,11 +147,13 @@ def accrue_fees(books: Books) -> dict[str, Line]:
 
 
 def accrue_facilities(books: Books) -> None:
+    """Add each liquidity facility's limit and costs for the period."""
     sheet = books.sheet
     if books.terms.liquidity_facilities:
         sheet.heading("Liquidity facilities")
     for line in books.terms.liquidity_facilities:
-        at, drawn = place("Facility", line.name), books.drawn[line.name].before
+        at = place("Facility", line.name)
+        drawn = books.drawn[line.name].before
         limit = books.limits[line.name] = sheet.line(f"{at[1]}: limit", books.size(at, "limit", line.limit), "money")
         rate = sheet.line(f"{at[1]}: rate", greatest(_rate(books, at, line, books.dates.accounts_index), 0), "rate")
         fee = books.inputs.cell(at, "commitment fee", line.commitment_fee, "rate", "Yearly, on what is not drawn")
@@ -150,12 +163,16 @@ def accrue_facilities(books: Books) -> None:
 
 
 def cash_interest(books: Books, collected: Formula) -> Formula:
+    """Add the rows for interest on the issuer's cash, and give the period's amount."""
     if (terms := books.terms.cash_interest) is None:
         return ZERO
-    sheet, accounts = books.sheet, [*books.reserves.values(), *filter(None, [books.prefunding])]
+    sheet = books.sheet
+    accounts = [*books.reserves.values(), *filter(None, [books.prefunding])]
     sheet.heading("Interest on cash")
     held = total(account.before for account in accounts) + (collected / 2 if terms.on_collections else ZERO)
-    how = "The accounts' opening balances" + ", and half the collections" * terms.on_collections
+    how = "The accounts' opening balances"
+    if terms.on_collections:
+        how += ", and half the collections"
     held = sheet.line("Cash held", held, "money", how)
     rate = sheet.line(
         "Rate on cash", greatest(_rate(books, ("Cash", "Cash"), terms, books.dates.accounts_index), 0), "rate"
@@ -164,8 +181,9 @@ def cash_interest(books: Books, collected: Formula) -> Formula:
 
 
 def accrue_swap(books: Books, swap: Swap, interest: Line, fees: dict[str, Line], note_rates: dict[str, Line]) -> Line:
-    """Gives what the swap pays to the issuer, after netting what the issuer still owes it."""
-    sheet, owed = books.sheet, books.owed["swap"][swap.name]
+    """Accrue a swap, and give what it pays to the issuer after netting what the issuer still owes it."""
+    sheet = books.sheet
+    owed = books.owed["swap"][swap.name]
     sheet.heading(f"Swap {swap.name}")
     notional = sheet.line("Notional", _notional(books, swap), "money", "As the period opens")
     fraction, share_of_period = _swap_fraction(books, swap)
@@ -182,17 +200,21 @@ def accrue_swap(books: Books, swap: Swap, interest: Line, fees: dict[str, Line],
 
 def _swap_fraction(books: Books, swap: Swap) -> tuple[Formula, Formula]:
     """The fraction of a year that a swap accrues in each period, and the share of the period that this is."""
-    sheet, dates, day_count = books.sheet, books.dates, swap.day_count or books.terms.day_count
+    sheet = books.sheet
+    dates = books.dates
+    day_count = swap.day_count or books.terms.day_count
     if not (swap.start or swap.until or swap.day_count):
         return dates.fraction, ONE
-    label, how = "Its day count fraction", f"{day_count}, for the part of the period in which it runs"
+    label = "Its day count fraction"
+    how = f"{day_count}, for the part of the period in which it runs"
     if not day_count.startswith("ACT"):
         fractions, shares = swap_fractions(books.deal, swap)
         fraction = sheet.given(label, fractions, "factor", how)
         return fraction, ONE if swap.guaranteed_spread is None else sheet.given(
             "Share of the period", shares, "rate", ""
         )
-    at, note = place("Swap", swap.name), "Moved with the payment date, if it is one"
+    at = place("Swap", swap.name)
+    note = "Moved with the payment date, if it is one"
     first: Formula = dates.moved_start
     last: Formula = sheet.axis
     if swap.start:
@@ -205,7 +227,10 @@ def _swap_fraction(books: Books, swap: Swap) -> tuple[Formula, Formula]:
 
 
 def _legs(books: Books, swap: Swap, notional: Line, fraction: Formula) -> tuple[Formula, Formula]:
-    at, inputs, indices, sheet = place("Swap", swap.name), books.inputs, books.dates.indices, books.sheet
+    at = place("Swap", swap.name)
+    inputs = books.inputs
+    indices = books.dates.indices
+    sheet = books.sheet
     rate = indices[swap.index] + inputs.cell(at, "margin received", swap.margin, "rate", "Over the index")
     if swap.cap_strike is not None:
         above = greatest(rate - inputs.cell(at, "strike", swap.cap_strike, "rate"), 0)
@@ -223,7 +248,8 @@ def _legs(books: Books, swap: Swap, notional: Line, fraction: Formula) -> tuple[
 def _guaranteed_legs(
     books: Books, swap: Swap, notional: Line, fraction: Formula, interest: Formula, note_rates: dict[str, Line]
 ) -> tuple[Formula, Formula]:
-    sheet, pool = books.sheet, books.performing.before
+    sheet = books.sheet
+    pool = books.performing.before
     names = (swap.notional.notes if isinstance(swap.notional, Notional) else ()) or _swapped_notes(books)
     notes = sheet.line("Notes covered", books.notes_total(names), "money", ", ".join(names))
     yearly = total(books.notes_total([name]) * note_rates[name] for name in names)

@@ -34,7 +34,7 @@ _KINDS = {
 
 
 def place(kind: str, name: str) -> Place:
-    """Where something's inputs go."""
+    """The heading and subject on the Inputs sheet for a note, fee or the like."""
     return _KINDS[kind], f"{kind} {name}"
 
 
@@ -42,7 +42,8 @@ class Dates:
     """The calendar's rows."""
 
     def __init__(self, deal: Deal, case: Case, calendar: Calendar, sheet: Timeline) -> None:
-        terms, self.calendar = deal.terms, calendar
+        terms = deal.terms
+        self.calendar = calendar
         sheet.heading("The calendar and the index")
         self.date = sheet.axis
         self.start = self.moved_start = start = sheet.given(
@@ -65,7 +66,8 @@ class Dates:
         self.indices: dict[str | None, Formula] = {None: ZERO}  # as notes and swaps take them; None is the main one
         self.accounts_index: Formula = ZERO  # the main one, as facilities and cash take it
         if rates := terms.rates:
-            paths, note = accrual_indices(deal, calendar, case.index_shift), "The loans do not follow a change here"
+            paths = accrual_indices(deal, calendar, case.index_shift)
+            note = "The loans do not follow a change here"
             for name, index, path in zip(index_names(deal), (rates, *rates.others), paths, strict=False):
                 label = f"Index {name}, compounded daily" if index.compounded else f"Index {name}"
                 self.indices[name] = sheet.given(label, path, "rate", note)
@@ -75,16 +77,17 @@ class Dates:
 
 
 class Books:
+    """The issuer's balances as rows, which the waterfall's sheet changes from the top down."""
+
     def __init__(self, deal: Deal, pool: MonthlyPool, dates: Dates, inputs: Inputs, sheet: Timeline) -> None:
-        self.deal, self.terms, self.pool, self.dates, self.inputs, self.sheet = (
-            deal,
-            deal.terms,
-            pool,
-            dates,
-            inputs,
-            sheet,
-        )
-        terms, state = deal.terms, deal.opening_state
+        self.deal = deal
+        self.terms = deal.terms
+        self.pool = pool
+        self.dates = dates
+        self.inputs = inputs
+        self.sheet = sheet
+        terms = deal.terms
+        state = deal.opening_state
         self.names = [note.name for note in terms.notes]
         self.balances: list[Balance] = []
         self.original: Formula = pool.balance
@@ -96,7 +99,8 @@ class Books:
         self.owed: dict[str, dict[str, Balance]] = defaultdict(dict)  # by the step that pays it
         self.net_wac_excess: dict[str, Balance] = {}  # as the notes last accrued, beside a subordinated step-up
         for note in terms.notes:
-            at, seasoned = place("Note", note.name), state.notes[note.name]
+            at = place("Note", note.name)
+            seasoned = state.notes[note.name]
             balance = self.money(at, "balance", seasoned.balance if terms.state else note.balance)
             self.owed["redeem"][note.name] = self._balance(at, "balance", balance)
             self.owed["interest"][note.name] = self._seasoned(at, "unpaid interest", seasoned.unpaid_interest)
@@ -120,7 +124,8 @@ class Books:
             self.target_rows[reserve.name] = Line(sheet, f"Reserve {reserve.name}: target", "money", opening)
         self.drawn = {}
         for line in terms.liquidity_facilities:
-            at, used = place("Facility", line.name), state.facilities.get(line.name, FacilityState())
+            at = place("Facility", line.name)
+            used = state.facilities.get(line.name, FacilityState())
             self.drawn[line.name] = self._seasoned(at, "drawn", used.drawn)
             self.owed["repay"][line.name] = self._seasoned(at, "unpaid costs", used.unpaid_costs)
         for swap in terms.swaps:
@@ -168,6 +173,7 @@ class Books:
         return self._balance(at, what, self.money(at, what, amount) if amount else ZERO)
 
     def money(self, at: Place, what: str, amount: AmountValue | float) -> Cell:
+        """The input cell for an amount, in money."""
         if not isinstance(amount, AmountValue):
             return self.inputs.cell(at, what, amount, "money")
         note = f"{amount.value * 100:g}% of the pool" if amount.of_pool else ""
@@ -175,6 +181,7 @@ class Books:
 
     @property
     def prefunded(self) -> Formula:
+        """The prefunding at closing, in money."""
         terms = self.terms.prefunding
         return self.money(("Purchases", "Prefunding"), "amount", terms.amount) if terms else ZERO
 
@@ -190,16 +197,21 @@ class Books:
         return self.stepped(cells, dates, before)
 
     def notes_total(self, names: Iterable[str]) -> Formula:
+        """The balance of some notes together, as the rows so far leave it."""
         return total(self.owed["redeem"][name].now for name in names)
 
     def size(self, at: Place, what: str, target: AmountValue | ShareOfNotes) -> Formula:
-        """A reserve's target or a facility's limit."""
+        """An amount in money, or a share of the notes or of the opening pool with its floor."""
         if not isinstance(target, ShareOfNotes):
             return self.money(at, what, target) * self.live
         if target.of_pool:
-            of, note, base = "pool", "Of the opening performing balance", self.performing.before
+            of = "pool"
+            note = "Of the opening performing balance"
+            base = self.performing.before
         else:
-            of, note, base = "notes", f"Of {listed(target.of)}", self.notes_total(target.of)
+            of = "notes"
+            note = f"Of {listed(target.of)}"
+            base = self.notes_total(target.of)
         share = self.inputs.cell(at, f"{what} as a share of the {of}", target.share, "share", note)
         return greatest(share * base, self.money(at, f"floor to the {what}", target.floor)) * self.live
 

@@ -20,7 +20,8 @@ class Check:
     """The engine's values by date, each row paired with the waterfall's row that should equal it."""
 
     def __init__(self, model: Model) -> None:
-        flows, self.model = model.scenario.flows, model
+        flows = model.scenario.flows
+        self.model = model
         purpose = "The engine's values for the same scenario, and how far the formulas are from them on any date."
         self.sheet = sheet = Timeline("Check", purpose, "Payment date", model.scenario.calendar.dates)
         self.dates = len(flows.table)  # a call ends the engine's record
@@ -39,7 +40,9 @@ class Check:
         self.pairs[self.sheet.given(label, values, "money", f"Row {line.row} of the waterfall")] = line
 
     def difference(self, engine: Line) -> Formula:
-        own, last = self.pairs[engine], self.dates
+        """The most by which the waterfall's row differs from the engine's on any date, in money."""
+        own = self.pairs[engine]
+        last = self.dates
         largest = float(np.abs(np.subtract(engine.values, own.values))[1 : last + 1].max())
         return Formula(
             lambda on: f"SUMPRODUCT(MAX(ABS({engine.address(on, 1, last)}-{own.address(on, 1, last)})))",
@@ -48,11 +51,13 @@ class Check:
 
     @property
     def largest_difference(self) -> Formula:
+        """The most by which any row differs from the engine's on any date, in money."""
         largest = max(self.difference(engine).value(0) for engine in self.pairs)
         cells = f"C{HEADER_ROW + 1}:C{HEADER_ROW + len(self.sheet.rows)}"
         return Formula(lambda on: f"MAX({self.sheet.prefix(on)}{cells})", lambda _: largest)
 
     def write(self, book: Book) -> None:
+        """Write the Check sheet."""
         page = timeline_page(book, self.sheet, ["Payment date", "Set against", "Largest difference", ""])
         page.cells.set_column(1, 1, 24)
         page.cells.set_column(3, 3, 2)
@@ -67,10 +72,12 @@ class Check:
 
 
 def write_scenario(book: Book, model: Model, check: Check, changed: Formula) -> None:
+    """Write the Scenario sheet: the checks, and how each note fares by the formulas and by the engine."""
     purpose = "How the notes fare in the scenario, by the formulas and by the engine."
     page = Page(book, Sheet("Scenario"), purpose, [40, 17, 13, 19, 13, 10, 13, 13, 19, 10])
     page.paragraph(4, f"{model.scenario.description} The Inputs sheet shows any change to these.")
-    lost, difference = model.cash_lost, check.largest_difference
+    lost = model.cash_lost
+    difference = check.largest_difference
     unaccounted = Formula(
         lambda on: f"SUMPRODUCT(MAX(ABS({lost.whole.text(on)})))", lambda _: max(map(abs, lost.values))
     )

@@ -21,7 +21,10 @@ class Collections:
     """Builds and works out the pool's sheets, which nothing in the waterfall feeds back into."""
 
     def __init__(self, deal: Deal, case: Case, calendar: Calendar, inputs: Inputs) -> None:
-        self.deal, self.case, self.calendar, self.inputs = deal, case, calendar, inputs
+        self.deal = deal
+        self.case = case
+        self.calendar = calendar
+        self.inputs = inputs
         ends = calendar.collected.tolist()
         self.periods = [(before + 1, last) for before, last in zip([0, *ends], ends, strict=False)]
         self.months = range(1, max(ends[-1], schedule(deal, case.index_shift).months) + 1)
@@ -48,7 +51,9 @@ class Collections:
         self.sheets = [dated, monthly, *self.sheets[2:], *filter(None, [self.pool.solver])]  # in reading order
 
     def _unit_purchase(self, monthly: Timeline, dated: Timeline) -> None:
-        deal, step, copy = self.deal, self.deal.terms.period_months, self.pool
+        deal = self.deal
+        step = self.deal.terms.period_months
+        copy = self.pool
         monthly.heading("The index")
         path = monthly_indices(deal, monthly.length, self.case.index_shift)[0]
         index = monthly.given("Main index", path, "rate", "At the month's start")
@@ -67,7 +72,8 @@ class Collections:
 
     def _by_age(self, name: str, pool: MonthlyPool, index: Line, months: int) -> Flows:
         """A sheet of what one unit of `pool` gives over the first `months` of each period since it was bought."""
-        ages, step = range(len(self.calendar) - 1, 0, -1), self.deal.terms.period_months
+        ages = range(len(self.calendar) - 1, 0, -1)
+        step = self.deal.terms.period_months
         purpose = "What one unit of bought loans gives at each age. The oldest comes first, to line up with purchases."
         sheet = Timeline(name, purpose, "Periods since purchase", ages)
         spans = [((age - 1) * step + 1, (age - 1) * step + months) for age in ages]
@@ -104,7 +110,8 @@ class Collections:
     def _from_purchases(self, purchases: Line, unit: Line) -> Formula:
         def spans(k: int) -> tuple[int, int, int]:
             """The number of purchases before column k, and the columns of their ages."""
-            lots, oldest = max(min(k - 1, self.purchase_dates), 0), unit.sheet.length + 2 - k
+            lots = max(min(k - 1, self.purchase_dates), 0)
+            oldest = unit.sheet.length + 2 - k
             return lots, oldest, oldest + lots - 1
 
         def text(sheet: Sheet, lots: int, first: int, last: int) -> str:

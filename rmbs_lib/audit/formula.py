@@ -20,6 +20,8 @@ _COMPARISON, _SUM, _PRODUCT, _ATOM = range(4)  # how tightly each binds
 
 
 class Formula:
+    """A row's formula: its text on any sheet, and its value in any column."""
+
     def __init__(self, text: Callable[[Sheet], Text], value: Callable[[int], float], binds: int = _ATOM) -> None:
         self.text = text  # as written on a given sheet
         self.value = value  # in a given column; 0 is the opening column
@@ -66,6 +68,7 @@ ZERO, ONE = _number(0), _number(1)
 
 
 def term(value: Term) -> Formula:
+    """A number as a formula. 0 and 1 become ZERO and ONE, which sums and products leave out."""
     return value if isinstance(value, Formula) else {0.0: ZERO, 1.0: ONE}.get(value) or _number(value)
 
 
@@ -101,19 +104,25 @@ def _of_all(name: str, operation: Callable[..., float], terms: Sequence[Term]) -
 
 
 def least(*terms: Term) -> Formula:
+    """The spreadsheet's MIN."""
     return _of_all("MIN", min, terms)
 
 
 def greatest(*terms: Term) -> Formula:
+    """The spreadsheet's MAX."""
     return _of_all("MAX", max, terms)
 
 
 def power(base: Formula, exponent: Formula) -> Formula:
+    """The spreadsheet's POWER."""
     return function("POWER", (base, exponent), lambda k: base.value(k) ** exponent.value(k))
 
 
 def choose(test: Formula, then: Term, otherwise: Term) -> Formula:
-    holds, first, second = test.value, term(then).value, term(otherwise).value
+    """The spreadsheet's IF."""
+    holds = test.value
+    first = term(then).value
+    second = term(otherwise).value
     return function("IF", (test, then, otherwise), lambda k: first(k) if holds(k) else second(k))
 
 
@@ -123,9 +132,10 @@ def flag(*tests: Formula) -> Formula:
 
 
 def ratio(amount: Formula, base: Formula) -> Formula:
-    """0 where there is nothing to divide by."""
+    """`amount` / `base`, or 0 where there is nothing to divide by."""
     return choose(base > 0, amount / base, 0)
 
 
 def total(terms: Iterable[Formula]) -> Formula:
+    """The sum of some formulas; ZERO if there are none."""
     return reduce(operator.add, terms, ZERO)

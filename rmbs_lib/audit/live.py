@@ -21,6 +21,7 @@ _ACCEPTS: dict[str, dict[str, Any]] = {
 
 
 def write_inputs(book: Book, model: Model, rows: list[str | Cell]) -> None:
+    """Write the Inputs sheet, each cell beside the value that the engine ran."""
     purpose = f"Change a yellow cell and every formula follows. Money is in {model.books.terms.currency}."
     page = Page(book, model.inputs, purpose, [52, 19, 19, 2, 50])
     page.paragraph(3, model.scenario.origin, "note")
@@ -32,12 +33,8 @@ def write_inputs(book: Book, model: Model, rows: list[str | Cell]) -> None:
         unit = "decimal" if cell.unit == "money" else cell.unit
         page.text(row, 0, cell.label, "indent wrap")
         page.fit(row, [cell.label])
-        page.value(
-            row,
-            1,
-            cell.formula or cell.value(0),
-            unit + " input" * cell.free + " given" * (not cell.free and not cell.formula),
-        )
+        look = "input" if cell.free else "" if cell.formula else "given"
+        page.value(row, 1, cell.formula or cell.value(0), f"{unit} {look}".strip())
         page.value(row, 2, cell.value(0), f"{unit} note")
         page.text(row, 4, cell.note, "note")
         if cell.free:
@@ -64,6 +61,7 @@ def timeline_page(book: Book, sheet: Timeline, headers: list[str]) -> Page:
 
 
 def write_timeline(book: Book, sheet: Timeline) -> None:
+    """Write a sheet that has time across, with its formulas and their values."""
     page = timeline_page(book, sheet, [sheet.header, "How it is worked out", "Total", "Opening"])
     for number, row in enumerate(sheet.rows, _FIRST):
         if isinstance(row, Heading):
@@ -73,7 +71,7 @@ def write_timeline(book: Book, sheet: Timeline) -> None:
 
 
 def _write_line(page: Page, line: Line) -> None:
-    weight = " key" * line.key
+    weight = " key" if line.key else ""
     page.text(line.row, 0, line.label, f"indent wrap{weight}")
     page.text(line.row, 1, line.note if line.formula else f"Values. {line.note}".strip(), "note wrap")
     page.fit(line.row, [line.label, line.note])
@@ -84,13 +82,16 @@ def _write_line(page: Page, line: Line) -> None:
     if line.formula is None:
         write_values(page, line)
         return
-    write, row, style = page.cells.write_formula, line.row - 1, page.book.style(line.unit + weight)
+    write = page.cells.write_formula
+    row = line.row - 1
+    style = page.book.style(line.unit + weight)
     texts = np.broadcast_to(np.asarray(line.formula.text(page.sheet), dtype=object), len(line.values))
     for column, (text, value) in enumerate(zip(texts[1:], line.values[1:], strict=True), OPENING_COLUMN + 1):
         write(row, column, text, style, value)
 
 
 def write_values(page: Page, line: Line, count: int | None = None) -> None:
+    """Write a row of values from the engine, or the first `count` of them."""
     style = page.book.style(f"{line.unit} given")
     for column, value in enumerate(line.values[1:][:count], OPENING_COLUMN + 1):
         page.cells.write_number(line.row - 1, column, value, style)
@@ -98,7 +99,9 @@ def write_values(page: Page, line: Line, count: int | None = None) -> None:
 
 def write_one_date(book: Book, model: Model) -> None:
     """Each step's figures on a date that the reader picks."""
-    waterfall, sheet, payments = model.sheet, Sheet("One date"), model.waterfall.payments
+    waterfall = model.sheet
+    sheet = Sheet("One date")
+    payments = model.waterfall.payments
     sources = list(dict.fromkeys(name for payment in payments for name in payment.sources))
     page = Page(
         book,
@@ -122,8 +125,10 @@ def write_one_date(book: Book, model: Model) -> None:
     row = HEADER_ROW
     for payment in sorted(payments, key=lambda payment: list(LISTS).index(payment.listed_in)):
         if payment.number == 1:
-            page.band(row := row + 1, f"{LISTS[payment.listed_in]} waterfall")
-        page.texts(row := row + 1, [f"{payment.number}. {step_words(payment.step)}"], "indent")
+            row += 1
+            page.band(row, f"{LISTS[payment.listed_in]} waterfall")
+        row += 1
+        page.texts(row, [f"{payment.number}. {step_words(payment.step)}"], "indent")
         page.value(row, 1, on_the_date(payment.due), "money")
         page.value(row, 2, on_the_date(payment.paid), "money key")
         page.formula(row, 3, f"B{row}-C{row}", payment.due.values[column] - payment.paid.values[column], "money")

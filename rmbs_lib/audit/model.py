@@ -19,6 +19,8 @@ _LEAVES_THE_DEAL = {
 
 @dataclass(frozen=True, eq=False)
 class NoteOutcome:
+    """How a note fares, as formulas: its loss as a fraction, and what it is left owing in money."""
+
     loss: Formula
     wal: Formula  # years
     owed: Formula
@@ -26,12 +28,16 @@ class NoteOutcome:
 
 
 class Model:
+    """Every live sheet of one scenario, built and worked out."""
+
     def __init__(self, scenario: Stressed) -> None:
         deal, case, calendar = scenario.deal, scenario.case, scenario.calendar
-        self.scenario, self.inputs = scenario, Inputs()
+        self.scenario = scenario
+        self.inputs = Inputs()
         collections = Collections(deal, case, calendar, self.inputs)
         self.waterfall = waterfall = Waterfall(deal, case, calendar, collections, self.inputs)
-        self.books, self.sheet = waterfall.books, waterfall.sheet
+        self.books = waterfall.books
+        self.sheet = waterfall.sheet
         self.pool_sheets = collections.sheets
         self.columns: dict[str, Line] = {}  # by the names of `rmbs cashflow --csv`
         self._totals()
@@ -77,8 +83,12 @@ class Model:
         return sheet.line("Unaccounted for", cash_in - total(out) - kept, key=True)
 
     def _outcome(self, note: Note) -> NoteOutcome:
-        sheet, books, dates, label = self.sheet, self.books, self.books.dates, f"Note {note.name}"
-        balance, unpaid = books.owed["redeem"][note.name].closing, books.owed["interest"][note.name].closing
+        sheet = self.sheet
+        books = self.books
+        dates = self.books.dates
+        label = f"Note {note.name}"
+        balance = books.owed["redeem"][note.name].closing
+        unpaid = books.owed["interest"][note.name].closing
         principal = self.columns[f"{note.name}_principal"]
         factor = Line(sheet, f"{label}: discount factor", "factor", ONE)
         sheet.place(
@@ -109,7 +119,8 @@ class Model:
         )
 
     def _late(self, note: Note, unpaid: Line) -> Formula:
-        if not isinstance(terms := note.deferrable, Deferral):
+        terms = note.deferrable
+        if not isinstance(terms, Deferral):
             return flag(unpaid >= CENT)
         may_defer = self.books.condition(terms.when, terms.unless)
         if terms.until_most_senior:

@@ -43,6 +43,8 @@ _LETTERS_PER_DIGIT = 1.05  # a column's width is counted in digits, which are wi
 
 
 class Book(Workbook):
+    """A workbook in memory, with named styles."""
+
     def __init__(self, target: Any) -> None:
         font = {"font_name": "Arial", "font_size": 10, "valign": "top"}
         super().__init__(target, {"in_memory": True, "default_format_properties": font})
@@ -59,7 +61,10 @@ class Page:
     """Rows are numbered from 1, as a spreadsheet shows them, and columns from 0."""
 
     def __init__(self, book: Book, sheet: Sheet, purpose: str, widths: Sequence[float], title: str = "") -> None:
-        self.book, self.sheet, self.widths, self.cells = book, sheet, widths, book.add_worksheet(sheet.name)
+        self.book = book
+        self.sheet = sheet
+        self.widths = widths
+        self.cells = book.add_worksheet(sheet.name)
         self.cells.hide_gridlines(2)
         self.cells.ignore_errors({"number_stored_as_text": "A1:B1048576"})
         self.cells.set_landscape()
@@ -73,8 +78,9 @@ class Page:
         self.text(2, 0, purpose, "note")
 
     def text(self, row: int, column: int, text: str, style: str = "") -> None:
-        # XlsxWriter copies a string of this shape into the file as markup.
-        text += " " * (text.startswith("<r>") and text.endswith("</r>"))
+        """Write a cell that stays text, whatever it looks like."""
+        if text.startswith("<r>") and text.endswith("</r>"):
+            text += " "  # or XlsxWriter would copy it into the file as markup
         if text:
             self.cells.write_string(row - 1, column, text, self.book.style(f"text {style}"))
         else:
@@ -95,7 +101,8 @@ class Page:
 
     def column(self, first: int, column: int, values: pd.Series, style: str = "") -> None:
         """Like `value` for each of many, but quicker for numbers."""
-        write, look = self.cells.write_number, self.book.style(style)
+        write = self.cells.write_number
+        look = self.book.style(style)
         for row, value in enumerate(values.tolist(), first):
             if type(value) in (int, float) and math.isfinite(value):
                 write(row - 1, column, value, look)
@@ -103,6 +110,7 @@ class Page:
                 self.value(row, column, value, style)
 
     def formula(self, row: int, column: int, text: str, value: float | str, style: str = "") -> None:
+        """Write a formula, with the value to store for it."""
         self.cells.write_formula(row - 1, column, text, self.book.style(style), value)
 
     def header(self, labels: Sequence[str], right: Sequence[int] = (), row: int = HEADER_ROW) -> None:
@@ -115,10 +123,12 @@ class Page:
             self.cells.repeat_rows(row - 1)
 
     def band(self, row: int, text: str, style: str = "section") -> None:
+        """Write a heading across the whole row."""
         self.cells.set_row(row - 1, None, self.book.style(style))
         self.text(row, 0, text, style)
 
     def texts(self, row: int, texts: Sequence[str], style: str = "") -> None:
+        """Write a row of wrapped texts from the first column."""
         for column, text in enumerate(texts):
             self.text(row, column, text, f"wrap {style}")
         self.fit(row, texts)

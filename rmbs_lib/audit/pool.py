@@ -51,8 +51,13 @@ class MonthlyPool:
     """
 
     def __init__(self, deal: Deal, case: Case, inputs: Inputs, sheet: Timeline, original: "MonthlyPool | None" = None):
-        self.deal, self.terms, self.case, self.inputs, self.sheet = deal, deal.terms, case, inputs, sheet
-        self.plan, self.month = schedule(deal, case.index_shift), sheet.axis
+        self.deal = deal
+        self.terms = deal.terms
+        self.case = case
+        self.inputs = inputs
+        self.sheet = sheet
+        self.plan = schedule(deal, case.index_shift)
+        self.month = sheet.axis
         self.solver: Timeline | None = None
         self.flows: Flows = {}
         self.fixed_share: Formula = ZERO  # at cut-off, if anything depends on it
@@ -96,7 +101,9 @@ class MonthlyPool:
         return line
 
     def _schedule(self) -> None:
-        sheet, plan, how = self.sheet, self.plan, "Added up loan by loan"
+        sheet = self.sheet
+        plan = self.plan
+        how = "Added up loan by loan"
         sheet.heading("The loans' schedule, with no defaults or prepayments")
         self.scheduled = sheet.given("Scheduled balance", plan.balance[1:], "money", how, self.balance)
         interest = sheet.given("Scheduled interest", plan.interest, "flow", f"{how}, on the scenario's index")
@@ -109,17 +116,20 @@ class MonthlyPool:
         if compression := self.terms.margin_compression:
             by = self.inputs.cell(("Pool", "Margin compression"), "full size", compression.by, "rate", "Yearly")
             cut += by * least(self.month / max(compression.over_months, 1), 1)
-        earned, note = ratio(interest, before), "Scheduled interest / the month before's balance"
+        earned = ratio(interest, before)
+        note = "Scheduled interest / the month before's balance"
         if cut is not ZERO:
-            earned, note = greatest(earned - cut / 12, 0), f"{note}, less cuts"
+            earned = greatest(earned - cut / 12, 0)
+            note = f"{note}, less cuts"
         self.monthly_yield = sheet.line("Monthly yield", earned, "rate", note)
 
     def _set_off_share(self) -> Formula:
-        terms, place = self.terms.set_off, ("Pool", "Set-off")
+        terms = self.terms.set_off
+        at = ("Pool", "Set-off")
         assert terms
         source = "From the deal file" if self.deal.terms.pool else "Added up by borrower"
-        exposure = self.inputs.cell(place, "exposure", set_off_exposure(self.deal), "money", source)
-        share = self.inputs.cell(place, "share set off", terms.share, "share") * exposure / self.balance
+        exposure = self.inputs.cell(at, "exposure", set_off_exposure(self.deal), "money", source)
+        share = self.inputs.cell(at, "share set off", terms.share, "share") * exposure / self.balance
         self.sheet.heading("Set-off")
         return self.sheet.line(
             "Share of the pool set off", self._in_months({terms.month: share}), "rate", f"In month {terms.month}"
@@ -137,7 +147,8 @@ class MonthlyPool:
             "factor",
             "Neither defaults nor prepays",
         )
-        balances, months = self.scheduled, self.month
+        balances = self.scheduled
+        months = self.month
         later = Formula(  # EXP and LN, because LibreOffice refuses a power that is too small to hold
             lambda on: f"SUMPRODUCT({balances.whole.text(on)},EXP({months.whole.text(on)}*LN(" + stays.text(on) + ")))",
             lambda k: float(
@@ -153,7 +164,8 @@ class MonthlyPool:
 
     def _standard(self, set_off: Formula) -> Formula:
         """The market's standard formulas. Gives the balance that earns interest."""
-        sheet, closing = self.sheet, Line(self.sheet, LABELS["performing_balance"], "money", self.balance)
+        sheet = self.sheet
+        closing = Line(self.sheet, LABELS["performing_balance"], "money", self.balance)
         opening = closing.previous
         if set_off is not ZERO:
             lost = self._flow("set_off_principal_lost", opening * set_off)
@@ -171,35 +183,41 @@ class MonthlyPool:
 
     def _set_aside(self, timing: ShareTiming, set_off: Formula) -> Formula:
         """The loans that will default neither amortise nor prepay. Gives the balance that earns interest."""
-        sheet, kept = self.sheet, 1 - set_off
+        sheet = self.sheet
+        kept = 1 - set_off
         shares = sheet.given(
             "Share of all defaults", monthly_shares(timing, self.plan.months), "rate", "The methodology's timing curve"
         )
-        sound = Line(sheet, "Sound loans", "money", self.balance * (1 - self.default_rate))
+        performing = Line(sheet, "Loans that will not default", "money", self.balance * (1 - self.default_rate))
         waiting = Line(sheet, "Loans yet to default", "money", self.balance * self.default_rate)
-        doomed = self.balance * self.default_rate
+        defaulting = self.balance * self.default_rate
         if set_off is not ZERO:
-            self._flow("set_off_principal_lost", (sound.previous + waiting.previous) * set_off)
+            self._flow("set_off_principal_lost", (performing.previous + waiting.previous) * set_off)
             left = Line(sheet, "Share left by set-off", "factor", ONE)
-            doomed *= sheet.place(left, left.previous * kept)
-        defaults = self._flow("defaults", doomed * shares, "Pool × default rate × the month's share")
+            defaulting *= sheet.place(left, left.previous * kept)
+        defaults = self._flow("defaults", defaulting * shares, "Pool × default rate × the month's share")
         sheet.place(waiting, greatest(waiting.previous * kept - defaults, 0), "They pay interest, but no principal")
-        opening = sound.previous * kept
-        due = self._flow("scheduled_principal", opening * (1 - self.carried), "Sound loans × share due")
-        prepaid = self._flow("prepayments", opening * self.carried * self.smm, "Sound loans × share not yet due × SMM")
-        sheet.place(sound, greatest(opening - due - prepaid, 0))
+        opening = performing.previous * kept
+        due = self._flow("scheduled_principal", opening * (1 - self.carried), "Those that will not default × share due")
+        prepaid = self._flow("prepayments", opening * self.carried * self.smm, "The same × share not yet due × SMM")
+        sheet.place(performing, greatest(opening - due - prepaid, 0))
         closing = Line(sheet, LABELS["performing_balance"], "money", self.balance)
-        self.flows["performing_balance"] = sheet.place(closing, sound + waiting, key=True)
+        self.flows["performing_balance"] = sheet.place(closing, performing + waiting, key=True)
         return sheet.line(
-            "Balance that pays", opening + waiting, "money", "Sound loans at the start, and loans yet to default"
+            "Balance that pays",
+            opening + waiting,
+            "money",
+            "Loans that will not default, at the start, and those yet to",
         )
 
     def _recoveries(self) -> None:
         timing = enumerate(self.case.recovery_timing)
         runs = [(weight, [lag for lag, _ in run]) for weight, run in groupby(timing, itemgetter(1)) if weight]
-        parts, left = [], ONE
+        parts = []
+        left = ONE
         for weight, lags in runs:
-            what = f"Share resolved {lags[0]}{f' to {lags[-1]}' * (len(lags) > 1)} months after default"
+            months = f"{lags[0]} to {lags[-1]}" if len(lags) > 1 else lags[0]
+            what = f"Share resolved {months} months after default"
             content, note = (left, "All that is left") if lags is runs[-1][1] else (weight * len(lags), "Spread evenly")
             share = self.inputs.cell(_SCENARIO, what, content, "share", note)
             parts.append(share * self.flows["defaults"].shifted(-lags[-1], -lags[0]) / len(lags))
@@ -213,9 +231,11 @@ class MonthlyPool:
         stages = self.terms.waterfall.pdl_records
         if isinstance(stages, str):
             return
-        parts, before = [], ZERO
+        parts = []
+        before = ZERO
         for lag, share in stages.items():
-            what, last = f"share debited by {lag} months after default", lag == max(stages)
+            what = f"share debited by {lag} months after default"
+            last = lag == max(stages)
             cumulative = self.inputs.cell(("Pool", "PDL"), what, share, "share", "In all", free=not last)
             parts.append((cumulative - before) * self.flows["defaults"].shifted(-lag, -lag))
             before = cumulative
@@ -255,7 +275,8 @@ class MonthlyPool:
         self._flow("interest", flows["interest"] - missed + made_up, "After arrears")
 
     def _lose(self, cause: str, share: Line) -> None:
-        flows, as_principal = self.flows, ["scheduled_principal", "prepayments"]
+        flows = self.flows
+        as_principal = ["scheduled_principal", "prepayments"]
         if self.terms.waterfall.pdl_records == "losses":
             as_principal.append("recoveries")
         for kind, names in (("principal", as_principal), ("revenue", [n for n in COLLECTED if n not in as_principal])):
@@ -268,29 +289,23 @@ class MonthlyPool:
 
     def _earlier_defaults(self) -> None:
         """Recoveries on the loans that were in default at cut-off."""
-        terms, place = self.terms, ("Pool", "Loans in default at cut-off")
+        terms = self.terms
+        at = ("Pool", "Loans in default at cut-off")
         pending = terms.state.pending_recoveries if terms.state else ()
         provisions = self.deal.opening_state.pending_provisions
         if terms.defaulted_loans or pending or provisions:
-            self.sheet.heading(place[1])
+            self.sheet.heading(at[1])
         if legacy := terms.defaulted_loans:
-            balance = self.inputs.cell(place, "balance", self.deal.pool.defaulted_balance, "money", "From the pool")
-            rate = self.inputs.cell(
-                place, "recovery rate", legacy.recovery_rate, "share", "Or the scenario's, if lower"
-            )
+            balance = self.inputs.cell(at, "balance", self.deal.pool.defaulted_balance, "money", "From the pool")
+            rate = self.inputs.cell(at, "recovery rate", legacy.recovery_rate, "share", "Or the scenario's, if lower")
             recovered = self._in_months({legacy.lag_months: balance * least(rate, self.recovery_rate)})
             self._flow("recoveries", self.flows["recoveries"] + self.sheet.line("Recovered on them", recovered))
         if pending:
             months = [months_between(terms.cut_off_date, one.date) - 1 for one in pending]
-            recovered, lost = (
-                self.sheet.given(
-                    f"Pending {name}",
-                    np.bincount(months, [getattr(one, name) for one in pending]),
-                    "flow",
-                    "From the deal file",
-                )
-                for name in ("recovery", "loss")
-            )
+            recoveries = np.bincount(months, [one.recovery for one in pending])
+            losses = np.bincount(months, [one.loss for one in pending])
+            recovered = self.sheet.given("Pending recovery", recoveries, "flow", "From the deal file")
+            lost = self.sheet.given("Pending loss", losses, "flow", "From the deal file")
             for name, more in (("recoveries", recovered), ("losses", lost), ("resolved", recovered + lost)):
                 self._flow(name, self.flows[name] + more, "With those pending")
         if provisions:
@@ -308,7 +323,8 @@ class MonthlyPool:
             self._lose("commingling", sheet.line("Share of collections lost", share * during, "rate"))
         if (pause := self.terms.servicer_interruption) and pause.months:
             sheet.heading("Servicer interruption")
-            first, resumes = pause.from_month, pause.from_month + pause.months
+            first = pause.from_month
+            resumes = pause.from_month + pause.months
             spans = [
                 (first if month == resumes else month, 0 if first <= month < resumes else month)
                 for month in range(1, sheet.length + 1)

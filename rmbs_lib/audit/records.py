@@ -54,6 +54,7 @@ _VALUES = (
 
 
 def write_read_me(book: Book, results: Results, model: Model, loan_level: bool) -> None:
+    """Write the first sheet: the scenario, and a key to the cells and sheets."""
     terms = results.deal.terms
     purpose = f"Audit workbook at {terms.cut_off_date}, written by rmbs {__version__}. Money is in {terms.currency}."
     page = Page(book, Sheet("Read me"), purpose, [24, 110], title=terms.name)
@@ -62,7 +63,8 @@ def write_read_me(book: Book, results: Results, model: Model, loan_level: bool) 
         "This workbook follows one stressed scenario from the loans to every payment, in formulas that you can trace."
     )
     page.paragraph(5, f"{follows} {model.scenario.description}")
-    page.band(row := 7, "Cells")
+    row = 7
+    page.band(row, "Cells")
     kinds = {
         "input": ("An input", "Change it, and the formulas follow. The Scenario sheet counts what has been changed."),
         "": (
@@ -72,19 +74,23 @@ def write_read_me(book: Book, results: Results, model: Model, loan_level: bool) 
         "given": ("A value", f"From the engine, not a formula. {_VALUES}"),
     }
     for style, texts in kinds.items():
-        page.texts(row := row + 1, texts)
+        row += 1
+        page.texts(row, texts)
         page.text(row, 0, texts[0], style)
-    page.band(row := row + 2, "Sheets")
+    row += 2
+    page.band(row, "Sheets")
     sheets = _SHEETS | {sheet.name: sheet.purpose for sheet in model.pool_sheets} | _LATER_SHEETS
     if loan_level and results.deal.pool.lines:
         sheets["Loans"] = "Each representative line's figures. No loan tape was seen, and a line is not a real loan."
     elif loan_level:
         sheets["Loans"] = "Each loan's figures. It identifies loans and borrowers, so share it with care."
     for texts in sheets.items():
-        page.texts(row := row + 1, texts)
+        row += 1
+        page.texts(row, texts)
 
 
 def write_results(book: Book, results: Results) -> None:
+    """Write the ratings, each methodology's figures and the findings."""
     page = Page(book, Sheet("Results"), "Values, from the engine.", [22] + [16] * 20)
     page.paragraph(3, _caveat(results), "key")
     ratings = results.indicated_ratings.astype(object).fillna("not rated")
@@ -100,7 +106,8 @@ def write_results(book: Book, results: Results) -> None:
     if results.findings:
         page.band(row, "Findings")
     for finding in results.findings:
-        page.paragraph(row := row + 1, f"{finding.severity.capitalize()}: {finding.message}")
+        row += 1
+        page.paragraph(row, f"{finding.severity.capitalize()}: {finding.message}")
 
 
 def _table(page: Page, row: int, title: str, index: str, frame: pd.DataFrame) -> int:
@@ -124,19 +131,25 @@ def _unit(name: str, column: pd.Series) -> str:
 
 
 def write_deal_file(book: Book, results: Results) -> None:
+    """Write every key of the deal file, any changes to it, and the inputs' hashes."""
     page = Page(book, Sheet("Deal file"), "As text. To change the scenario, use the Inputs sheet.", [44, 100])
     page.header(["Key", "Value"])
     row = HEADER_ROW
     for key, value in results.deal.document.data.items():
         for texts in _entries(str(key), value):
-            page.texts(row := row + 1, texts)
+            row += 1
+            page.texts(row, texts)
     if results.deal.changes:
-        page.band(row := row + 2, "Changed for this run, and included above")
+        row += 2
+        page.band(row, "Changed for this run, and included above")
         for key, value in results.deal.changes:
-            page.texts(row := row + 1, (key, "(removed)" if value is None else _as_written(value)))
-    page.band(row := row + 2, "The SHA-256 of each input")
+            row += 1
+            page.texts(row, (key, "(removed)" if value is None else _as_written(value)))
+    row += 2
+    page.band(row, "The SHA-256 of each input")
     for texts in results.inputs.items():
-        page.texts(row := row + 1, texts)
+        row += 1
+        page.texts(row, texts)
 
 
 def _caveat(results: Results) -> str:
@@ -168,6 +181,7 @@ def _as_written(value: Any) -> str:
 
 
 def write_parameters(book: Book, results: Results) -> None:
+    """Write each parameter that the ratings used, with its status and source."""
     purpose = "A published value is the agency's. An assumed one is our stand-in. An overridden one is the deal's own."
     page = Page(book, Sheet("Parameters"), purpose, [34, 40, 12, 52, 52])
     page.header(["Parameter", "Value", "Status", "Source", "Meaning"])
@@ -178,10 +192,13 @@ def write_parameters(book: Book, results: Results) -> None:
     if of_the_pool := list(results.deal.pool.parameters):
         groups.append(("The pool", "No loan tape was seen.", of_the_pool))
     for title, note, parameters in groups:
-        page.band(row := row + 1, title)
-        page.paragraph(row := row + 1, note, "note")
+        row += 1
+        page.band(row, title)
+        row += 1
+        page.paragraph(row, note, "note")
         for one in parameters:
-            page.texts(row := row + 1, [one.name, _as_written(one.value), one.status, one.source, one.meaning])
+            row += 1
+            page.texts(row, [one.name, _as_written(one.value), one.status, one.source, one.meaning])
             page.text(row, 2, one.status, "" if one.status == "published" else "key")
     if not results.methodologies:
         page.text(_FIRST, 0, "The deal names no methodology.")
@@ -198,6 +215,7 @@ def loan_figures(results: Results) -> dict[str, pd.DataFrame]:
 
 
 def write_loans(book: Book, tables: dict[str, pd.DataFrame]) -> None:
+    """Write the tables of `loan_figures` side by side."""
     columns = [(name, column) for table in tables.values() for name, column in table.items()]
     page = Page(book, Sheet("Loans"), "Values, for each row of the pool.", [22, 22] + [14] * (len(columns) - 2))
     numeric = [n for n, (_, column) in enumerate(columns) if pd.api.types.is_numeric_dtype(column)]

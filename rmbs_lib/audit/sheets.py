@@ -26,9 +26,12 @@ def serial(date: dt.date) -> int:
 
 @dataclass(eq=False)
 class Sheet:
+    """A worksheet that formulas can refer to."""
+
     name: str
 
     def prefix(self, seen_from: "Sheet") -> str:
+        """What goes before the address of one of its cells, in a formula on the sheet `seen_from`."""
         return "" if seen_from is self else f"{quote_sheetname(self.name)}!"
 
 
@@ -39,7 +42,11 @@ class Cell(Formula):
         self.formula = content if isinstance(content, Formula) else None
         number = content.value(0) if isinstance(content, Formula) else content
         super().__init__(lambda seen_from: f"{sheet.prefix(seen_from)}$B${self.row}", lambda _: number)
-        self.label, self.unit, self.note, self.free, self.row = label, unit, note, free, 0
+        self.label = label
+        self.unit = unit
+        self.note = note
+        self.free = free
+        self.row = 0
 
 
 class Inputs(Sheet):
@@ -76,10 +83,15 @@ class Line(Formula):
     """A row of a timeline. As a formula, it is that row's cell in the same column."""
 
     def __init__(self, sheet: "Timeline", label: str, unit: Unit, opening: Formula | None = None) -> None:
-        self.sheet, self.label, self.unit, self.opening = sheet, label, unit, opening
+        self.sheet = sheet
+        self.label = label
+        self.unit = unit
+        self.opening = opening
         self.values = [0.0] * (sheet.length + 1)
         self.formula: Formula | None = None  # None for values that the engine supplies
-        self.note, self.key, self.row = "", False, 0
+        self.note = ""
+        self.key = False
+        self.row = 0
         super().__init__(lambda seen_from: self._cells(seen_from, sheet.letters), self.values.__getitem__)
 
     def _cells(self, seen_from: Sheet, letters: Text) -> Text:
@@ -87,18 +99,23 @@ class Line(Formula):
 
     @property
     def previous(self) -> Formula:
-        values, letters = self.values, np.roll(self.sheet.letters, 1)
+        """This row's cell in the column before."""
+        values = self.values
+        letters = np.roll(self.sheet.letters, 1)
         return Formula(lambda seen_from: self._cells(seen_from, letters), lambda k: values[k - 1])
 
     def address(self, seen_from: Sheet, first: int, last: int, pin: str = "") -> str:
+        """The range of this row between two columns. A `pin` of $ makes it absolute."""
         ends = (f"{pin}{self.sheet.letters[column]}{pin}{self.row}" for column in dict.fromkeys((first, last)))
         return self.sheet.prefix(seen_from) + ":".join(ends)
 
     def at(self, column: int) -> Formula:
+        """This row's cell in one column; 0 is the opening one."""
         return Formula(lambda seen_from: self.address(seen_from, column, column, "$"), lambda _: self.values[column])
 
     @property
     def last(self) -> Formula:
+        """This row's cell in the last column."""
         return self.at(self.sheet.length)
 
     @property
@@ -108,9 +125,11 @@ class Line(Formula):
 
     @property
     def total(self) -> Formula:
+        """This row's sum over every column but the opening one."""
         return function("SUM", [self.whole], self.whole.value)
 
     def weighted(self, weights: "Line") -> Formula:
+        """This row's sum, with each cell times that of `weights`."""
         parts = self.whole, weights.whole
         return function("SUMPRODUCT", parts, lambda _: sum(map(mul, self.values[1:], weights.values[1:])))
 
@@ -139,6 +158,8 @@ class Line(Formula):
 
 @dataclass(frozen=True)
 class Heading:
+    """A title across a timeline: of a section if `major`, or else of one step."""
+
     text: str
     major: bool
 
@@ -148,7 +169,10 @@ class Timeline(Sheet):
 
     def __init__(self, name: str, purpose: str, header: str, columns: Sequence[int] | Sequence[dt.date]) -> None:
         super().__init__(name)
-        self.purpose, self.header, self.columns, self.length = purpose, header, columns, len(columns)
+        self.purpose = purpose
+        self.header = header
+        self.columns = columns
+        self.length = len(columns)
         self.letters = np.array([xl_col_to_name(OPENING_COLUMN + k) for k in range(self.length + 1)], dtype=object)
         self.rows: list[Heading | Line] = []
         self._worked_out = 0
@@ -158,20 +182,26 @@ class Timeline(Sheet):
         self.axis.row = HEADER_ROW
 
     def heading(self, text: str, major: bool = True) -> None:
+        """Put a heading next."""
         self.rows.append(Heading(text, major))
 
     def place(self, line: Line, formula: Formula | None, note: str = "", key: bool = False) -> Line:
         """Put a row next. It may have been made earlier, for rows above that look back at it. `key` rows are bold."""
         self.rows.append(line)
-        line.formula, line.note, line.key, line.row = formula, note, key, HEADER_ROW + len(self.rows)
+        line.formula = formula
+        line.note = note
+        line.key = key
+        line.row = HEADER_ROW + len(self.rows)
         return line
 
     def line(self, label: str, formula: Term, unit: Unit = "flow", note: str = "", key: bool = False) -> Line:
+        """Put a new row next, with this formula."""
         return self.place(Line(self, label, unit), term(formula), note, key)
 
     def given(self, label: str, values: Iterable[float], unit: Unit, note: str, opening: Formula | None = None) -> Line:
         """A row of values from the engine. If they end early, the rest are 0."""
-        line, numbers = Line(self, label, unit, opening), [float(value) for value in values][: self.length]
+        line = Line(self, label, unit, opening)
+        numbers = [float(value) for value in values][: self.length]
         line.values[1 : 1 + len(numbers)] = numbers
         line.values[0] = opening.value(0) if opening else 0.0
         return self.place(line, None, note)
@@ -203,20 +233,27 @@ class Account:
     """An amount that changes down a column. Asking for it `now` gives it a row, if it has changed since its last."""
 
     def __init__(self, sheet: Timeline, label: str, start: Formula) -> None:
-        self.sheet, self.label, self.formula, self._shown = sheet, label, start, start
+        self.sheet = sheet
+        self.label = label
+        self.formula = start
+        self._shown = start
 
     def add(self, amount: Formula) -> None:
+        """Raise the amount, with no row of its own yet."""
         self.formula = self.formula + amount
 
     def take(self, amount: Formula) -> None:
+        """Lower the amount, with no row of its own yet."""
         self.formula = self.formula - amount
 
     def show(self, label: str, note: str = "", key: bool = False) -> Line:
+        """Give the amount a row, which later formulas then refer to."""
         self.formula = self._shown = line = self.sheet.line(label, self.formula, "money", note, key)
         return line
 
     @property
     def now(self) -> Formula:
+        """The amount as the rows so far leave it."""
         settled = self.formula is self._shown or isinstance(self.formula, Line)
         return self.formula if settled else self.show(f"{self.label}, so far", "As the rows above leave it")
 
@@ -230,4 +267,5 @@ class Balance(Account):
         super().__init__(sheet, label, self.before)
 
     def close(self) -> None:
+        """Put the closing balance's row next."""
         self.sheet.place(self.closing, self.formula)

@@ -25,6 +25,8 @@ _DUE = {
 
 @dataclass(frozen=True, eq=False)
 class Payment:
+    """The rows of one step that other sheets refer to."""
+
     listed_in: str
     number: int
     step: Step
@@ -34,8 +36,9 @@ class Payment:
 
 
 def pay_step(books: Books, listed_in: str, number: int, step: Step, running: Formula) -> Payment:
-    """`running` is 1 on the dates on which the step's list runs."""
-    sheet, cash = books.sheet, books.cash[listed_in]
+    """Add one step's rows. `running` is 1 on the dates on which its list runs."""
+    sheet = books.sheet
+    cash = books.cash[listed_in]
     sheet.heading(f"{LISTS[listed_in]} {number}. {step_words(step)}", major=False)
     if step.when or step.unless:
         note = f"1 for yes: {condition_words(step.when, step.unless)}"
@@ -90,9 +93,11 @@ def _claims(books: Books, listed_in: str, number: int, step: Step) -> dict[str, 
 
 
 def _above_target(books: Books, at: tuple[str, str], step: Step) -> dict[str, Formula]:
-    sheet, balances = books.sheet, {name: books.notes_total([name]) for name in step.names}
+    sheet = books.sheet
+    balances = {name: books.notes_total([name]) for name in step.names}
     if step.down_to == "schedule":
-        above, dates = {}, books.dates.calendar.scheduled
+        above = {}
+        dates = books.dates.calendar.scheduled
         for note in books.terms.notes:
             if balance := balances.get(note.name):
                 target = books.scheduled(place("Note", note.name), "target balance", note.schedule, dates, balance)
@@ -100,9 +105,11 @@ def _above_target(books: Books, at: tuple[str, str], step: Step) -> dict[str, Fo
                     balance - sheet.line(f"Target: {note.name}", target, "money", "By its schedule"), 0
                 )
         return above
-    share, measured = ONE, books.pool_backed
+    share = ONE
+    measured = books.pool_backed
     if isinstance(step.down_to, ShareOfPool):
-        share, measured = books.inputs.cell(at, "share of the pool", step.down_to.share, "share"), list(step.down_to.of)
+        share = books.inputs.cell(at, "share of the pool", step.down_to.share, "share")
+        measured = list(step.down_to.of)
     excess = greatest(books.notes_total(measured) - share * books.assets(), 0)
     excess = sheet.line("Notes above the target", excess, "money", ", ".join(measured))
     if len(balances) == 1:
@@ -124,7 +131,8 @@ def _room_to_reinvest(books: Books) -> Formula:
 
 def _draw(books: Books, listed_in: str, step: Step, due: Line) -> dict[str | None, Line]:
     """Take what is due from the list's own cash, then from each other source in turn."""
-    sheet, cash = books.sheet, books.cash[listed_in]
+    sheet = books.sheet
+    cash = books.cash[listed_in]
     label = f"From {cash.label.lower()}" if step.shortfall_from else "Paid"
     own = sheet.line(
         label, least(due, cash.now), note="The lesser of what is due and what is left", key=not step.shortfall_from

@@ -12,7 +12,7 @@ _DUST = 1e-6  # money: so that rounding error never decides a strict test
 
 
 def add_triggers(books: Books, period: Flows) -> None:
-    """After the period's collections are added up, and before anything is debited or paid."""
+    """Add each trigger's test: after the collections are added up, and before anything is debited or paid."""
     sheet = books.sheet
     if books.terms.triggers:
         sheet.heading("Triggers")
@@ -25,7 +25,8 @@ def add_triggers(books: Books, period: Flows) -> None:
 
 
 def _breached(books: Books, trigger: Trigger, period: Flows) -> Formula:
-    at, sheet = place("Trigger", trigger.name), books.sheet
+    at = place("Trigger", trigger.name)
+    sheet = books.sheet
     if trigger.start:
         return flag(books.dates.date >= books.inputs.cell(at, "from", trigger.start, "date"))
     if trigger.all_of:
@@ -44,7 +45,9 @@ def _breached(books: Books, trigger: Trigger, period: Flows) -> Formula:
 
 def _level(books: Books, trigger: Trigger, side: str) -> tuple[Formula, Formula]:
     """The level on each date, and 1 on the dates that have one."""
-    at, levels, note = place("Trigger", trigger.name), trigger.level, measure_words(trigger)
+    at = place("Trigger", trigger.name)
+    levels = trigger.level
+    note = measure_words(trigger)
     if not isinstance(levels, dict):
         return books.inputs.cell(at, side, levels or 0.0, "rate", note), ONE
     dates = books.dates.calendar.scheduled
@@ -82,7 +85,8 @@ def _measure(books: Books, trigger: Trigger, period: Flows) -> tuple[Formula, Fo
 
 def _arrears(books: Books, period: Flows) -> Formula:
     """The projected arrears, and for their first months the tape's own."""
-    projected, late = period.get("arrears", ZERO), late_at_cut_off(books.deal)
+    projected = period.get("arrears", ZERO)
+    late = late_at_cut_off(books.deal)
     if not (late and books.terms.arrears):
         return projected
     cell = books.inputs.cell(("Pool", "Arrears"), f"{LATE_DAYS} days or more late", late, "money", "From the tape")

@@ -4,7 +4,7 @@ from rmbs_lib.cashflow.case import Case
 from rmbs_lib.cashflow.pool.projection import COLLECTED
 from rmbs_lib.cashflow.waterfall.calendar import Calendar
 from rmbs_lib.cashflow.waterfall.collections import prefunding_date
-from rmbs_lib.cashflow.waterfall.payments import repaid_by_a_call, settlement
+from rmbs_lib.cashflow.waterfall.payments import repaid_by_a_call, reserves_against_losses, settlement
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.report.phrases import LISTS, condition_words
 from rmbs_lib.schema.waterfall import Step
@@ -20,17 +20,21 @@ from .triggers import add_triggers
 
 
 class Waterfall:
+    """Builds the waterfall's sheet, in the order of a payment date's events."""
+
     def __init__(self, deal: Deal, case: Case, calendar: Calendar, collections: Collections, inputs: Inputs) -> None:
         purpose = "Read down a column to follow one date. Its opening balances are the closing ones on its left."
         self.sheet = sheet = Timeline("Waterfall", purpose, "Payment date", calendar.dates)
-        self.terms, self.dates = deal.terms, Dates(deal, case, calendar, sheet)
+        self.terms = deal.terms
+        self.dates = Dates(deal, case, calendar, sheet)
         self.books = books = Books(deal, collections.pool, self.dates, inputs, sheet)
         self.payments: list[Payment] = []
         self.purchases = Line(sheet, "Loans bought", "flow")
         self.proceeds: Formula = ZERO
         self.period = collections.received(sheet, self.purchases, books.live)
 
-        interest, fees = self.period["interest"], accruals.accrue_fees(books)
+        interest = self.period["interest"]
+        fees = accruals.accrue_fees(books)
         self.note_rates = accruals.accrue_notes(books, interest, fees)
         accruals.accrue_facilities(books)
         self.swaps = {s.name: accruals.accrue_swap(books, s, interest, fees, self.note_rates) for s in self.terms.swaps}
@@ -49,11 +53,11 @@ class Waterfall:
         sheet.heading("Cash collected")
         revenue = period["interest"] + total(self.swaps.values()) + self.cash_interest
         principal = period["scheduled_principal"] + period["prepayments"]
-        notes = {
-            "revenue": "Interest" + ", swap receipts" * bool(self.swaps),
-            "principal": "Scheduled principal, prepayments",
-        }
-        notes["revenue"] += ", interest on cash" * bool(self.terms.cash_interest)
+        notes = {"revenue": "Interest", "principal": "Scheduled principal, prepayments"}
+        if self.swaps:
+            notes["revenue"] += ", swap receipts"
+        if self.terms.cash_interest:
+            notes["revenue"] += ", interest on cash"
         amounts = {"revenue": revenue, "principal": principal}
         recoveries_go_to = "principal" if self.terms.waterfall.pdl_records == "losses" else "revenue"
         amounts[recoveries_go_to] += period["recoveries"]
@@ -81,12 +85,13 @@ class Waterfall:
         records = "provisions" if self.terms.waterfall.stages else str(self.terms.waterfall.pdl_records)
         sheet.heading("The principal deficiency ledger (PDL)")
         books.pdl.add(self.period[records])
+        reserves = reserves_against_losses(self.terms)
         for cause, words in CAUSES.items():
             for kind in ("principal", "revenue"):
                 if (lost := self.period.get(f"{cause}_{kind}_lost")) is None:
                     continue
                 met = ZERO
-                if name := getattr(getattr(self.terms, cause, None), "reserve", None):
+                if name := reserves[cause]:
                     label = f"{LISTS[kind]} lost to {words}, met by reserve {name}"
                     met = sheet.line(label, least(lost, books.reserves[name].now))
                     books.reserves[name].take(met)
@@ -100,7 +105,8 @@ class Waterfall:
         if books.prefunding is None or terms.prefunding is None:
             return
         sheet.heading("Prefunding")
-        calendar, at = self.dates.calendar, ("Purchases", "Prefunding")
+        calendar = self.dates.calendar
+        at = ("Purchases", "Prefunding")
         day = calendar.scheduled[min(prefunding_date(books.deal), len(calendar) - 1)]
         ends = books.inputs.cell(at, "spent on", serial(day), "date", "It sets the final date", free=False)
         freed = sheet.line("Prefunding freed", books.prefunding.now * flag(self.dates.date >= ends))
@@ -117,7 +123,8 @@ class Waterfall:
         if self.terms.reserves:
             sheet.heading("Reserves")
         for reserve in self.terms.reserves:
-            label, account = f"Reserve {reserve.name}", books.reserves[reserve.name]
+            label = f"Reserve {reserve.name}"
+            account = books.reserves[reserve.name]
             target = books.target_rows[reserve.name]
             sheet.place(target, books.reserve_target(reserve.name), "Set before this date's payments")
             excess = sheet.line(
@@ -128,11 +135,14 @@ class Waterfall:
             books.targets[reserve.name] = target
 
     def _pay(self) -> None:
-        books, sheet, waterfall = self.books, self.sheet, self.terms.waterfall
+        books = self.books
+        sheet = self.sheet
+        waterfall = self.terms.waterfall
         running = 1 - self._call() if books.calls else ONE
         if enforcement := waterfall.post_enforcement:
             sheet.heading("Which steps run")
-            enforced, note = books.condition(enforcement.when, ()) * running, condition_words(enforcement.when, ())
+            enforced = books.condition(enforcement.when, ()) * running
+            note = condition_words(enforcement.when, ())
             enforced = sheet.line("The post-enforcement steps run", enforced, "whole", f"1 for yes: {note}")
             running -= enforced
         if running is not ONE:
@@ -154,7 +164,8 @@ class Waterfall:
             books.pdl.show("PDL", "In a combined waterfall, the notes' excess over the pool")
 
     def _release_reserves(self, to: Account) -> None:
-        books, final = self.books, self.dates.final
+        books = self.books
+        final = self.dates.final
         for name, reserve in books.reserves.items():
             released = self.sheet.line(f"Reserve {name}: released", reserve.now * final, note="On the final date")
             reserve.take(released)
@@ -182,10 +193,13 @@ class Waterfall:
 
     def _call(self) -> Line:
         """Sell the pool if a call is open and would pay the costs and repay every rated note."""
-        books, sheet, prices = self.books, self.sheet, []
+        books = self.books
+        sheet = self.sheet
+        prices = []
         sheet.heading("Calls")
         for call in books.calls:
-            at, tests = place("Call", call.name), []
+            at = place("Call", call.name)
+            tests = []
             if call.start:
                 tests.append(self.dates.date >= books.inputs.cell(at, "from", call.start, "date"))
             if call.pool_factor_below is not None:

@@ -21,10 +21,13 @@ def write_audit(results: Results, path: str | os.PathLike[str], loan_level: bool
 
 
 def workbook(results: Results, scenario: Stressed, loan_level: bool = False) -> bytes:
+    """The audit workbook for one scenario, as the bytes of an .xlsx file."""
     loans = records.loan_figures(results) if loan_level else None
     model = Model(scenario)
-    inputs, check = model.inputs.lay_out(), Check(model)
-    book = Book(file := io.BytesIO())
+    inputs = model.inputs.lay_out()
+    check = Check(model)
+    file = io.BytesIO()
+    book = Book(file)
     cut_off = dt.datetime.combine(results.deal.terms.cut_off_date, dt.time())
     book.set_properties({"title": "Audit workbook", "created": cut_off})  # not today, so the bytes repeat
     records.write_read_me(book, results, model, loan_level)

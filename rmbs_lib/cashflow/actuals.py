@@ -25,7 +25,9 @@ _STANDARD = {plain(header): header for header in (*REQUIRED, *OPTIONAL)} | {"pay
 
 def read_actuals(path: Path) -> pd.DataFrame:
     """A file of reported collections, for `replay`."""
-    table, problems, columns = read_table(path), Problems(), {}
+    table = read_table(path)
+    problems = Problems()
+    columns = {}
     for place in table.text:
         header = _STANDARD.get(plain(table.headers[place]), table.headers[place])
         if header not in _STANDARD.values() and not table.column(place).matches(r"^\W*\d").any():
@@ -51,7 +53,8 @@ def replay(deal: Deal, actuals: pd.DataFrame, name: str = "The actual collection
     provisions (debited to a staged PDL), arrears, performing_balance (before that date's purchases), cash_interest,
     other_revenue, `<fee>_due`, `<swap>_received` with `<swap>_due`, and `<reserve>_spent` (since the last date).
     """
-    every, dates = calendar(deal), calendar(deal).first(len(actuals))
+    every = calendar(deal)
+    dates = calendar(deal).first(len(actuals))
     _check(deal, actuals, name)
     given = pd.to_datetime(actuals["date"]).dt.date.tolist()
     for number, date in enumerate(given):
@@ -73,7 +76,8 @@ def replay(deal: Deal, actuals: pd.DataFrame, name: str = "The actual collection
 
 def _provisions(deal: Deal, dates: Calendar, defaults: np.ndarray) -> np.ndarray:
     """What a staged PDL debits on each date, if each period's defaults fell evenly over its months."""
-    ends, cumulative = np.append(0, dates.collected), np.append(0, defaults.cumsum())
+    ends = np.append(0, dates.collected)
+    cumulative = np.append(0, defaults.cumsum())
     debited = np.zeros(len(dates))
     for lag, share in deal.terms.waterfall.stages.items():
         debited += share * np.interp(dates.collected - lag, ends, cumulative, left=0)
@@ -83,7 +87,8 @@ def _provisions(deal: Deal, dates: Calendar, defaults: np.ndarray) -> np.ndarray
 
 
 def _check(deal: Deal, actuals: pd.DataFrame, name: str) -> None:
-    terms, problems = deal.terms, Problems()
+    terms = deal.terms
+    problems = Problems()
     legs = [(f"{swap.name}_received", f"{swap.name}_due") for swap in terms.swaps]
     known = [*REQUIRED, *OPTIONAL]
     known += [f"{fee.name}_due" for fee in terms.fees] + [leg for pair in legs for leg in pair]

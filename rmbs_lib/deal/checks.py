@@ -16,7 +16,8 @@ Faults = Iterator[tuple[Keys, str]]
 
 
 def _dates(terms: Terms) -> Faults:
-    closing, first = terms.closing_date or terms.cut_off_date, terms.first_payment_date
+    closing = terms.closing_date or terms.cut_off_date
+    first = terms.first_payment_date
     if closing < terms.cut_off_date and terms.state is None:
         yield (
             ("closing_date",),
@@ -52,7 +53,8 @@ def _either_way(steps: tuple[Step, ...]) -> bool:
 
 def _lists(terms: Terms) -> Faults:
     for keys, step in _steps(terms):
-        name, last = keys[1], keys[-1] == len(terms.waterfall.lists[str(keys[1])]) - 1
+        name = keys[1]
+        last = keys[-1] == len(terms.waterfall.lists[str(keys[1])]) - 1
         places_all = step.residual and not (step.when or step.unless)
         if last and not places_all and not _either_way(terms.waterfall.lists[str(name)][-2:]):
             yield keys[:-1], "does not end by placing its cash. End it with `residual: NAME`, with no condition."
@@ -78,10 +80,15 @@ def _payees(terms: Terms) -> Faults:
             yield ("notes", n), f"bears interest, which no step pays. Add `interest: {note.name}`."
         if note.has_subordinated_step_up and unpaid("step_up_interest", note.name):
             yield ("notes", n), f"has a subordinated step-up, which no step pays. Add `step_up_interest: {note.name}`."
-    for key, action in (("fees", "fees"), ("swaps", "swap"), ("liquidity_facilities", "repay")):
-        for n, payee in enumerate(getattr(terms, key)):
-            if unpaid(action, payee.name) and getattr(payee, "cap_strike", None) is None:
-                yield (key, n), f'is "{payee.name}", which no step pays. Add `{action}: {payee.name}`.'
+    for n, fee in enumerate(terms.fees):
+        if unpaid("fees", fee.name):
+            yield ("fees", n), f'is "{fee.name}", which no step pays. Add `fees: {fee.name}`.'
+    for n, swap in enumerate(terms.swaps):
+        if unpaid("swap", swap.name) and swap.cap_strike is None:
+            yield ("swaps", n), f'is "{swap.name}", which no step pays. Add `swap: {swap.name}`.'
+    for n, line in enumerate(terms.liquidity_facilities):
+        if unpaid("repay", line.name):
+            yield ("liquidity_facilities", n), f'is "{line.name}", which no step pays. Add `repay: {line.name}`.'
     unscheduled = {note.name for note in terms.notes if not note.schedule}
     for keys, step in _steps(terms):
         if step.down_to == "schedule" and (lacking := [name for name in step.redeem if name in unscheduled]):
@@ -134,8 +141,8 @@ def _purchases(terms: Terms) -> Faults:
         yield reinvesting[0], "reinvests, but the deal does not revolve. Add `revolving: {until: DATE}`."
     if terms.revolving and not reinvesting:
         yield ("revolving",), "needs a step that buys loans. Add `reinvest: pool` to the principal steps."
-    for key in ("revolving", "prefunding"):
-        if (period := getattr(terms, key)) is None:
+    for key, period in (("revolving", terms.revolving), ("prefunding", terms.prefunding)):
+        if period is None:
             continue
         if period.until >= terms.legal_maturity:
             yield (key, "until"), "is not before legal maturity. Correct it."
@@ -146,8 +153,12 @@ def _purchases(terms: Terms) -> Faults:
 def _state(terms: Terms) -> Faults:
     if terms.state is None:
         return
-    for key in ("notes", "reserves"):
-        if absent := [item.name for item in getattr(terms, key) if item.name not in getattr(terms.state, key)]:
+    lacking = {
+        "notes": [note.name for note in terms.notes if note.name not in terms.state.notes],
+        "reserves": [reserve.name for reserve in terms.reserves if reserve.name not in terms.state.reserves],
+    }
+    for key, absent in lacking.items():
+        if absent:
             yield ("state", key), f"gives no balance for {listed(absent)}. Give each one, even if it is 0."
     for note in terms.notes:
         if (owed := terms.state.notes.get(note.name)) is None:
@@ -241,7 +252,8 @@ def structure_findings(terms: Terms, pool: Pool, amount: Callable[..., float]) -
         yield Finding("warning", "excessive_counterparty", message)
     if called := [call.name for call in terms.calls if call.exercise]:
         yield Finding("warning", "call_exercised", f"The results assume that call {listed(called)} is exercised.")
-    closing, first = terms.closing_date or terms.cut_off_date, terms.first_payment_date or terms.cut_off_date
+    closing = terms.closing_date or terms.cut_off_date
+    first = terms.first_payment_date or terms.cut_off_date
     if terms.day_count == "30/360" and min(closing.day, 28) != min(first.day, 28) and terms.state is None:
         message = "30/360 counts whole months, so the first period's odd days are ignored. 30E/360 counts them."
         yield Finding("warning", "odd_days", message)

@@ -33,7 +33,8 @@ def leak_findings(terms: Terms, balances: Mapping[str, float], pool_balance: flo
 
 def _notes_passed_over(terms: Terms, listed_in: str, balances: Mapping[str, float], pool_balance: float) -> list[str]:
     """The outstanding notes that a list need not redeem before it pays the residual."""
-    steps, enforcement = terms.waterfall.lists[listed_in], terms.waterfall.post_enforcement
+    steps = terms.waterfall.lists[listed_in]
+    enforcement = terms.waterfall.post_enforcement
     names = [name for name in balances if terms.state is None or terms.state.notes[name].balance > 0]
     redeemed = {name for step in steps for name in step.redeem}
     covered = sum(balances[name] for name in redeemed) >= _COVERED * pool_balance

@@ -56,6 +56,7 @@ _RESERVED["facility"] = _RESERVED["reserve"]
 
 
 def check_references(terms: Any, document: Document) -> Iterator[str]:
+    """A message for each name that names nothing, or that two things share."""
     defined = {kind: list(_names(terms, *places)) for kind, places in _DEFINED_IN.items()}
     yield from _repeats(defined, document)
     known = {kind: [name for _, name in names] for kind, names in defined.items()}

@@ -52,7 +52,8 @@ def step_words(step: Step) -> str:
     text = action_words(step.action, step.names)
     if len(step.names) > 1 and not step.clear_pdl:
         text += ", pro rata"
-    if isinstance(target := step.down_to, ShareOfPool):
+    target = step.down_to
+    if isinstance(target, ShareOfPool):
         return f"{text}, to keep {listed(target.of)} at {target.share * 100:g}% of the pool"
     return f"{text}, down to the {target}" if target else text
 

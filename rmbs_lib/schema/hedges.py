@@ -26,6 +26,8 @@ DayCount = Annotated[str, one_of("30/360", "30E/360", "ACT/360", "ACT/365")]
 
 
 class Level(Model):
+    """An index's path: a flat yearly rate, or a curve by date."""
+
     level: InterestRate | None = None
     curve: SeriesFile | None = None
     compounded: bool = False  # an overnight index, which notes and swaps compound daily over each period
@@ -37,6 +39,8 @@ class Level(Model):
 
 
 class OtherIndex(Level):
+    """An index besides the main one, such as a lender's standard variable rate."""
+
     name: Name
     loans: Many[Name] = ()  # the tape's index codes (RREL44, RREL56) that follow it
     pass_through: Share = 1.0  # of a stress to the main index
@@ -44,17 +48,23 @@ class OtherIndex(Level):
 
 
 class Rates(Level):
+    """The deal's main index, and any others."""
+
     index: Name
     others: tuple[OtherIndex, ...] = ()
     loan_resets: bool = False  # floating loans reset at the tape's interval (RREL47), not monthly
 
 
 class MarginCompression(Model):
+    """A fall in the pool's yearly yield, which grows evenly over some months."""
+
     by: Cost
     over_months: Months = 0
 
 
 class Notional(Model):
+    """A swap's notional: the balance of some notes, or a schedule."""
+
     notes: Many[Name] = ()
     schedule: dict[Date, Amount] | None = Field(None, min_length=1)  # for periods that start on or after each date
 
@@ -71,6 +81,8 @@ def _notional(value: Any) -> str:
 
 
 class Swap(Model):
+    """An interest rate swap or cap."""
+
     name: Name
     notional: Annotated[str | Notional, plain_or(Notional, _notional)]
     pay_fixed: InterestRate | None = None
@@ -99,6 +111,8 @@ class Swap(Model):
 
 
 class ForeignCurrency(Model):
+    """Exchange rates for loans in other currencies, and the share of them that is hedged."""
+
     spot: dict[Currency, Annotated[Number, Field(gt=0)]]  # foreign units for one unit of the deal's currency
     history: SeriesFile | None = None  # quoted the same way, with a column for each currency
     hedged: Share = 0.0

@@ -111,10 +111,12 @@ class Note(BoundedInterest):
 
     @property
     def has_net_wac_cap(self) -> bool:
+        """Whether the net WAC caps it, before or after any step-up."""
         return any(self.bounds(stepped_up)[1] == "net_wac" for stepped_up in (False, True))
 
     @property
     def has_subordinated_step_up(self) -> bool:
+        """Whether its step-up is paid by a step of its own."""
         return self.step_up is not None and self.step_up.subordinated
 
     @property
@@ -124,6 +126,7 @@ class Note(BoundedInterest):
 
     @property
     def floats(self) -> bool:
+        """Whether it follows an index, before or after any step-up."""
         return self.margin is not None or (self.step_up is not None and self.step_up.margin is not None)
 
 
@@ -144,6 +147,7 @@ class ShareOfNotes(Model):
 
     @property
     def of_pool(self) -> bool:
+        """Whether it is a share of the performing balance."""
         return self.of == ("pool",)
 
 
@@ -169,10 +173,12 @@ class Reserve(Model):
 
     @property
     def hold_when(self) -> tuple[str, ...]:
+        """The triggers that keep the previous date's target."""
         return self.target.hold_when if isinstance(self.target, ReserveTarget) else ()
 
     @property
     def less(self) -> str | None:
+        """The reserve whose target is taken off this one's, if any."""
         return self.target.less if isinstance(self.target, ReserveTarget) else None
 
 

@@ -12,6 +12,8 @@ Month = Annotated[int, Field(ge=1, le=600)]  # counted from cut-off
 
 
 class Revolving(Model):
+    """A period in which principal buys new loans, and what they may be."""
+
     until: Date
     early_amortisation: Many[Name] = ()  # triggers that end the purchases
     eligibility: tuple[Criterion, ...] = ()
@@ -19,12 +21,16 @@ class Revolving(Model):
 
 
 class Prefunding(Model):
+    """Cash set aside at closing to buy more loans."""
+
     amount: Amount
     until: Date  # it is spent on the first payment date on or after this
     used: Share = 1.0  # the rest becomes principal
 
 
 class Arrears(Model):
+    """How loans pass through arrears before they default or cure."""
+
     months: Annotated[int, Field(ge=1, le=60)]  # spent in arrears before a loan defaults or cures
     cure_rate: Annotated[Rate, Field(ge=0, lt=1)]
 
@@ -37,6 +43,8 @@ class DefaultedLoans(Model):
 
 
 class Commingling(Model):
+    """Collections that are lost with the servicer."""
+
     months: Month  # of collections lost
     from_month: Month = 1
     share: Share = 1.0  # of those collections
@@ -44,6 +52,8 @@ class Commingling(Model):
 
 
 class SetOff(Model):
+    """Borrowers' deposits that are set off against their loans."""
+
     deposit_guarantee: Money  # for each borrower
     month: Month = 1
     share: Share = 1.0  # of the exposure that is set off
@@ -51,11 +61,15 @@ class SetOff(Model):
 
 
 class ServicerInterruption(Model):
+    """Months whose collections arrive late."""
+
     months: Months
     from_month: Month = 1
 
 
 class Counterparty(Model):
+    """A party that the deal relies on, as the analyst assesses it."""
+
     name: Name
     role: Name
     materiality: Annotated[str, one_of("excessive", "material", "immaterial")]

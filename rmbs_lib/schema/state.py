@@ -6,6 +6,8 @@ from rmbs_lib.schema.fields import Date, Many, Model, Money, Name
 
 
 class NoteState(Model):
+    """What a note is owed, in money."""
+
     balance: Money
     unpaid_interest: Money = 0.0
     unpaid_step_up: Money = 0.0  # all that its `step_up_interest` step is owed
@@ -13,6 +15,8 @@ class NoteState(Model):
 
 
 class FacilityState(Model):
+    """What a liquidity facility is owed, in money."""
+
     drawn: Money = 0.0
     unpaid_costs: Money = 0.0
 
@@ -26,7 +30,7 @@ class PendingRecovery(Model):
 
 
 class State(Model):
-    """All in money. The rest of the deal file stays as at closing: its percentages are of the original pool."""
+    """A seasoned deal's balances, in money. The rest of its file stays as at closing, in shares of the first pool."""
 
     original_pool_balance: Money = Field(gt=0)
     original_cut_off_date: Date | None = None

@@ -163,6 +163,7 @@ class Step(Model):
 
     @property
     def action(self) -> str:
+        """The key that says what it pays, such as `interest` or `pari_passu`."""
         return next(action for action in (*ACTIONS, "pari_passu") if getattr(self, action))
 
     @property

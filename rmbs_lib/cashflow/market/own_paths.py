@@ -20,7 +20,8 @@ def read_paths(spec: PathsFile, cut_off: dt.date, index: np.ndarray) -> dict[str
 
     A path is linear between rows and flat after the last. Notches are linear between columns and flat below the last.
     """
-    table, problems = read_table(spec), Problems()
+    table = read_table(spec)
+    problems = Problems()
     time, months = _months(table, cut_off)
     given: dict[str, dict[int, np.ndarray]] = {"up": {}, "down": {}}
     named = set()
@@ -84,7 +85,9 @@ def _shift(months: np.ndarray, rates: np.ndarray, index: np.ndarray, are_levels:
     known = ~np.isnan(rates)
     if not known.any():
         return np.full(len(index), np.nan)
-    months, rates, unstressed = months[known], rates[known], index if are_levels else np.zeros(len(index))
+    months = months[known]
+    rates = rates[known]
+    unstressed = index if are_levels else np.zeros(len(index))
     if months[0] > 0:
         months, rates = np.append(0, months), np.append(unstressed[0], rates)
     shift = np.interp(np.arange(len(index)), months, rates) - unstressed

@@ -38,7 +38,8 @@ def fit_rate_model(history: Sample, place: str) -> RateModel:
 
     Central banks move rates in runs, so a fit to monthly changes would miss about half of a year's volatility.
     """
-    rates, lag = history.values.to_numpy(), 12 // history.step
+    rates = history.values.to_numpy()
+    lag = 12 // history.step
     before, after = rates[:-lag] - rates[:-lag].mean(), rates[lag:] - rates[lag:].mean()
     if np.ptp(before) > 0:
         persistence = float(np.clip(before @ after / (before @ before), 0, 1))

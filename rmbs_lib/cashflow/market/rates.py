@@ -105,9 +105,11 @@ def _lasts_for_life(deal: Deal, swap: Swap) -> bool:
 
 def rate_exposure(deal: Deal) -> str:
     """ "none" if the index plays no part, "hedged" if loans and swaps match the notes for life, or else "open"."""
-    terms, loans = deal.terms, deal.pool.loans
+    terms = deal.terms
+    loans = deal.pool.loans
     fixed = fixed_months(deal)
-    any_fixed, all_fixed = fixed.any(), (fixed == loans["remaining_months"]).all()
+    any_fixed = fixed.any()
+    all_fixed = (fixed == loans["remaining_months"]).all()
     accounts = [*terms.liquidity_facilities, *filter(None, [terms.cash_interest])]
     floats = [note.floats for note in terms.notes] + [account.margin is not None for account in accounts]
     if all_fixed and not terms.swaps and not any(floats):

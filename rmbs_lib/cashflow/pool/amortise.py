@@ -54,7 +54,8 @@ class Book:
             start = np.concatenate([np.zeros_like(running), self.start[new] - first])
             amount = np.concatenate([held[running], self.amount[new]])
             balances, left = self._stretch(rate, cell, start, amount, first, end - first)
-            opening[first:end], interest[first:end] = balances.sum(axis=1), np.einsum("tr,r->t", balances, rate)
+            opening[first:end] = balances.sum(axis=1)
+            interest[first:end] = np.einsum("tr,r->t", balances, rate)
             held = np.bincount(cell, left, len(held)) * (self.stop > end)
         return opening, interest
 
@@ -62,24 +63,31 @@ class Book:
         self, rate: np.ndarray, cell: np.ndarray, start: np.ndarray, amount: np.ndarray, first: int, length: int
     ) -> tuple[np.ndarray, np.ndarray]:
         """Months × rules of opening balances while rates stand still, and what is left of each amount afterwards."""
-        rule, rules = self.rule[cell], len(rate)
+        rule = self.rule[cell]
+        rules = len(rate)
         rate = np.maximum(rate * (self.style == ANNUITY), 1e-100)
-        shrink, repays = -np.log1p(rate)[rule], (self.style != BULLET)[rule]
-        stop, maturity = np.minimum(self.stop[cell] - first, length), self.maturity[cell] - first
+        shrink = -np.log1p(rate)[rule]
+        repays = (self.style != BULLET)[rule]
+        stop = np.minimum(self.stop[cell] - first, length)
+        maturity = self.maturity[cell] - first
         scaled = repays * amount / np.expm1((maturity - start) * shrink)
         instalment = -scaled * rate[rule]
         left = np.where(repays, scaled * np.expm1((maturity - stop) * shrink), amount)
         # Places in the table: the last month of each amount, and the month before any that starts late.
         late = np.flatnonzero(start)
-        stops, starts = (stop - 1) * rules + rule, (start[late] - 1) * rules + rule[late]
+        stops = (stop - 1) * rules + rule
+        starts = (start[late] - 1) * rules + rule[late]
 
         def placed(at_stop: np.ndarray, at_start: np.ndarray) -> np.ndarray:
             total = np.bincount(stops, at_stop, length * rules).astype(float, copy=False)
             np.subtract.at(total, starts, at_start[late])
             return total.reshape(length, rules)
 
-        steps, balances = placed(instalment, instalment), placed(left, amount)
-        due, after, discount = np.zeros(rules), np.zeros(rules), 1 / (1 + rate)
+        steps = placed(instalment, instalment)
+        balances = placed(left, amount)
+        due = np.zeros(rules)
+        after = np.zeros(rules)
+        discount = 1 / (1 + rate)
         for month in range(length - 1, -1, -1):
             due += steps[month]
             after = balances[month] = (balances[month] + after + due) * discount

@@ -11,7 +11,9 @@ LATE_DAYS = 90
 
 
 def with_events(deal: Deal, flows: Flows, recovery_rate: np.ndarray) -> Flows:
-    terms, flows = deal.terms, dict(flows)
+    """The pool's monthly flows with what earlier defaults still bring, and with its counterparties' events."""
+    terms = deal.terms
+    flows = dict(flows)
     if legacy := terms.defaulted_loans:
         recovered = deal.pool.defaulted_balance * np.minimum(legacy.recovery_rate, recovery_rate)
         flows["recoveries"] = added(flows["recoveries"], _in_month(legacy.lag_months, recovered))

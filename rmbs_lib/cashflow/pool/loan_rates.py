@@ -13,11 +13,13 @@ _NEVER = 10**6
 
 def floating_terms(deal: Deal, fixed_for: np.ndarray) -> pd.DataFrame:
     """A row for each loan. It pays `index` + `spread`, and from month `from_n` its `revised_index` + `margin_n`."""
-    loans, rates = deal.pool.loans, deal.terms.rates
+    loans = deal.pool.loans
+    rates = deal.terms.rates
     index = index_numbers(deal, loans["rate_index"], 0)
     revised_index = index_numbers(deal, loans["revised_index"], index)
     spread = loans["rate"].to_numpy() - levels_on(deal, [deal.pool.cut_off_date])[index, 0]
-    terms, reverts = {}, np.zeros(len(loans), dtype=bool)
+    terms = {}
+    reverts = np.zeros(len(loans), dtype=bool)
     for n in REVISIONS:
         month, margin = (loans[f"revision_{key}_{n}"].to_numpy(float, na_value=np.nan) for key in ("months", "margin"))
         revised = takes_revision(loans, n)
@@ -67,7 +69,9 @@ def rule_rates(rules: dict[str, np.ndarray], indices: np.ndarray) -> tuple[np.nd
     revisions = [rules[f"from_{n}"] for n in REVISIONS]
     changes = np.unique(np.concatenate([[0], (moves[:, None] + waits).ravel(), *revisions])).astype(np.int64)
     changes = changes[changes < months]
-    month, spread, index = changes[:, None], rules["spread"], rules["index"]
+    month = changes[:, None]
+    spread = rules["spread"]
+    index = rules["index"]
     for n, start in zip(REVISIONS, revisions, strict=True):
         if start.min() < months:
             spread = np.where(month >= start, rules[f"margin_{n}"], spread)

@@ -28,7 +28,8 @@ def pool_wal(deal: Deal, cpr: float) -> float:
 
 def project_pool(deal: Deal, case: Case, bought_later: bool = False) -> Flows:
     """The flows of the cut-off pool, or of a copy of it that is bought later and so escapes set-off."""
-    terms, plan = deal.terms, schedule(deal, case.index_shift)
+    terms = deal.terms
+    plan = schedule(deal, case.index_shift)
     default_rate, recovery_rate = case.rates
     smm = float(monthly_rate(case.cpr))
     if isinstance(case.timing, ShareTiming):
@@ -41,7 +42,8 @@ def project_pool(deal: Deal, case: Case, bought_later: bool = False) -> Flows:
     yields = np.maximum(plan.monthly_yield - (case.yield_cut + _compression(deal, plan.months)) / 12, 0)[:, None]
     flows["interest"] = earning * yields
     resolved = delayed(flows["defaults"], case.recovery_timing)
-    flows["recoveries"], flows["losses"] = resolved * recovery_rate, resolved * (1 - recovery_rate)
+    flows["recoveries"] = resolved * recovery_rate
+    flows["losses"] = resolved * (1 - recovery_rate)
     if terms.calls or terms.waterfall.pdl_records == "losses":
         flows["resolved"] = resolved
     if stages := terms.waterfall.stages:
@@ -61,8 +63,10 @@ def _standard(plan: Schedule, default_rates: np.ndarray, smm: float) -> tuple[Fl
     """Principal flows, and the balance that earns interest in each month."""
     carried = plan.carried[:, None]
     balance = np.empty((plan.months + 1, default_rates.shape[1]))
-    balance[0], balance[1:] = plan.balance[0], carried * np.maximum(1 - default_rates - smm, 0)
-    opening, closing = accumulate(np.multiply, balance)[:-1], balance[1:]
+    balance[0] = plan.balance[0]
+    balance[1:] = carried * np.maximum(1 - default_rates - smm, 0)
+    opening = accumulate(np.multiply, balance)[:-1]
+    closing = balance[1:]
     defaults = opening * default_rates
     earning = opening - defaults
     flows = {
@@ -75,11 +79,11 @@ def _standard(plan: Schedule, default_rates: np.ndarray, smm: float) -> tuple[Fl
 
 
 def _set_aside(plan: Schedule, default_rate: np.ndarray, shares: np.ndarray, smm: float) -> tuple[Flows, np.ndarray]:
-    sound, earning = _standard(plan, np.zeros((1, 1)), smm)
-    flows = {name: flow * (1 - default_rate) for name, flow in sound.items()}
-    doomed = plan.balance[0] * default_rate
-    waiting = np.outer(np.append(np.cumsum(shares[:0:-1])[::-1], 0), doomed)
-    flows["defaults"] = np.outer(shares, doomed)
+    performing, earning = _standard(plan, np.zeros((1, 1)), smm)
+    flows = {name: flow * (1 - default_rate) for name, flow in performing.items()}
+    defaulting = plan.balance[0] * default_rate
+    waiting = np.outer(np.append(np.cumsum(shares[:0:-1])[::-1], 0), defaulting)
+    flows["defaults"] = np.outer(shares, defaulting)
     flows["performing_balance"] += waiting
     return flows, earning * (1 - default_rate) + waiting
 
@@ -115,7 +119,8 @@ def lose(deal: Deal, flows: Flows, share: ArrayLike, cause: str) -> None:
     for name in COLLECTED:
         lost = flows[name] * by_month(share, np.arange(len(flows[name])))[:, None]
         key = f"{cause}_{'principal' if name in principal else 'revenue'}_lost"
-        flows[name], flows[key] = flows[name] - lost, added(flows.get(key, lost[:0]), lost)
+        flows[name] = flows[name] - lost
+        flows[key] = added(flows.get(key, lost[:0]), lost)
 
 
 def added(one: np.ndarray, other: np.ndarray) -> np.ndarray:

@@ -10,7 +10,9 @@ from rmbs_lib.tape.select import column_named, select, value_for
 
 
 def _eligible(deal: Deal) -> list[np.ndarray]:
-    criteria, problems, met = deal.terms.revolving.eligibility if deal.terms.revolving else (), Problems(), []
+    criteria = deal.terms.revolving.eligibility if deal.terms.revolving else ()
+    problems = Problems()
+    met = []
     for n, criterion in enumerate(criteria):
         with problems.gather():
             met.append(select(deal.pool.loans, criterion.where, deal.where("revolving", "eligibility", n, "where")))
@@ -20,7 +22,9 @@ def _eligible(deal: Deal) -> list[np.ndarray]:
 
 def _limits(deal: Deal) -> list[tuple[Limit, np.ndarray, float]]:
     """Each limit, with the figure by loan whose weighted average it bounds, and the bound."""
-    loans, problems, found = deal.pool.loans, Problems(), []
+    loans = deal.pool.loans
+    problems = Problems()
+    found = []
     for n, limit in enumerate(deal.terms.revolving.limits if deal.terms.revolving else ()):
         place = deal.where("revolving", "limits", n)
         with problems.gather():
@@ -37,17 +41,21 @@ def _limits(deal: Deal) -> list[tuple[Limit, np.ndarray, float]]:
 
 def criteria_tests(deal: Deal) -> pd.DataFrame:
     """A row for each criterion and limit: what it measures on the cut-off tape, its bound, and whether it is met."""
-    pool, revolving, rows = deal.pool, deal.terms.revolving, []
+    pool = deal.pool
+    revolving = deal.terms.revolving
+    rows = []
     for criterion, met in zip(revolving.eligibility if revolving else (), _eligible(deal), strict=True):
         rows.append((criterion.name, "share that is not eligible", pool.share(~met), "max", 0.0, bool(met.all())))
     for limit, figure, bound in _limits(deal):
-        level, side = float(np.average(figure, weights=pool.loans["balance"])), "min" if limit.min else "max"
+        level = float(np.average(figure, weights=pool.loans["balance"]))
+        side = "min" if limit.min else "max"
         within = level >= bound - 1e-12 if limit.min else level <= bound + 1e-12
         rows.append((limit.name, f"average {limit.average}" if limit.average else "share", level, side, bound, within))
     return pd.DataFrame(rows, columns=["test", "measure", "level", "side", "bound", "met"])
 
 
 def criteria_findings(deal: Deal) -> tuple[Finding, ...]:
+    """Warnings for criteria that the tape fails, and for limits that bound nothing."""
     if deal.terms.revolving is None:
         return ()
     tests = criteria_tests(deal)

@@ -18,12 +18,15 @@ _RULES_AT_ONCE = 4096  # bounds the months × rules tables when few loans share 
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
+    """The pool's contractual balance and interest by month, in money."""
+
     balance: np.ndarray  # after 0, 1, 2… months, down to zero
     interest: np.ndarray  # in months 1, 2…
     fixed: np.ndarray  # the part of `balance` that is still on a fixed rate
 
     @property
     def months(self) -> int:
+        """The months until the last loan matures."""
         return len(self.interest)
 
     @cached_property
@@ -33,11 +36,12 @@ class Schedule:
 
     @cached_property
     def monthly_yield(self) -> np.ndarray:
+        """Each month's interest over its opening balance."""
         return self.interest / self.balance[:-1]
 
     @property
     def fixed_share(self) -> np.ndarray:
-        """Of each month's opening balance."""
+        """The share of each month's opening balance that is on a fixed rate."""
         return np.clip(self.fixed[:-1] / self.balance[:-1], 0, 1)
 
 
@@ -61,7 +65,8 @@ def schedule(deal: Deal, index_shift: np.ndarray | None = None, chosen: np.ndarr
 
 def _schedule(deal: Deal, index_shift: np.ndarray | None, chosen: np.ndarray | None) -> Schedule:
     """Kept with the pool, so that a changed copy of the deal schedules nothing again."""
-    rates, cache = deal.terms.rates, deal.pool.cache
+    rates = deal.terms.rates
+    cache = deal.pool.cache
     follows = rates and (rates.loan_resets, tuple(other.loans for other in rates.others))
     at_cut_off = levels_on(deal, [deal.pool.cut_off_date]).tobytes()
     key = "schedule", follows, at_cut_off, None if chosen is None else np.packbits(chosen).tobytes()
@@ -81,9 +86,11 @@ def _schedule(deal: Deal, index_shift: np.ndarray | None, chosen: np.ndarray | N
 
 def _prepare(deal: Deal, chosen: np.ndarray | None) -> _Prepared:
     parts = _parts(deal.pool.loans, chosen)
-    months, loan = int(parts["maturity"].max()), parts["loan"].to_numpy()
+    months = int(parts["maturity"].max())
+    loan = parts["loan"].to_numpy()
     fixed_for = fixed_months(deal)
-    until, rate = fixed_for[loan], np.maximum(deal.pool.loans["rate"].to_numpy(), 0)[loan] / 12
+    until = fixed_for[loan]
+    rate = np.maximum(deal.pool.loans["rate"].to_numpy(), 0)[loan] / 12
 
     fixed = parts.assign(stop=np.minimum(parts["stop"], until), rate=rate)[parts["start"] < until]
     opening, interest = np.zeros(months), np.zeros(months)
@@ -94,7 +101,8 @@ def _prepare(deal: Deal, chosen: np.ndarray | None) -> _Prepared:
     floats = (parts["stop"] > until).to_numpy()
     if not floats.any():
         return _Prepared(months, opening, interest, [])
-    later, start = parts[floats], np.maximum(parts["start"].to_numpy(), until)[floats]
+    later = parts[floats]
+    start = np.maximum(parts["start"].to_numpy(), until)[floats]
     style, began, maturity = (later[name].to_numpy() for name in ("style", "start", "maturity"))
     left = share_left(rate[floats] * (style == ANNUITY), maturity - began, start - began)
     later = later.assign(start=start, amount=later["amount"] * np.where(style == BULLET, 1, left))
@@ -104,11 +112,13 @@ def _prepare(deal: Deal, chosen: np.ndarray | None) -> _Prepared:
 
 def _parts(loans: pd.DataFrame, chosen: np.ndarray | None) -> pd.DataFrame:
     """Each loan as up to three parts: its bullet, and the rest during and after its grace period."""
-    maturity, bullet = loans["remaining_months"].to_numpy(np.int64), loans["bullet"].to_numpy()
+    maturity = loans["remaining_months"].to_numpy(np.int64)
+    bullet = loans["bullet"].to_numpy()
     rest = loans["balance"].to_numpy() - bullet
     grace = np.clip(loans["grace_months"].to_numpy(np.int64), 0, maturity - 1)
     style = np.where(loans["amortisation"].isin(["FIXE"]), LINEAR, ANNUITY)
-    zero, held = np.zeros_like(maturity), np.full_like(maturity, BULLET)
+    zero = np.zeros_like(maturity)
+    held = np.full_like(maturity, BULLET)
     kinds = [(bullet, held, zero, maturity), (rest, held, zero, grace), (rest, style, grace, maturity)]
     tables = []
     for amount, how, start, stop in kinds:
@@ -124,7 +134,8 @@ def _books(parts: pd.DataFrame, terms: pd.DataFrame) -> Iterator[tuple[Book, dic
         return
     rule = np.zeros(len(parts), dtype=np.int64)
     for name in terms:
-        if (values := terms[name].to_numpy()).min() != values.max():
+        values = terms[name].to_numpy()
+        if values.min() != values.max():
             codes, distinct = pd.factorize(values)
             rule = pd.factorize(rule * len(distinct) + codes)[0]
     example = np.zeros(rule.max() + 1, dtype=np.int64)

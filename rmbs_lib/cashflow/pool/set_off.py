@@ -8,7 +8,8 @@ from rmbs_lib.errors import InputError
 
 def set_off_exposure(deal: Deal) -> float:
     """Money that borrowers could set off: each one's deposits above the guarantee, up to their debt."""
-    terms, pool = deal.terms.set_off, deal.pool
+    terms = deal.terms.set_off
+    pool = deal.pool
     if terms is None:
         return 0.0
     if figures := deal.terms.pool:

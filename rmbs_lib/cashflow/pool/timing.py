@@ -37,7 +37,8 @@ def _solve(target: np.ndarray, shape: np.ndarray, scheduled: np.ndarray, smm: fl
     level = np.clip(np.interp(target, totals, table), low, high)
     for _ in range(60):
         missed = _lifetime(level, shape, scheduled, smm) - target
-        if (done := np.abs(missed) <= 1e-13).all():
+        done = np.abs(missed) <= 1e-13
+        if done.all():
             break
         low, high = np.where(missed < 0, level, low), np.where(missed > 0, level, high)
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -49,7 +50,8 @@ def _solve(target: np.ndarray, shape: np.ndarray, scheduled: np.ndarray, smm: fl
 
 def _lifetime(level: np.ndarray, shape: np.ndarray, scheduled: np.ndarray, smm: float) -> np.ndarray:
     """Lifetime defaults as a share of the pool. Over a run of equal rates they are a polynomial in survival."""
-    total, surviving = np.zeros_like(level), np.ones_like(level)
+    total = np.zeros_like(level)
+    surviving = np.ones_like(level)
     edges = [0, *(np.flatnonzero(np.diff(shape)) + 1), len(shape)]
     for first, end in pairwise(edges):
         rate = np.minimum(shape[first] * level, 1)

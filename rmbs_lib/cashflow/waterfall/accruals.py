@@ -16,11 +16,14 @@ from .ledger import Accounts, Ledger
 
 
 class Accruals:
-    """Each method takes the number of the payment date, and reads the ledger as the period opened."""
+    """Accrues a period. Each method takes the number of the payment date, and reads the ledger as the period opened."""
 
     def __init__(self, ledger: Ledger, collections: Collections) -> None:
-        self.ledger, self.collections, self.calendar = ledger, collections, collections.calendar
-        self.deal, self.terms = ledger.deal, ledger.terms
+        self.ledger = ledger
+        self.collections = collections
+        self.calendar = collections.calendar
+        self.deal = ledger.deal
+        self.terms = ledger.terms
         notes = self.terms.notes
         self.index_of: dict[str | None, int] = {None: 0} | {name: n for n, name in enumerate(index_names(self.deal))}
         self.note_index = np.array([self.index_of[note.index] for note in notes])
@@ -71,7 +74,8 @@ class Accruals:
 
     def notes(self, k: int) -> np.ndarray:
         """Accrue the notes. Gives each one's rate for the period."""
-        ledger, fraction = self.ledger, self.calendar.fractions[k]
+        ledger = self.ledger
+        fraction = self.calendar.fractions[k]
         yearly = self.note_rates(k)
         if self.subordinates:
             self._subordinated_interest(k, yearly)
@@ -81,7 +85,8 @@ class Accruals:
 
     def _subordinated_interest(self, k: int, rated: np.ndarray) -> None:
         """A subordinated step-up bears interest while it is unpaid. The excess over a net WAC cap does not."""
-        ledger, fraction = self.ledger, self.calendar.fractions[k]
+        ledger = self.ledger
+        fraction = self.calendar.fractions[k]
         all_in = np.maximum(self._rates(k, self.all_in_terms), self._rates(k, self.rated_terms))
         capped = self._capped(all_in)
         bearing = ledger.unpaid_step_up
@@ -93,7 +98,8 @@ class Accruals:
 
     def fees(self, k: int, period: Accounts) -> None:
         """Accrue the fees, and set the net WAC that they leave."""
-        ledger, years = self.ledger, self.calendar.fee_months[k] / 12
+        ledger = self.ledger
+        years = self.calendar.fee_months[k] / 12
         for fee in self.terms.fees:
             due = period.get(f"{fee.name}_due")
             if due is None:
@@ -114,14 +120,18 @@ class Accruals:
         return np.maximum(period["interest"] - sum(self.fees_accrued[name] for name in fees), 0)
 
     def facilities(self, k: int) -> None:
+        """Set each liquidity facility's limit, and accrue its costs."""
         ledger = self.ledger
         for line in self.terms.liquidity_facilities:
-            drawn, limit = ledger.drawn[line.name], ledger.size(line.limit)
-            ledger.limits[line.name][:], ledger.undrawn[line.name][:] = limit, np.maximum(limit - drawn, 0)
+            drawn = ledger.drawn[line.name]
+            limit = ledger.size(line.limit)
+            ledger.limits[line.name][:] = limit
+            ledger.undrawn[line.name][:] = np.maximum(limit - drawn, 0)
             yearly = drawn * self._rate(k, line) + ledger.undrawn[line.name] * line.commitment_fee
             ledger.owed["repay"][line.name] += yearly * self.calendar.fractions[k]
 
     def cash_interest(self, k: int, terms: CashInterest, collected: np.ndarray) -> np.ndarray:
+        """The period's interest on the accounts, and on what was `collected` if the terms say so, in money."""
         held = sum(self.ledger.reserves.values(), self.ledger.prefunding) + terms.on_collections * collected / 2
         return held * self._rate(k, terms) * self.calendar.fractions[k]
 
@@ -135,15 +145,19 @@ class Accruals:
                 owed += period[f"{swap.name}_due"]
             else:
                 net = self._swap_net(k, swap, period) - owed
-                received[swap.name], owed[:] = np.maximum(net, 0), np.maximum(-net, 0)
+                received[swap.name] = np.maximum(net, 0)
+                owed[:] = np.maximum(-net, 0)
         return received
 
     def _swap_net(self, k: int, swap: Swap, period: Accounts) -> np.ndarray | float:
         fractions, shares_of_period = self.swap_fractions[swap.name]
         if not shares_of_period[k]:
             return 0.0
-        start, fraction = self.calendar.scheduled_starts[k], fractions[k]
-        ledger, indices, notional = self.ledger, self.collections.indices[k], self._notional(swap, start)
+        start = self.calendar.scheduled_starts[k]
+        fraction = fractions[k]
+        ledger = self.ledger
+        indices = self.collections.indices[k]
+        notional = self._notional(swap, start)
         if swap.guaranteed_spread is not None:
             named = swap.notional.notes if isinstance(swap.notional, Notional) else ()
             rows = [ledger.names.index(name) for name in named or self._swapped_notes()]
@@ -159,7 +173,8 @@ class Accruals:
         return notional * (receives - pays) * fraction
 
     def _notional(self, swap: Swap, start: dt.date) -> np.ndarray | float:
-        ledger, notional = self.ledger, swap.notional
+        ledger = self.ledger
+        notional = swap.notional
         if isinstance(notional, str):
             pool = {"pool": ledger.performing, "fixed_rate_loans": ledger.fixed}
             return pool[notional] if notional in pool else ledger.notes_total(self._swapped_notes()) * ledger.live

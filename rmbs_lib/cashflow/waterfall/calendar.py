@@ -18,7 +18,7 @@ from rmbs_lib.schema.terms import Terms
 
 @dataclass(frozen=True, eq=False)
 class Calendar:
-    """Each field has an entry for each payment date."""
+    """A deal's payment dates. Each field has an entry for each date."""
 
     dates: list[dt.date]  # moved to business days, if the deal has a rule
     starts: list[dt.date]  # of the interest periods
@@ -33,6 +33,7 @@ class Calendar:
         return len(self.dates)
 
     def first(self, dates: int) -> "Calendar":
+        """The calendar cut to its first so many dates."""
         return Calendar(*(getattr(self, field.name)[:dates] for field in fields(self)))
 
     def moved(self, date: dt.date) -> dt.date:

@@ -33,14 +33,16 @@ class Collections:
 
 def last_purchase(deal: Deal) -> int:
     """The number of the last payment date, from 0, on which loans can be bought; -1 if there is none."""
-    terms, dates = deal.terms, calendar(deal).scheduled
+    terms = deal.terms
+    dates = calendar(deal).scheduled
     revolving = sum(date <= terms.revolving.until for date in dates) - 1 if terms.revolving else -1
     return max(revolving, prefunding_date(deal))
 
 
 def prefunding_date(deal: Deal) -> int:
     """The number of the payment date on which the prefunding is spent; -1 if there is none."""
-    prefunding, dates = deal.terms.prefunding, calendar(deal).scheduled
+    prefunding = deal.terms.prefunding
+    dates = calendar(deal).scheduled
     if prefunding is None or prefunding.until <= deal.terms.cut_off_date:
         return -1
     return min(sum(date < prefunding.until for date in dates), len(dates) - 1)
@@ -50,7 +52,8 @@ def collect(deal: Deal, case: Case) -> Collections:
     """One case's collections, up to its final date."""
     own = project_pool(deal, case)
     monthly = with_events(deal, own, case.rates[1])
-    dates, last_month = calendar(deal), _last_month(monthly)
+    dates = calendar(deal)
+    last_month = _last_month(monthly)
     bought: Flows = {}
     bought_last: Flows = {}
     if (last := last_purchase(deal)) >= 0:
@@ -81,7 +84,8 @@ def accrual_indices(deal: Deal, dates: Calendar, shift: np.ndarray | None = None
 
     If the main one is compounded, a last row has its level at the period's start, which facilities and cash take.
     """
-    rates, at_start = deal.terms.rates, period_indices(deal, dates.starts, shift)
+    rates = deal.terms.rates
+    at_start = period_indices(deal, dates.starts, shift)
     overnight = np.array([index.compounded for index in (rates, *rates.others)] if rates else [False])
     if not overnight.any():
         return at_start
@@ -101,7 +105,8 @@ def _by_period(name: str, monthly: np.ndarray, ends: np.ndarray, opening: float 
     result = np.zeros((len(ends), monthly.shape[1]))
     if name in BALANCES:
         within = (ends > 0) & (ends <= len(monthly))
-        result[within], result[ends == 0] = monthly[ends[within] - 1], opening
+        result[within] = monthly[ends[within] - 1]
+        result[ends == 0] = opening
         return result
     result[0] = monthly[: ends[0]].sum(axis=0)
     if len(ends) > 1:  # only the first period and the last can have lengths of their own
@@ -129,7 +134,8 @@ def _unit_purchase(deal: Deal, case: Case, flows: Flows, dates: Calendar) -> tup
         unit["interest"] -= unit["floating_years"] * _by_age("index", index, starts, months) / max(months, 1)
         return {name: flow / balance for name, flow in unit.items()}
 
-    whole, short = over(step), short_last_period(deal, dates)
+    whole = over(step)
+    short = short_last_period(deal, dates)
     months = np.maximum(np.diff(dates.collected, prepend=0), 1)[:, None]
     by_date = np.broadcast_to(_by_period("index", index, dates.collected) / months, whole["interest"].shape)
     return whole, {} if short is None else over(short), by_date
@@ -147,10 +153,16 @@ def _by_age(name: str, monthly: np.ndarray, starts: range, months: int, opening:
 
 
 def _check_events_come_first(deal: Deal, first_purchase: int) -> None:
-    for key, month in (("commingling", "from_month"), ("servicer_interruption", "from_month"), ("set_off", "month")):
-        if (event := getattr(deal.terms, key)) and getattr(event, month) > max(first_purchase, 1):
+    terms = deal.terms
+    first_months = {
+        ("commingling", "from_month"): terms.commingling and terms.commingling.from_month,
+        ("servicer_interruption", "from_month"): terms.servicer_interruption and terms.servicer_interruption.from_month,
+        ("set_off", "month"): terms.set_off and terms.set_off.month,
+    }
+    for keys, month in first_months.items():
+        if month and month > max(first_purchase, 1):
             raise InputError(
-                f"{deal.where(key, month)} is after the first purchase of loans, and the event would miss those "
+                f"{deal.where(*keys)} is after the first purchase of loans, and the event would miss those "
                 f"bought. Use a month from 1 to {max(first_purchase, 1)}."
             )
 
@@ -159,7 +171,8 @@ def joined(parts: Sequence[Collections]) -> Collections:
     """Collections with the same dates, side by side."""
     if len(parts) == 1:
         return parts[0]
-    widths, dates = [len(part.recovery_rate) for part in parts], parts[0].calendar
+    widths = [len(part.recovery_rate) for part in parts]
+    dates = parts[0].calendar
 
     def side_by_side(tables: list[Flows]) -> Flows:
         names = dict.fromkeys(name for table in tables for name in table)

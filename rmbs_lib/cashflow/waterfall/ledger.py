@@ -18,7 +18,7 @@ Accounts = dict[str, np.ndarray]
 
 
 class Ledger:
-    """Arrays change in place, so that a row of a table and its entry in a dict stay the same thing."""
+    """The issuer's balances. Arrays change in place, so a row of a table and its entry in a dict stay one thing."""
 
     def __init__(self, deal: Deal, collections: Collections) -> None:
         self.deal = deal
@@ -62,7 +62,8 @@ class Ledger:
         self.fixed = self.each(0) + collections.fixed_balance
         self.arrears = self.each(0)
         self.in_workout = self.each(sum(pending.recovery + pending.loss for pending in state.pending_recoveries))
-        self.defaults, self.losses = self.each(state.defaults_to_date), self.each(state.losses_to_date)
+        self.defaults = self.each(state.defaults_to_date)
+        self.losses = self.each(state.losses_to_date)
         self.recoveries = self.each(state.recoveries_to_date or 0)  # kept up only for a trigger on net defaults
         self.unprovided = self.each(sum((state.pending_provisions or {}).values()))  # defaults not yet on a staged PDL
         self.purchases = self.each(0)  # on this date
@@ -78,12 +79,14 @@ class Ledger:
         self.pool_backed = tuple(name for name in self.names if name in backed or not backed)
 
     def each(self, value: float) -> np.ndarray:
+        """A new array with that value for each scenario."""
         return np.full(self.scenarios, float(value))
 
     def _table(self, values: list[float]) -> np.ndarray:
         return np.array([self.each(value) for value in values])
 
     def notes_total(self, names: tuple[str, ...] | list[str]) -> np.ndarray:
+        """The balance of some notes together, in money."""
         balances = [self.owed["redeem"][name] for name in names]
         return sum(balances[1:], balances[0]) if balances else self.each(0)
 
@@ -112,7 +115,8 @@ class Ledger:
 
     def assets(self) -> np.ndarray:
         """The principal that backs the notes. Defaulted loans count for as long as the PDL waits to debit them."""
-        assets, records = self.performing + self.prefunding, self.terms.waterfall.pdl_records
+        assets = self.performing + self.prefunding
+        records = self.terms.waterfall.pdl_records
         if records == "defaults":
             return assets
         return assets + np.maximum(self.in_workout if records == "losses" else self.unprovided, 0)
@@ -120,17 +124,20 @@ class Ledger:
     def pdl_part(self, note: str) -> tuple[np.ndarray, np.ndarray]:
         """The part of the PDL that lies on a note and those that share its step, and their balance."""
         sharing, junior = self.layers[note]
-        balance, reaching = self.notes_total(sharing), self.pdl
+        balance = self.notes_total(sharing)
+        reaching = self.pdl
         if junior:
             reaching = np.maximum(reaching - self.notes_total(junior), 0)
         return np.minimum(reaching, balance), balance
 
     def most_senior(self, note: str) -> np.ndarray:
+        """True where every note listed above this one is repaid."""
         return self.notes_total(self.names[: self.names.index(note)]) < Outcome.TOLERANCE
 
     def may_defer(self, note: Note) -> np.ndarray:
         """True where the note's terms let it defer this date's interest."""
-        if not isinstance(deferral := note.deferrable, Deferral):
+        deferral = note.deferrable
+        if not isinstance(deferral, Deferral):
             return np.full(self.scenarios, deferral)
         allowed = self.condition(deferral.when, deferral.unless)
         return allowed & ~self.most_senior(note.name) if deferral.until_most_senior else allowed

@@ -6,6 +6,7 @@ import numpy as np
 
 from rmbs_lib.cashflow.case import Outcome
 from rmbs_lib.deal.load import Deal
+from rmbs_lib.schema.terms import Terms
 from rmbs_lib.schema.waterfall import Step
 
 from .accruals import Accruals
@@ -14,20 +15,26 @@ from .ledger import Accounts, Ledger
 from .steps import Payer, Payment
 from .triggers import update_triggers
 
-_LOSS_CAUSES = ("currency", "commingling", "set_off")
-
 
 class Observer(Protocol):
     """Is told all that happens, to keep a record."""
 
-    def paid(self, k: int, payer: Payer, number: int, payment: Payment) -> None: ...
-    def closed(self, k: int, ledger: Ledger, period: Accounts) -> None: ...
+    def paid(self, k: int, payer: Payer, number: int, payment: Payment) -> None:
+        """A step has paid on date `k`."""
+
+    def closed(self, k: int, ledger: Ledger, period: Accounts) -> None:
+        """Date `k` is over, and the ledger stands at its close."""
 
 
 class Waterfall:
+    """Pays a deal's collections through its steps, date after date."""
+
     def __init__(self, deal: Deal, collections: Collections, observer: Observer | None = None) -> None:
-        self.deal, self.terms, self.observer = deal, deal.terms, observer
-        self.collections, self.calendar = collections, collections.calendar
+        self.deal = deal
+        self.terms = deal.terms
+        self.observer = observer
+        self.collections = collections
+        self.calendar = collections.calendar
         self.ledger = ledger = Ledger(deal, collections)
         self.accruals = Accruals(ledger, collections)
         self.calls = [call for call in self.terms.calls if call.exercise]
@@ -39,14 +46,18 @@ class Waterfall:
         self.final = len(self.calendar) - 1 if collections.ends else None  # the number of the final date
         records = self.terms.waterfall.pdl_records
         self.pdl_records = records if isinstance(records, str) else "provisions"  # the flow that is debited
+        self.loss_reserves = reserves_against_losses(self.terms)
         self.nets_defaults = any(trigger.measure == "net_defaults" for trigger in self.terms.triggers)
 
     def run(self) -> Outcome:
         """Pay every date. Each note is measured on the last one, or on the last by its own legal maturity."""
-        ledger, times = self.ledger, self.calendar.years
-        claim, opening = ledger.balance + ledger.unpaid_interest, ledger.balance.copy()
+        ledger = self.ledger
+        times = self.calendar.years
+        claim = ledger.balance + ledger.unpaid_interest
+        opening = ledger.balance.copy()
         cash, cash_years, balance_years = (np.zeros_like(claim) for _ in range(3))
-        first_missed, growth = np.full_like(claim, np.inf), np.ones((len(claim), 1))
+        first_missed = np.full_like(claim, np.inf)
+        growth = np.ones((len(claim), 1))
 
         def outcome() -> Outcome:
             owed = ledger.balance + ledger.unpaid_interest
@@ -99,9 +110,12 @@ class Waterfall:
 
     def _open(self, k: int) -> Accounts:
         """All that precedes the notes' accrual. Gives the period's flows, with what each swap paid in."""
-        ledger, accruals, period = self.ledger, self.accruals, self._period(k)
+        ledger = self.ledger
+        accruals = self.accruals
+        period = self._period(k)
         ledger.opening_performing = ledger.performing
-        revenue, principal = period["interest"].copy(), period["scheduled_principal"] + period["prepayments"]
+        revenue = period["interest"].copy()
+        principal = period["scheduled_principal"] + period["prepayments"]
         ledger.cash = {"revenue": revenue, "principal": principal}
         ledger.cash["principal" if self.pdl_records == "losses" else "revenue"] += period["recoveries"]
 
@@ -158,11 +172,11 @@ class Waterfall:
     def _cover_losses(self, period: Accounts) -> None:
         """Cash lost to a counterparty is met from its reserve, principal first. Principal not met goes to the PDL."""
         ledger = self.ledger
-        for cause in _LOSS_CAUSES:
+        for cause, reserve in self.loss_reserves.items():
             for kind in ("principal", "revenue"):
                 if (lost := period.get(f"{cause}_{kind}_lost")) is None:
                     continue
-                if reserve := getattr(getattr(self.terms, cause, None), "reserve", None):
+                if reserve:
                     met = np.minimum(lost, ledger.reserves[reserve])
                     ledger.reserves[reserve] -= met
                     ledger.cash[kind] += met
@@ -181,7 +195,8 @@ class Waterfall:
         ledger.prefunding[:] = 0
 
     def _pay(self, k: int, period: Accounts) -> None:
-        ledger, waterfall = self.ledger, self.terms.waterfall
+        ledger = self.ledger
+        waterfall = self.terms.waterfall
         final = k == self.final
         running = None
         if self.calls:
@@ -226,7 +241,8 @@ class Waterfall:
     def _release_reserves(self, to: str) -> None:
         for name, balance in self.ledger.reserves.items():
             self.ledger.cash[to] += balance
-            balance[:], self.ledger.targets[name] = 0, self.ledger.each(0)
+            balance[:] = 0
+            self.ledger.targets[name] = self.ledger.each(0)
 
     def _run_alone(self, name: str, k: int, final: bool, running: np.ndarray, proceeds: np.ndarray | float = 0) -> None:
         """Run a list that takes all cash and reserves, in place of the others, in some scenarios."""
@@ -241,7 +257,8 @@ class Waterfall:
 
     def _call(self, k: int, period: Accounts) -> np.ndarray:
         """Sell the pool wherever a call is open and would pay the costs and repay every rated note."""
-        ledger, date = self.ledger, self.calendar.scheduled[k]
+        ledger = self.ledger
+        date = self.calendar.scheduled[k]
         price = ledger.each(0)
         for call in self.calls:
             if call.start is None or date >= call.start:
@@ -252,13 +269,23 @@ class Waterfall:
         claims = (ledger.balance + ledger.unpaid_interest)[self.called_first].sum(axis=0)
         claims += sum(owed for action in ("fees", "swap", "repay") for owed in ledger.owed[action].values())
         called = (price * ledger.live > 0) & (cash + proceeds > claims - Outcome.TOLERANCE / 10)
-        period["sale_proceeds"], period["called"] = proceeds * called, called
+        period["sale_proceeds"] = proceeds * called
+        period["called"] = called
         self._run_alone("call", k, False, called, proceeds)
         ledger.live = ledger.live * ~called
         for account in (ledger.performing, ledger.in_workout, ledger.unprovided, ledger.pdl):
             account[called] = 0
         ledger.fixed = ledger.fixed * ledger.live
         return called
+
+
+def reserves_against_losses(terms: Terms) -> dict[str, str | None]:
+    """Each cause of lost collections, with the reserve that makes them up, if it has one."""
+    return {
+        "currency": None,
+        "commingling": terms.commingling.reserve if terms.commingling else None,
+        "set_off": terms.set_off.reserve if terms.set_off else None,
+    }
 
 
 def repaid_by_a_call(deal: Deal) -> list[str]:

@@ -71,7 +71,8 @@ class Recorder:
     """Watches the waterfall's first scenario."""
 
     def __init__(self, deal: Deal, calendar: Calendar) -> None:
-        self.terms, self.calendar = deal.terms, calendar
+        self.terms = deal.terms
+        self.calendar = calendar
         self.rows: list[dict[str, float]] = []
         self.books: list[dict[str, Any]] = []
         self.steps: list[tuple[Any, ...]] = []
@@ -79,6 +80,7 @@ class Recorder:
         self.called = False
 
     def paid(self, k: int, payer: Payer, number: int, payment: Payment) -> None:
+        """Keep a row for each payee of a step."""
         if self.called:
             return
         sources = {name: float(amount[0]) for name, amount in payment.sources.items() if amount[0] > 0}
@@ -94,6 +96,7 @@ class Recorder:
             self.steps.append((self.calendar.dates[k], *row))
 
     def closed(self, k: int, ledger: Ledger, period: Accounts) -> None:
+        """Keep the date's flows and closing balances."""
         if not self.called:
             self.rows.append(self._row(ledger, period))
             self.books.append(self._books(ledger, period))
@@ -114,7 +117,8 @@ class Recorder:
         for swap in terms.swaps:
             row[f"{swap.name}_net"] = period[f"{swap.name}_received"][0] - totals["swap", swap.name]
         for name, drawn in ledger.drawn.items():
-            row[f"{name}_drawn"], row[f"{name}_repaid"] = totals["drawn", name], totals["repay", name]
+            row[f"{name}_drawn"] = totals["drawn", name]
+            row[f"{name}_repaid"] = totals["repay", name]
             row[f"{name}_balance"] = drawn[0]
         if terms.revolving or terms.prefunding:
             row["purchases"] = ledger.purchases[0]
@@ -135,8 +139,10 @@ class Recorder:
         return books | {f"breached: {name}": breached[0] for name, breached in ledger.breached.items()}
 
     def cash_flows(self, outcome: Outcome) -> CashFlows:
+        """All that was kept, as tables."""
         calendar = self.calendar.first(len(self.rows))
-        table, books = pd.DataFrame(self.rows), pd.DataFrame(self.books)
+        table = pd.DataFrame(self.rows)
+        books = pd.DataFrame(self.books)
         for frame in (table, books):
             frame.insert(0, "date", pd.to_datetime(calendar.dates))
         names = [note.name for note in self.terms.notes]

@@ -23,8 +23,11 @@ class Payer:
     """Pays one step of one list, date after date."""
 
     def __init__(self, ledger: Ledger, listed_in: str, step: Step) -> None:
-        self.ledger, self.listed_in, self.step = ledger, listed_in, step
-        self.action, self.names = step.action, step.names
+        self.ledger = ledger
+        self.listed_in = listed_in
+        self.step = step
+        self.action = step.action
+        self.names = step.names
         self.claims = [("clear_pdl", ", ".join(self.names))] if step.clear_pdl else step.claims  # they share one part
         self.owed = [ledger.owed[action][name] for action, name in self.claims if action in ledger.owed]
         self.sources = (listed_in, *step.shortfall_from)
@@ -71,7 +74,8 @@ class Payer:
         return Payment(self.claims, due, paid, sources)
 
     def _due(self, date: dt.date, final: bool) -> list[np.ndarray]:
-        ledger, down_to = self.ledger, self.step.down_to
+        ledger = self.ledger
+        down_to = self.step.down_to
         if self.owed and (down_to is None or final):
             return [owed.copy() for owed in self.owed]
         match self.action:
@@ -96,7 +100,8 @@ class Payer:
 
     def _room_to_reinvest(self, date: dt.date, final: bool) -> np.ndarray:
         """What would restore the pool to its first size, while the deal revolves."""
-        ledger, terms = self.ledger, self.ledger.terms
+        ledger = self.ledger
+        terms = self.ledger.terms
         if terms.revolving is None or date > terms.revolving.until or final:
             return ledger.each(0)
         full = ledger.original_balance

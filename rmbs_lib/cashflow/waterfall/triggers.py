@@ -11,7 +11,7 @@ from .ledger import Ledger
 
 
 def update_triggers(ledger: Ledger, date: dt.date) -> None:
-    """After the period's collections are added up, and before anything is debited or paid."""
+    """Test each trigger: after the collections are added up, and before anything is debited or paid."""
     for trigger in ledger.terms.triggers:
         now = _breached(ledger, trigger, date)
         if trigger.curable:

@@ -22,8 +22,11 @@ _LETTERS_PER_INCH = 15.5
 
 def capital_structure(deal: Deal, enhancement: ArrayLike | None = None) -> Chart:
     """The notes stacked against the assets, and beside each its credit enhancement, as a share of the pool."""
-    terms, pool, colours = deal.terms, deal.pool.balance, list(note_colours(deal).values())
-    sizes, rows = deal.note_balances / pool, np.arange(1.0, len(terms.notes) + 1)
+    terms = deal.terms
+    pool = deal.pool.balance
+    colours = list(note_colours(deal).values())
+    sizes = deal.note_balances / pool
+    rows = np.arange(1.0, len(terms.notes) + 1)
     title = "The notes against the assets, and each note's credit enhancement"
     chart, (stack, cover) = figure(title, columns=2, height=1.45 + 0.27 * len(rows), sharey=True, width_ratios=(3, 2))
     stack.barh(rows, sizes, left=sizes.cumsum() - sizes, color=colours, height=0.62)
@@ -74,9 +77,12 @@ def waterfalls(deal: Deal) -> Chart:
     axes.set(xlim=(0, WIDTH - 0.1), ylim=(depth, 0))
     axes.set_axis_off()
 
-    colours, boxes = note_colours(deal), []
+    colours = note_colours(deal)
+    boxes = []
     for column, (name, steps) in enumerate(lists.items()):
-        x, y, clears = column * (width + _GUTTER), top + _GAP, []
+        x = column * (width + _GUTTER)
+        y = top + _GAP
+        clears = []
         boxes.append(Rectangle((x, 0), width, top, facecolor=INK))
         axes.text(x + 0.08, _PADDING, LISTS[name], color="white", fontweight="bold", va="top")
         axes.text(x + 0.08, 2 * _PADDING + _LINE, "\n".join(heads[name]), color="white", fontsize=7, va="top")

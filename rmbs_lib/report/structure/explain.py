@@ -17,7 +17,8 @@ from .layout import rows_table
 def one_date(results: Results, day: dt.date | str | None = None) -> Html:
     """Each step on one date of the stressed scenario: by default, the date that leans most on support."""
     scenario = stressed_scenario(results)
-    steps = scenario.flows.explain(day := day or scenario.hardest_date.date())
+    day = day or scenario.hardest_date.date()
+    steps = scenario.flows.explain(day)
     return stack(
         say(scenario.description),
         _explained(steps, f"Payments on {date(parse_date(day))}, in {results.deal.terms.currency}"),

@@ -18,7 +18,8 @@ _MATERIALITY: dict[str, Tone] = {"excessive": "bad", "material": "warning", "imm
 
 def purchases(deal: Deal) -> Html:
     """The revolving period, with its criteria tested against the tape, and any prefunding."""
-    terms, parts = deal.terms, []
+    terms = deal.terms
+    parts = []
     if prefunding := terms.prefunding:
         amount = money(deal.amount(prefunding.amount), terms.currency)
         spent = (
@@ -28,7 +29,8 @@ def purchases(deal: Deal) -> Html:
     if terms.revolving is None:
         return section("revolving period or prefunding", *parts)
     early = condition_words((), terms.revolving.early_amortisation)
-    parts.append(say(f"Principal buys new loans until {date(terms.revolving.until)}{', but ' * bool(early)}{early}."))
+    buys = f"Principal buys new loans until {date(terms.revolving.until)}"
+    parts.append(say(f"{buys}, but {early}." if early else f"{buys}."))
     rows = []
     criteria: tuple[Criterion | Limit, ...] = (*terms.revolving.eligibility, *terms.revolving.limits)
     for criterion, test in zip(criteria, criteria_tests(deal).itertuples(), strict=True):
@@ -80,6 +82,7 @@ def _value(column: str, text: str) -> str:
 
 
 def counterparties(results: Results) -> Html:
+    """The listed counterparties, and what each counterparty event costs."""
     rows = [
         {
             "counterparty": party.name,
@@ -98,7 +101,8 @@ def counterparties(results: Results) -> Html:
 
 def _exposures(results: Results) -> Html | None:
     """What each counterparty event, which befalls every scenario, costs."""
-    deal, items = results.deal, []
+    deal = results.deal
+    items = []
     terms = deal.terms
 
     def cost(amount: float, reserve: str | None) -> str:

@@ -116,7 +116,7 @@ def _schedule(entries: Mapping[dt.date, AmountValue]) -> str:
 def _deferral(terms: bool | Deferral) -> str:
     if not isinstance(terms, Deferral):
         return "Yes" if terms else "No"
-    conditions = [condition_words(terms.when, terms.unless), "until most senior" * terms.until_most_senior]
+    conditions = [condition_words(terms.when, terms.unless), "until most senior" if terms.until_most_senior else ""]
     return f"Yes, {'; '.join(filter(None, conditions))}"
 
 
@@ -135,6 +135,7 @@ def provisioning(deal: Deal) -> Html:
 
 
 def costs_and_support(deal: Deal) -> Html:
+    """Tables of the fees, reserves and liquidity facilities, and what cash earns."""
     terms = deal.terms
     fees = [{"fee": fee.name, "rate": fee.rate, "minimum": deal.amount(fee.minimum) or None} for fee in terms.fees]
     reserves = [
@@ -184,6 +185,7 @@ def _drawn_for(deal: Deal, source: str) -> str:
 
 
 def swaps(deal: Deal) -> Html:
+    """A table of each swap's legs, notional and dates."""
     rows = [
         {
             "swap": swap.name,
@@ -221,6 +223,7 @@ def _notional(swap: Swap) -> str:
 
 
 def triggers_and_calls(deal: Deal) -> Html:
+    """Tables of the triggers, each with its effect, and of the calls."""
     triggers = [
         {
             "trigger": trigger.name,
@@ -252,18 +255,23 @@ def triggers_and_calls(deal: Deal) -> Html:
 def _level(trigger: Trigger) -> str:
     if trigger.start:
         return f"From {date(trigger.start)}"
-    side, level = "Below" if trigger.above is None else "Above", trigger.level
+    side = "Below" if trigger.above is None else "Above"
+    level = trigger.level
     if isinstance(level, dict):
         return f"{side} {', '.join(f'{_rate(share)} from {date(day)}' for day, share in level.items())}"
     return "When true" if level is None else f"{side} {_rate(level)}"
 
 
 def _effect(deal: Deal, name: str) -> str:
-    terms, effects = deal.terms, []
+    terms = deal.terms
+    effects = []
     for listed_in, steps in terms.waterfall.lists.items():
-        for verb, key in (("starts", "when"), ("stops", "unless")):
-            if numbers := [n for n, step in enumerate(steps, 1) if name in getattr(step, key)]:
-                effects.append(f"{verb} {LISTS[listed_in].lower()} step{'s' * (len(numbers) > 1)} {listed(numbers)}")
+        started = [n for n, step in enumerate(steps, 1) if name in step.when]
+        stopped = [n for n, step in enumerate(steps, 1) if name in step.unless]
+        for verb, numbers in (("starts", started), ("stops", stopped)):
+            if numbers:
+                noun = "steps" if len(numbers) > 1 else "step"
+                effects.append(f"{verb} {LISTS[listed_in].lower()} {noun} {listed(numbers)}")
     if terms.waterfall.post_enforcement and name in terms.waterfall.post_enforcement.when:
         effects.append("starts the post-enforcement steps")
     if held := [reserve.name for reserve in terms.reserves if name in reserve.hold_when]:
@@ -272,8 +280,10 @@ def _effect(deal: Deal, name: str) -> str:
         effects.append(f"is part of {listed(joined)}")
     if terms.revolving and name in terms.revolving.early_amortisation:
         effects.append("stops the purchase of loans")
-    for verb, key in (("allows", "when"), ("ends", "unless")):
-        if notes := [note.name for note in terms.notes if name in getattr(note.deferrable, key, ())]:
-            effects.append(f"{verb} deferral on {listed(notes)}")
+    deferrals = {note.name: note.deferrable for note in terms.notes if isinstance(note.deferrable, Deferral)}
+    if allowed := [note for note, deferral in deferrals.items() if name in deferral.when]:
+        effects.append(f"allows deferral on {listed(allowed)}")
+    if ended := [note for note, deferral in deferrals.items() if name in deferral.unless]:
+        effects.append(f"ends deferral on {listed(ended)}")
     text = "; ".join(effects) or "no effect"
     return text[0].upper() + text[1:]
