@@ -1,7 +1,6 @@
 """The comparison chapter: its sentences, tables and figures."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 from itertools import cycle
 
 import numpy as np
@@ -81,10 +80,11 @@ def losses(results: Results) -> Html:
     return table(shown, percent, index="Rating", title="Pool loss at each rating", note=note)
 
 
-def needs(results: Results, targets: Sequence[str] = ()) -> Html:
-    """The enhancement that the senior note needs for AAA, or else for each of `targets`."""
-    deal, least = results.deal, enhancement.least_tested(results.deal)
-    needed = agencies.enhancement_needed(results, targets) if targets else _build_up(results)[["enhancement"]].T
+def needs(results: Results, targets: Sequence[str] = (), parts: pd.DataFrame | None = None) -> Html:
+    """The enhancement that the senior note needs for each of `targets`, or else for AAA by `agencies.build_up`."""
+    deal = results.deal
+    least = enhancement.least_tested(deal)
+    needed = agencies.enhancement_needed(results, targets) if targets else _parts(results, parts)[["enhancement"]].T
 
     def show(value: float) -> str:
         if np.isinf(value):
@@ -96,9 +96,10 @@ def needs(results: Results, targets: Sequence[str] = ()) -> Html:
     return stack(say("Note ", strong(enhancement.senior(deal)), has), table(shown, show, index="For a rating of"))
 
 
-def build_up(results: Results) -> Html:
+def build_up(results: Results, parts: pd.DataFrame | None = None) -> Html:
     """From each base case to the enhancement needed for AAA."""
-    parts, least = _build_up(results), enhancement.least_tested(results.deal)
+    parts = _parts(results, parts)
+    least = enhancement.least_tested(results.deal)
     columns = {
         "base_case": ("Base case", percent),
         "tail": ("× tail", lambda value: number(value, 2)),
@@ -112,15 +113,17 @@ def build_up(results: Results) -> Html:
     return table(parts.rename(index=_titles(results)), columns, index="Methodology", note=note if stopped else "")
 
 
-def differences(results: Results) -> Outputs:
+def differences(results: Results, parts: pd.DataFrame | None = None) -> Outputs:
     """The causes of the differences, drawn and in words."""
-    return together(differences_figure(results), _explanations(results))
+    split = agencies.differences(_parts(results, parts))
+    measure = "enhancement" if "test" in split else "loss"
+    titles = _titles(results)
+    return together(_differences_figure(split, measure, titles), _explanations(split, measure, titles))
 
 
-def differences_figure(results: Results) -> Chart:
+def _differences_figure(split: pd.DataFrame, measure: str, titles: dict[str, str]) -> Chart:
     """For each methodology after the first, what each cause adds to the first's figure."""
-    split, measure = _split(results)
-    titles, causes = _titles(results), list(split)
+    causes = list(split)
     title = f"Why the AAA {measure} differs from {next(iter(titles.values()))}'s"
     chart, panels = figure(title, 1, len(split), 2.8, squeeze=False, sharex=True, sharey=True)
     for axes, (name, row) in zip(panels.flat, split.iterrows(), strict=True):
@@ -136,9 +139,9 @@ def differences_figure(results: Results) -> Chart:
     return chart
 
 
-def _explanations(results: Results) -> Html | None:
-    (split, measure), titles = _split(results), _titles(results)
-    first, sentences = next(iter(titles.values())), []
+def _explanations(split: pd.DataFrame, measure: str, titles: dict[str, str]) -> Html | None:
+    first = next(iter(titles.values()))
+    sentences = []
     for name, row in split.iterrows():
         causes = row * 100
         total = causes.sum()
@@ -157,13 +160,8 @@ def _explanations(results: Results) -> Html | None:
     return bullets(sentences)
 
 
-def _split(results: Results) -> tuple[pd.DataFrame, str]:
-    """The causes of the differences, and what they are differences in."""
-    split = agencies.differences(_build_up(results))
-    return split, "enhancement" if "test" in split else "loss"
-
-
-_build_up = lru_cache(maxsize=1)(agencies.build_up)  # three cells show the same searches
+def _parts(results: Results, given: pd.DataFrame | None) -> pd.DataFrame:
+    return agencies.build_up(results) if given is None else given
 
 
 def _titles(results: Results) -> dict[str, str]:

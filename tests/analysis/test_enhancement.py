@@ -47,4 +47,4 @@ def test_the_main_cause_of_a_difference_has_its_sign(build):
     results = rate(build(loans(), **bare(), scope=SCOPE, creditreform=CREDITREFORM))
     causes = 100 * agencies.differences(agencies.build_up(results)).iloc[0]
     main = causes.max() if causes.sum() > 0 else causes.min()
-    assert f"{main:+.1f})".replace("-", "−") in comparison._explanations(results).text.split(", and")[0]
+    assert f"{main:+.1f})".replace("-", "−") in comparison.differences(results)[1].text.split(", and")[0]

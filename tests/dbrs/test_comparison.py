@@ -46,7 +46,7 @@ def test_a_note_that_no_size_saves_leaves_only_the_loss_to_split(make):
     losses = agencies.levels(results).loc["AAA", "loss_rate"]
     split = agencies.differences(agencies.build_up(results))
     assert split.loc["creditreform"].sum() == pytest.approx(losses["creditreform"] - losses["dbrs"])
-    assert "AAA loss differs" in comparison.differences_figure(results).get_suptitle()
+    assert "AAA loss differs" in comparison.differences(results)[0].get_suptitle()
 
 
 def test_a_rating_that_one_agency_lacks_is_refused(portugal):
@@ -55,7 +55,7 @@ def test_a_rating_that_one_agency_lacks_is_refused(portugal):
 
 
 def test_the_enhancement_found_earns_aaa_and_a_little_less_does_not(portugal):
-    parts = comparison._build_up(portugal)
+    parts = agencies.build_up(portugal)
     assert enhancement.enhancement(portugal.deal) == pytest.approx(1 + 0.015 - 0.86)
     for name, needed in parts["enhancement"].items():
         for less, earns in ((0, True), (0.001, False)):
@@ -70,7 +70,7 @@ def test_the_enhancement_found_earns_aaa_and_a_little_less_does_not(portugal):
     assert split.sum(axis=1).tolist() == pytest.approx(
         (parts["enhancement"] - parts["enhancement"].iloc[0])[1:].tolist()
     )
-    bars = comparison.differences_figure(portugal).axes[0].patches
+    bars = comparison.differences(portugal, parts)[0].axes[0].patches
     assert [bar.get_width() / 100 for bar in bars[:-1]] == pytest.approx(split.loc["dbrs"].tolist())
 
 
