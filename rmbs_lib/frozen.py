@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
 import numpy as np
 import pandas as pd
 
 S = TypeVar("S", bound="Frozen")
 T = TypeVar("T")
+
+_EDITABLE = (np.ndarray, dict, list, pd.DataFrame, pd.Series)
 
 
 class Frozen:
@@ -28,16 +30,29 @@ class Frozen:
 
 def detached(value: Any) -> Any:
     """A table, array, dict or list through which the original cannot be changed; or else the value itself."""
-    if isinstance(value, pd.DataFrame | pd.Series):
-        return value.copy(deep=False)
+    if not isinstance(value, _EDITABLE):
+        return value
     if type(value) is dict:
         return {key: detached(item) for key, item in value.items()}
     if type(value) is list:
         return [detached(item) for item in value]
     if isinstance(value, np.ndarray):
-        value = value.view()
-        value.flags.writeable = False
-    return value
+        view = value.view()
+        view.flags.writeable = False
+        return view
+    return value.copy(deep=False) if isinstance(value, pd.DataFrame | pd.Series) else value
+
+
+class ReadOnlyDict(dict[Any, Any]):
+    """A table of a deal's terms. The engine reads those too often for each look to make a copy."""
+
+    def _refuse(self, *_: object, **__: object) -> NoReturn:
+        raise TypeError("A deal's terms cannot be edited in place. `deal.change({...})` gives a changed copy.")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[type, tuple[dict[Any, Any]]]:
+        return ReadOnlyDict, (dict(self),)
 
 
 def once(work_out: Callable[[S], T]) -> Callable[[S], T]:

@@ -91,7 +91,7 @@ class Results(Frozen, Shown):
         """The content of results.json."""
         deal, terms = self.deal, self.deal.terms
         keys = ("name", "made_up", "country", "currency", "cut_off_date", "legal_maturity")
-        found = {
+        found: dict[str, Any] = {
             "format": FORMAT,
             "version": __version__,
             "caveat": self.caveat,

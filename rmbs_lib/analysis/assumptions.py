@@ -16,7 +16,7 @@ from rmbs_lib.schema.parameters import Parameter
 from rmbs_lib.shown import Block, Shown
 
 from .saving import inline
-from .trials import chosen, notches, rate_by
+from .trials import Progress, chosen, notches, rate_by, unwatched
 
 SCALE = "scale"
 SCALES = {"half its default intensity": "stand-in-halved.csv", "twice its default intensity": "stand-in-doubled.csv"}
@@ -61,13 +61,13 @@ class _Assumption:
     ends: dict[str, dict[str, Any]]  # the changes that move it to each end, by a label
 
 
-def which_assumptions_matter(deal: Deal) -> Assumptions:
+def which_assumptions_matter(deal: Deal, progress: Progress = unwatched) -> Assumptions:
     """Rate the deal at each end of the range of every assumed parameter that its ratings use, and of the scale."""
     chosen(deal)
     results = rate(deal, detail=False)
     base, rows, untested = results.methodologies, [], {}
     assumptions = [*_scale(deal, base), *_parameters(deal, base), *_of_the_pool(deal, base)]
-    for assumption in assumptions:
+    for assumption in progress(assumptions, "Moving each assumption"):
         if assumption.parameter.range is None:
             untested[assumption.key] = "Its parameter file gives it no `range`."
         elif assumption.key.startswith("pool.") and deal.terms.pool is None:

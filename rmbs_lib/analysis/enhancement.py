@@ -8,9 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.methodology.caps import DECIDED_BY_SIZE
 from rmbs_lib.methodology.protocol import Result
-from rmbs_lib.notches import notch
 
 from . import capital
 from .search import largest
@@ -40,16 +38,7 @@ def for_rating(result: Result, rating: str) -> float:
     """
     name = senior(result.deal)
     deal = result.deal.change({f"notes.{name}.rated": True})
-
-    def earns(trial: Deal) -> bool:
-        return notch(result.resized(trial).ratings_under(DECIDED_BY_SIZE)[name]) <= notch(rating)
-
-    if not result.rates_by_loss:
-        # The rating's own scenarios nearly always bind, so those of the lower ratings are tried only on the answer.
-        size = _search(deal, _paid_in_full(result, rating, rate_stress=True))
-        if not size or earns(_resized(deal, size)):
-            return _enhancement_at(deal, size)
-    return _enhancement_at(deal, _search(deal, earns))
+    return _enhancement_at(deal, _search(deal, lambda trial: result.reaches(trial, {name: rating})))
 
 
 def for_level(result: Result, rating: str, rate_stress: bool) -> float:

@@ -15,7 +15,7 @@ from rmbs_lib.results import Results
 from rmbs_lib.schema.methodologies import TITLES
 from rmbs_lib.shown import Block, Shown
 
-from .trials import chosen, rate_by, with_cap
+from .trials import Progress, chosen, rate_by, unwatched, with_cap
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,7 +47,9 @@ class RatingGrid(Frozen, Shown):
         return [*blocks, *self.problems, self.caveat]
 
 
-def rating_grid(deal: Deal, inputs: Mapping[str, Iterable[Any]], methodology: str | None = None) -> RatingGrid:
+def rating_grid(
+    deal: Deal, inputs: Mapping[str, Iterable[Any]], methodology: str | None = None, progress: Progress = unwatched
+) -> RatingGrid:
     """Rate the deal at every pair of values of two keys, which are named as for `Deal.change`.
 
     `rating_grid(deal, {"scope.base_default_rate": ["2%", "4%"], "notes.A.balance": ["85%", "90%"]})`
@@ -62,7 +64,7 @@ def rating_grid(deal: Deal, inputs: Mapping[str, Iterable[Any]], methodology: st
     ratings: dict[tuple[str, str], dict[tuple[str, ...], str]] = defaultdict(dict)
     shown: dict[tuple[str, str], dict[tuple[str, ...], str]] = defaultdict(dict)
     results: dict[tuple[str, ...], Any] = {}
-    for (pair, variant), name in product(variants.items(), methodologies):
+    for (pair, variant), name in progress(list(product(variants.items(), methodologies)), "Rating the grid"):
         # Another methodology's keys cannot move this one's ratings.
         bearing = [
             label for key, label in zip(axes, pair, strict=True) if key.split(".")[0] not in set(TITLES) - {name}

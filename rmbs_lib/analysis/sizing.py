@@ -1,6 +1,6 @@
 """The largest notes that reach target ratings."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,7 +19,7 @@ from rmbs_lib.shown import Block, Shown
 
 from .capital import STEP, backing, balances, pool_backed, resizing
 from .search import largest
-from .trials import chosen, notches, rate_by, shown_ratings
+from .trials import Progress, chosen, notches, rate_by, shown_ratings, unwatched
 
 Sizes = dict[str, float]  # money, by note
 
@@ -67,7 +67,11 @@ class Sizing(Frozen, Shown):
 
 
 def size_notes(
-    deal: Deal, targets: Mapping[str, str], methodology: str | None = None, junior: str | None = None
+    deal: Deal,
+    targets: Mapping[str, str],
+    methodology: str | None = None,
+    junior: str | None = None,
+    progress: Progress = unwatched,
 ) -> Sizing:
     """The largest notes that reach their targets, senior first, to 0.05% of the pool: `size_notes(deal, {"A": "AAA"})`.
 
@@ -77,7 +81,7 @@ def size_notes(
     A target is met after the caps that the sizes decide: default probability, stability and rank. A warning names any
     other cap that holds a note under its target.
     """
-    sizer = _Sizer(deal, targets, methodology, junior)
+    sizer = _Sizer(deal, targets, methodology, junior, progress)
     sizes = sizer.solve()
     sized, before = deal.change(resizing(deal, sizes)), balances(deal)
     results = rate(sized, detail=False)
@@ -103,11 +107,18 @@ def reaches(rating: str, target: str) -> bool:
 
 
 class _Sizer:
-    def __init__(self, deal: Deal, targets: Mapping[str, str], methodology: str | None, junior: str | None) -> None:
-        self.deal, self.step = deal, STEP * deal.pool.balance
+    """The search. `Sizes` are money, and a note's `steps` are its size in units of STEP."""
+
+    def __init__(
+        self, deal: Deal, targets: Mapping[str, str], methodology: str | None, junior: str | None, progress: Progress
+    ) -> None:
+        self.deal = deal
+        self.step = STEP * deal.pool.balance
+        self.progress = progress
         self.methodologies = chosen(deal, methodology)
         self.targets = _checked(deal, targets, junior)
-        self.start, self.backed = balances(deal), pool_backed(deal)
+        self.start = balances(deal)
+        self.backed = pool_backed(deal)
         if junior is not None:
             self.backed = [name for name in self.start if name in self.backed or name == junior]
         last = junior or (self.backed[-1] if self.backed else None)
@@ -116,8 +127,9 @@ class _Sizer:
         if self.junior is None:  # no note takes up the difference, so the notes may fill the pool
             self.total = max(self.total, backing(deal))
         self._results = {name: rate_by(deal, name) for name in self.methodologies}
-        self._ratings: dict[tuple[str, str], dict[str, str]] = {}
-        self._strictest = self.methodologies[0]
+        self._trials: dict[str, Deal] = {}
+        # Those that have bound so far. The quickest to test is presumed to.
+        self._binding = [min(self.methodologies, key=lambda name: self._results[name].rates_by_loss)]
 
     def solve(self) -> Sizes:
         names = list(self.targets)
@@ -135,8 +147,9 @@ class _Sizer:
         sizes, met = self.start, None
         for done in range(_ROUNDS):
             before = sizes
-            for name in self.targets:
-                if not (steps := self._largest(sizes, name, [name], round(sizes[name] / self.step) if done else None)):
+            for name in self.progress(self.targets, f"Sizing, round {done + 1}"):
+                steps = self._largest(sizes, name, [name], near=round(sizes[name] / self.step) if done else None)
+                if not steps:
                     return met
                 sizes = self._with(sizes, name, steps)
             if self._reach(sizes, list(self.targets)):
@@ -150,14 +163,24 @@ class _Sizer:
         sizes, names = self.start, list(self.targets)
         for name in reversed(names):
             sizes = self._with(sizes, name, 1)
-        for name in names:
+        for name in self.progress(names, "Sizing together"):
             if not (steps := self._largest(sizes, name, names)):
                 raise InputError(*self._out_of_reach(sizes))
             sizes = self._with(sizes, name, steps)
         return sizes
 
     def _largest(self, sizes: Sizes, name: str, tested: list[str], near: int | None = None) -> int:
-        return largest(lambda steps: self._reach(self._with(sizes, name, steps), tested), self._top(sizes, name), near)
+        """The search tries only the methodologies that have bound. If another fails its answer, it starts again."""
+
+        def reach(steps: int) -> bool:
+            return self._failing(self._with(sizes, name, steps), tested, self._binding) is None
+
+        while steps := largest(reach, self._top(sizes, name), near):
+            failing = self._failing(self._with(sizes, name, steps), tested, self.methodologies)
+            if failing is None:
+                break
+            self._binding.insert(0, failing)
+        return steps
 
     def limit(self, sizes: Sizes, name: str) -> tuple[list[str], str]:
         """The methodologies that stop a note from growing, and a sentence that says how."""
@@ -169,16 +192,17 @@ class _Sizer:
                     f" To go further, make {listed(kept, 'or')} smaller, or let one take up the difference (--junior)."
                 )
             return [], words
-        misses = {
-            (methodology, note): rating
-            for methodology in self.methodologies
-            for note, target in self.targets.items()
-            if not reaches(rating := self._rating(larger, methodology, note), target)
-        }
+        trial = self._trial(larger)
+        misses: dict[tuple[str, str], str] = {}
+        for by, result in self._results.items():
+            if not result.reaches(trial, self.targets):
+                ratings = rate_by(trial, by).ratings_under(DECIDED_BY_SIZE)
+                missed = (note for note, target in self.targets.items() if not reaches(ratings[note], target))
+                misses |= {(by, note): ratings[note] for note in missed}
         misses = {key: rating for key, rating in misses.items() if key[1] == name} or misses
         binds = list(dict.fromkeys(methodology for methodology, _ in misses))
         falls = listed(f"{note} would be {rating} by {TITLES[by]}" for (by, note), rating in misses.items())
-        who = f"{listed(TITLES[by] for by in binds)} bind{'s' * (len(binds) == 1)}"
+        who = f"{listed(TITLES[by] for by in binds)} {'binds' if len(binds) == 1 else 'bind'}"
         return binds, f"{who} note {name}: at {larger[name] / self.deal.pool.balance:.2%} of the pool, {falls}."
 
     def _yielding(self, name: str) -> list[str]:
@@ -208,24 +232,26 @@ class _Sizer:
         return self._with(sizes, name, steps) if steps <= self._top(sizes, name) else None
 
     def _reach(self, sizes: Sizes, names: list[str]) -> bool:
-        """The methodology that failed last is tried first, which spares most runs of the others."""
-        for methodology in sorted(self.methodologies, key=lambda one: one != self._strictest):
-            if not all(reaches(self._rating(sizes, methodology, name), self.targets[name]) for name in names):
-                self._strictest = methodology
-                return False
-        return True
+        binding_first = dict.fromkeys([*self._binding, *self.methodologies])
+        return self._failing(sizes, names, binding_first) is None
 
-    def _rating(self, sizes: Sizes, methodology: str, name: str) -> str:
+    def _failing(self, sizes: Sizes, names: list[str], methodologies: Iterable[str]) -> str | None:
+        """The first methodology under which one of the named notes misses its target."""
+        trial = self._trial(sizes)
+        targets = {name: self.targets[name] for name in names}
+        return next((by for by in methodologies if not self._results[by].reaches(trial, targets)), None)
+
+    def _trial(self, sizes: Sizes) -> Deal:
         changes = resizing(self.deal, sizes)
-        if (key := (methodology, repr(changes))) not in self._ratings:
-            resized = self._results[methodology].resized(self.deal.change(changes))
-            self._ratings[key] = resized.ratings_under(DECIDED_BY_SIZE)
-        return self._ratings[key][name]
+        key = repr(changes)
+        if key not in self._trials:
+            self._trials[key] = self.deal.change(changes)
+        return self._trials[key]
 
     def _out_of_reach(self, least: Sizes) -> Iterator[str]:
         """Why each target is missed when all the notes that have one are as small as they can be."""
         deal, names = self.deal.change(resizing(self.deal, least)), list(least)
-        results = [result.resized(deal) for result in self._results.values()]
+        results = [rate_by(deal, name) for name in self.methodologies]
         for name, target in self.targets.items():
             start = f"{self.deal.where('notes', names.index(name))} ({name}) cannot reach {target}"
             causes = [cause for result in results if (cause := _missed(result, name, target))]

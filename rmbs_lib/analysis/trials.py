@@ -1,5 +1,6 @@
 """What every analysis does with a variant of a deal: rate it quickly, and say how its ratings moved."""
 
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import pandas as pd
@@ -9,6 +10,8 @@ from rmbs_lib.errors import InputError, listed
 from rmbs_lib.methodology.protocol import Result, methodology
 from rmbs_lib.notches import notch
 from rmbs_lib.schema.methodologies import METHODOLOGIES
+
+Progress = Callable[[Iterable[Any], str], Iterable[Any]]  # gives the items back, and may show how far it has got
 
 
 def rate_by(deal: Deal, name: str) -> Result:
@@ -45,3 +48,8 @@ def shown_ratings(result: Result) -> pd.Series:
 def notches(old: Any, new: Any) -> int | None:
     """How far a rating rose; negative if it fell. None if either is missing."""
     return None if pd.isna(old) or pd.isna(new) else notch(old) - notch(new)
+
+
+def unwatched(items: Iterable[Any], description: str) -> Iterable[Any]:
+    """The `progress` of a job that shows none."""
+    return items

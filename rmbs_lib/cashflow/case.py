@@ -1,10 +1,12 @@
 """What a methodology asks of the engine, and what it gets back."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from rmbs_lib.frozen import Frozen
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ def recovery_by_year(shares: Sequence[float]) -> tuple[float, ...]:
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
+class Case(Frozen):
     """Scenarios that differ only in their default and recovery rates, which broadcast against each other."""
 
     default_rate: ArrayLike  # lifetime, as a share of the cut-off balance
@@ -62,9 +64,16 @@ class Case:
         defaults, recoveries = np.broadcast_arrays(np.atleast_1d(self.default_rate), self.recovery_rate)
         return defaults.astype(float), recoveries.astype(float)
 
+    def contents(self) -> tuple[Hashable, ...]:
+        """Its fields in order, in a form that can be a key."""
+        return tuple(
+            np.asarray(value, float).tobytes() if not isinstance(value, Hashable) else value
+            for value in vars(self).values()
+        )
+
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class Outcome(Frozen):
     """How the notes fare. Every array has a row for each note, in the deal's order, and a column for each scenario."""
 
     loss: np.ndarray  # 1 − present value of the cash received / opening balance

@@ -1,8 +1,8 @@
 """The way in to the cash flow engine."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import fields
 
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.schema.fields import AmountValue
@@ -11,26 +11,63 @@ from rmbs_lib.schema.terms import Terms
 from rmbs_lib.schema.waterfall import Step
 
 from .case import Case, Outcome
+from .memory import Memory
 from .waterfall.collections import Collections, collect, joined
 from .waterfall.payments import Waterfall
 from .waterfall.record import CashFlows, Recorder
 
 MinimumFees = tuple[float, float]  # a yearly rate, and yearly money
 
+_COLLECTION_BYTES = 30_000_000
+_OUTCOME_BYTES = 30_000_000
+_OVERHEAD_BYTES = 3000  # of an outcome's key and objects
+
 
 def run(deal: Deal, cases: Sequence[Case], *, minimum_fees: MinimumFees | None = None) -> list[Outcome]:
     """How the notes fare in each case. Cases with the same final date share one pass through the waterfall."""
     deal = with_minimum_fees(deal, minimum_fees)
-    groups: dict[int, dict[int, Collections]] = defaultdict(dict)
-    for number, case in enumerate(cases):
-        collections = collect(deal, case)
-        groups[len(collections.calendar)][number] = collections
+    structure = deal.note_balances.tobytes(), repr(deal.terms.fees)
+    remembered: Memory[Outcome] = deal.cache.setdefault("outcomes", Memory(_OUTCOME_BYTES))
+    keys = [case.contents() for case in cases]
+    outcomes: dict[Hashable, Outcome] = {}
+    new: dict[Hashable, Case] = {}
+    for key, case in zip(keys, cases, strict=True):
+        known = remembered.get((structure, key))
+        if known is None:
+            new[key] = case
+        else:
+            outcomes[key] = known
+    for new_key, outcome in _run(deal, new).items():
+        remembered.keep((structure, new_key), outcome, _OVERHEAD_BYTES + len(fields(outcome)) * outcome.loss.nbytes)
+        outcomes[new_key] = outcome
+    return [outcomes[key] for key in keys]
+
+
+def _run(deal: Deal, cases: Mapping[Hashable, Case]) -> dict[Hashable, Outcome]:
+    by_final_date: dict[int, dict[Hashable, Collections]] = defaultdict(dict)
+    for key, case in cases.items():
+        collections = _collections(deal, key, case)
+        by_final_date[len(collections.calendar)][key] = collections
     outcomes = {}
-    for group in groups.values():
-        outcome, start = Waterfall(deal, joined(list(group.values()))).run(), 0
-        for number, collections in group.items():
-            outcomes[number] = outcome[start : (start := start + len(collections.recovery_rate))]
-    return [outcomes[number] for number in range(len(cases))]
+    for group in by_final_date.values():
+        outcome = Waterfall(deal, joined(list(group.values()))).run()
+        start = 0
+        for key, collections in group.items():
+            end = start + len(collections.recovery_rate)
+            outcomes[key] = outcome[start:end]
+            start = end
+    return outcomes
+
+
+def _collections(deal: Deal, key: Hashable, case: Case) -> Collections:
+    """What the pool pays does not depend on the notes or the fees, so one projection serves every trial structure."""
+    remembered: Memory[Collections] = deal.cache.setdefault("collections", Memory(_COLLECTION_BYTES))
+    collections = remembered.get(key)
+    if collections is None:
+        collections = collect(deal, case)
+        tables = [*collections.flows.values(), *collections.bought.values()]
+        remembered.keep(key, collections, sum(table.nbytes for table in tables))
+    return collections
 
 
 def project(deal: Deal, case: Case, *, minimum_fees: MinimumFees | None = None) -> CashFlows:
@@ -53,8 +90,6 @@ def with_minimum_fees(deal: Deal, minimum_fees: MinimumFees | None) -> Deal:
     """
     if minimum_fees is None:
         return deal
-    if (key := ("minimum fees", minimum_fees)) in deal.cache:
-        return deal.cache[key]
     terms = deal.terms if deal.terms.waterfall.senior_fees else _with_a_senior_fee(deal.terms)
     first, *others = (fee for fee in terms.fees if fee.name in terms.waterfall.senior_fees)
     rate, minimum = minimum_fees
@@ -62,8 +97,7 @@ def with_minimum_fees(deal: Deal, minimum_fees: MinimumFees | None) -> Deal:
     minimum = max(deal.amount(first.minimum), minimum - sum(deal.amount(fee.minimum) for fee in others))
     raised = first.model_copy(update={"rate": rate, "minimum": AmountValue(minimum)})
     fees = tuple(raised if fee is first else fee for fee in terms.fees)
-    deal.cache[key] = replace(deal, terms=terms.model_copy(update={"fees": fees}))
-    return deal.cache[key]
+    return deal.keeping_cache(terms=terms.model_copy(update={"fees": fees}))
 
 
 def _with_a_senior_fee(terms: Terms) -> Terms:

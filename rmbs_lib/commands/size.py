@@ -32,6 +32,7 @@ def size(
     from rmbs_lib.analysis.saving import check_writable, save_deal
     from rmbs_lib.analysis.sizing import size_notes
     from rmbs_lib.deal.changes import describe
+    from rmbs_lib.report.progress import track
 
     problems = Problems()
     targets: dict[str, str] = {}
@@ -47,7 +48,7 @@ def size(
         if out:
             check_writable(loaded, out.expanduser())
     problems.raise_any()
-    sizing = size_notes(loaded, targets, methodology, junior)
+    sizing = size_notes(loaded, targets, methodology, junior, progress=track)
     if json:
         print(dumps(sizing.to_dict() | {"changes": dict(loaded.changes)}, indent=2))
     else:

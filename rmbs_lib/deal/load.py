@@ -47,8 +47,8 @@ class Deal(Frozen):
     document: Document
     frame: pd.DataFrame | None = None  # the tape, if it came as a DataFrame
     changes: tuple[tuple[str, Any], ...] = ()  # made with `change`, in order
-    as_read: dict[Path, str] = field(default_factory=dict)  # hashes of the deal file and tape when they were loaded
-    cache: dict[object, Any] = field(default_factory=dict, init=False)  # what depends on the terms, once worked out
+    as_read: dict[Path, str] = field(default_factory=dict)  # hashes of the files that are read only once
+    cache: dict[object, Any] = field(default_factory=dict, init=False)  # see `keeping_cache`
 
     @property
     def path(self) -> Path:
@@ -60,7 +60,21 @@ class Deal(Frozen):
         The copy is checked like a file. The tape is read again only if a change bears on it.
         """
         deal = _build(replace(self.document, data=changed(self.document.data, changes)), self.frame, self)
-        return replace(deal, changes=(*self.changes, *changes.items()))
+        all_changes = (*self.changes, *detached(dict(changes)).items())
+        same_inputs = deal.pool is self.pool and deal.as_read == self.as_read
+        if same_inputs and _cached_terms(deal.terms) == _cached_terms(self.terms):
+            return self.keeping_cache(terms=deal.terms, document=deal.document, changes=all_changes)
+        return replace(deal, changes=all_changes)
+
+    def keeping_cache(self, **fields: Any) -> "Deal":
+        """A copy that shares what has been worked out for this deal: its calendar, schedules and cash flows.
+
+        It may differ in its fees, its notes' sizes and the analyst's assumptions. So an entry of the cache that depends
+        on one of those has it in its key.
+        """
+        copy = replace(self, **fields)
+        object.__setattr__(copy, "cache", self.cache)
+        return copy
 
     @property
     def original_balance(self) -> float:
@@ -90,6 +104,11 @@ class Deal(Frozen):
     def rated(self) -> np.ndarray:
         """True for each note that gets a rating: it asks for one, and is not yet repaid."""
         return np.array([note.rated for note in self.terms.notes]) & (self.note_balances > 0)
+
+    @property
+    def rated_notes(self) -> list[str]:
+        """The names of the notes that get a rating."""
+        return [note.name for note, rated in zip(self.terms.notes, self.rated, strict=True) if rated]
 
     @property
     def reserve_balances(self) -> np.ndarray:
@@ -157,10 +176,20 @@ def _build(document: Document, frame: pd.DataFrame | None, earlier: Deal | None 
             pool = earlier.pool if earlier and same else pool_of(terms, document, frame)
             problems.extend(() if "notes" in faulty else check_sizes(terms, pool, document))
             as_read = {path: file_hash(path) for path in _paths([terms.tape, terms.pool])} if not same else {}
+            as_read |= {path: file_hash(path) for path in _paths([terms.rates, terms.rate_stresses])}
             known = earlier.as_read if earlier else {document.path: file_hash(document.path)}
             deal = Deal(terms, pool, document, frame, as_read=known | as_read)
     problems.raise_any()
     return deal
+
+
+def _cached_terms(terms: Terms) -> list[object]:
+    """All that an entry of a deal's cache may depend on without having it in its key."""
+    rest = {key: value for key, value in terms if key not in (*METHODOLOGIES, "rate_stresses", "notes", "state")}
+    notes = [dict(note) | {"balance": None} for note in terms.notes]
+    state = dict(terms.state or {})
+    state["notes"] = {name: dict(note) | {"balance": None} for name, note in state.get("notes", {}).items()}
+    return [rest, notes, state]
 
 
 def _terms(document: Document, problems: Problems) -> tuple[Terms, set[str]]:

@@ -14,6 +14,7 @@ from typing import Any
 import yaml
 
 from rmbs_lib.errors import InputError
+from rmbs_lib.frozen import Frozen
 
 from .limits import MAX_YAML_BYTES, MAX_YAML_DEPTH, MAX_YAML_VALUES
 from .text import decode
@@ -30,7 +31,7 @@ _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
 @dataclass(frozen=True)
-class Document:
+class Document(Frozen):
     """A YAML file as dicts, lists, text and None."""
 
     path: Path
@@ -41,7 +42,8 @@ class Document:
 
     def where(self, *keys: str | int) -> str:
         """The place of a key, as a message starts: "deal.yaml:21: waterfall.revenue[3]"."""
-        line = next((self.lines[keys[:n]] for n in range(len(keys), 0, -1) if keys[:n] in self.lines), None)
+        lines = self.lines
+        line = next((lines[keys[:n]] for n in range(len(keys), 0, -1) if keys[:n] in lines), None)
         name = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in keys).lstrip(".")
         return f"{self.path.name}{f':{line}' if line else ''}: {name or 'the file'}"
 

@@ -1,9 +1,9 @@
 """The result of a methodology that rates a note by the scenarios that it passes, as DBRS and Creditreform do."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Generic, Self, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import listed
 from rmbs_lib.shown import Block
 
-from .ladder import INTEREST, Ladder, pass_or_fail, run_merged
+from .ladder import INTEREST, Ladder, run_merged
 from .levels import PoolStress
 from .protocol import Result, Scenario, Step
 
@@ -117,8 +117,13 @@ class PassOrFailResult(Result, Generic[C]):
         origin = f'This is {self.title}\'s {level} scenario "{name}" (prepayments, default timing, interest rates).'
         return Scenario(self.deal, cases[name], origin)
 
-    def resized(self, deal: Deal) -> Self:
-        return replace(self, deal=deal, ladder=pass_or_fail(deal, self.cases, detail=False))
+    def meets(self, deal: Deal, notches: Mapping[str, int]) -> bool:
+        best = min(notches.values())
+        cases = list(self.cases.values())[best:]
+        passes = run_merged(deal, [case for scenarios in cases for case in scenarios.values()]).passes
+        by_rating = passes.reshape(len(passes), len(cases), -1)
+        names = [note.name for note in deal.terms.notes]
+        return all(by_rating[names.index(note), needed - best :].all() for note, needed in notches.items())
 
     def at_level(self, rating: str, rate_stress: bool) -> Callable[[Deal], Outcome]:
         cases = [case if rate_stress else replace(case, index_shift=None) for case in self._cases_at(rating).values()]

@@ -1,7 +1,7 @@
 """What a methodology offers to the code above it, which therefore never needs to know which one it has."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
@@ -19,7 +19,7 @@ from rmbs_lib.notches import notch
 from rmbs_lib.schema.parameters import Parameter
 from rmbs_lib.shown import Shown
 
-from .caps import Cap, Kind, analyst_caps, binding_caps
+from .caps import Cap, Kind, analyst_caps, binding_caps, seniors
 from .controls import Control
 from .review import Rebasing
 
@@ -132,8 +132,11 @@ class Result(Frozen, Shown, ABC):
         """The scenario that a report follows payment by payment. Its name says whose it is, in sentences."""
 
     @abstractmethod
-    def resized(self, deal: Deal) -> "Result":
-        """The ratings, without detail, of a copy of the deal that differs only in its notes. Quicker than `rate`."""
+    def meets(self, deal: Deal, notches: Mapping[str, int]) -> bool:
+        """Whether each of some notes is that good or better, in a copy of the deal whose notes have other sizes.
+
+        It counts the methodology's own caps that a note's size decides. It is far quicker than rating the copy.
+        """
 
     @abstractmethod
     def at_level(self, rating: str, rate_stress: bool) -> Callable[[Deal], Outcome]:
@@ -180,6 +183,20 @@ class Result(Frozen, Shown, ABC):
             note: self.spelling[caps[-1].notch] if caps else ratings[note]
             for note, caps in self._binding(kinds).items()
         }
+
+    def reaches(self, deal: Deal, targets: Mapping[str, str]) -> bool:
+        """Whether notes of a resized copy of the deal reach target ratings, after the caps that their sizes decide.
+
+        A note cannot outrank its rated seniors, so its target is theirs too.
+        """
+        above = seniors(deal)
+        lowest = len(self.spelling) - 2  # a rating under the scale reaches no target, however low
+        needed: dict[str, int] = {}
+        for note, target in targets.items():
+            for name in (note, *above[note]):
+                if name in deal.rated_notes:
+                    needed[name] = min(notch(target), needed.get(name, lowest))
+        return self.meets(deal, needed)
 
     def steps(self, note: str) -> list[Step]:
         """A rated note's way from its first rating to the indicated one, with the reason for each step."""

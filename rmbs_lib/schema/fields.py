@@ -29,6 +29,7 @@ from rmbs_lib.errors import listed, suggest
 from rmbs_lib.files.dates import readings, strptime_pattern
 from rmbs_lib.files.numerals import Numeral, numeral
 from rmbs_lib.files.text import plain, shown
+from rmbs_lib.frozen import ReadOnlyDict, detached
 
 T = TypeVar("T")
 
@@ -49,6 +50,11 @@ class Model(BaseModel):
             keys = [field.alias or name for name, field in cls.model_fields.items()]
             faults = [_with_nearest_key(fault, keys) for fault in error.errors()]
             raise ValidationError.from_exception_data(error.title, faults) from None
+
+    def model_post_init(self, context: Any) -> None:
+        """Freezing a model leaves its dicts open to edits, so they are closed here."""
+        fields = vars(self)
+        fields.update({name: ReadOnlyDict(detached(value)) for name, value in fields.items() if type(value) is dict})
 
 
 def _with_nearest_key(fault: Any, keys: list[str]) -> Any:

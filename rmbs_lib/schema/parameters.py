@@ -9,6 +9,7 @@ from pydantic import Field, PrivateAttr, ValidationError
 
 from rmbs_lib.errors import Finding, InputError, Problems, listed
 from rmbs_lib.files.document import Document, read_document
+from rmbs_lib.frozen import Frozen
 from rmbs_lib.resources import PARAMETERS
 
 from .fields import Format, Model, NameOrFile, TableFile, one_of
@@ -56,7 +57,7 @@ class _Header(Model):
 
 
 @dataclass(frozen=True)
-class Parameter:
+class Parameter(Frozen):
     """One parameter, as written."""
 
     name: str
@@ -75,7 +76,7 @@ V = TypeVar("V", bound=Values)
 
 
 @dataclass(frozen=True)
-class Parameters(Generic[V]):
+class Parameters(Frozen, Generic[V]):
     values: V
     records: dict[str, Parameter]
     editions: tuple[str, ...]

@@ -27,8 +27,14 @@ def caps(model: ScopeModel, notes: pd.DataFrame) -> Iterator[Cap]:
         if governance:
             yield Cap(name, notch(governance.rating), Kind.GOVERNANCE, governance.reason)
         yield from _liquidity(model, name, note["liquidity_months"])
-        yield _default_probability(model, name, note["probability_of_default"], note["risk_horizon"])
-        yield from _stability(model, name, note["worst_tested"], note["worst_case"])
+    yield from decided_by_size(model, notes)
+
+
+def decided_by_size(model: ScopeModel, notes: pd.DataFrame) -> Iterator[Cap]:
+    """The caps on default probability and stability, which a smaller note may be free of."""
+    for name, note in notes.dropna(subset="rating").iterrows():
+        yield _default_probability(model, str(name), note["probability_of_default"], note["risk_horizon"])
+        yield from _stability(model, str(name), note["worst_tested"], note["worst_case"])
 
 
 def probability_of_default(expected: Expectation) -> np.ndarray:

@@ -1,7 +1,6 @@
 """All that Scope assumes about a deal, ready for the cash flow engine."""
 
-from copy import deepcopy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -26,8 +25,6 @@ from .distributions import DefaultDistribution, RecoveryDistribution
 from .revolving import AmortisationStart, amortisation_start
 from .segments import scope_section
 
-_MOST_OUTCOMES_KEPT = 500  # of some 50 kB each
-
 
 @dataclass(frozen=True, eq=False)
 class ScopeModel(Frozen):
@@ -44,23 +41,14 @@ class ScopeModel(Frozen):
     revolving: AmortisationStart | None
     findings: tuple[Finding, ...]
     scenarios: pd.DataFrame  # of the segments' distributions: probability, default_rate and recovery_rate
-    cache: dict[object, Outcome] = field(default_factory=dict, init=False)  # of `run`
 
     def rates(self, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The pool's default and recovery rates at standard normal scores; high is bad."""
         return pool_rates(*_distributions(self.segments), scores)
 
     def run(self, cases: list[Case]) -> list[Outcome]:
-        """How the notes fare in each case, with stressed fees.
-
-        A case is run once, so a notebook that repeats the rating's own working does not wait for it again.
-        """
-        if len(self.cache) > _MOST_OUTCOMES_KEPT:
-            self.cache.clear()
-        keys = [_contents(case) for case in cases]
-        new = {key: case for key, case in zip(keys, cases, strict=True) if key not in self.cache}
-        self.cache.update(zip(new, engine.run(self.deal, list(new.values())), strict=True))
-        return [deepcopy(self.cache[key]) for key in keys]
+        """How the notes fare in each case, with stressed fees."""
+        return engine.run(self.deal, cases)
 
     def levels(self) -> pd.DataFrame:
         """The scenario passed with each rating's default probability, at the horizon where AAA is the distressed case.
@@ -147,11 +135,6 @@ def _distributions(
     segments: list[Segment],
 ) -> tuple[list[DefaultDistribution], list[RecoveryDistribution], list[float]]:
     return [one.defaults for one in segments], [one.recoveries for one in segments], [one.share for one in segments]
-
-
-def _contents(case: Case) -> tuple[object, ...]:
-    """All that a case holds, in a form that can be a key."""
-    return tuple(value.tobytes() if isinstance(value, np.ndarray) else value for value in vars(case).values())
 
 
 def _base_cases(deal: Deal, section: ScopeSection, analysis: LoanAnalysis) -> dict[str, BaseCase]:

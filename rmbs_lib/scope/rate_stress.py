@@ -1,12 +1,12 @@
 """Ratings under interest rate stresses that grow with the rating (Scope 4.1, 4.3 and 6)."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Generator, Iterable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from rmbs_lib.cashflow.case import Case, Outcome
 from rmbs_lib.cashflow.market.stress import DIRECTIONS, Direction, RateStresses
 from rmbs_lib.notches import NOTCHES, notch, rating_at
 
@@ -60,15 +60,20 @@ def _best_so_far(
 
 def _earned(model: ScopeModel, stresses: RateStresses, paths: Iterable[Path]) -> dict[Path, pd.Series]:
     """The notch that each rated note's expected loss earns on each path."""
-    tasks = {}
-    for path in paths:
-        case = replace(model.central, index_shift=stresses.shift(*path))
-        tasks[path] = expectation(case, model.scenarios, partial(_clear, model, path[0]))
-    found = together(model.run, tasks)
+    found = together(model.run, {path: on_path(model, stresses, path, model.deal.rated_notes) for path in paths})
     return {path: note_table(model, expected)["rating"].dropna().map(notch) for path, expected in found.items()}
 
 
-def _clear(model: ScopeModel, tested: int, expected: Expectation) -> bool:
-    """No note's loss is so near the tested notch's limit that a finer integration could put it on the other side."""
-    limits = np.array([idealised_losses(model, years)[tested] for years in risk_horizons(model, expected)])
-    return bool((np.abs(expected.mean(expected.outcome.loss) - limits) > 0.2 * limits)[model.deal.rated].all())
+def on_path(
+    model: ScopeModel, stresses: RateStresses, path: Path, notes: Collection[str]
+) -> Generator[Case, Outcome, Expectation]:
+    """The distribution on a notch's path, run finely enough to tell whether some notes earn that notch."""
+    tested = path[0]
+    judged = [note.name in notes for note in model.deal.terms.notes]
+
+    def is_clear(expected: Expectation) -> bool:
+        """No loss is so near the notch's limit that a finer integration could put it on the other side."""
+        limits = np.array([idealised_losses(model, years)[tested] for years in risk_horizons(model, expected)])
+        return bool((np.abs(expected.mean(expected.outcome.loss) - limits) > 0.2 * limits)[judged].all())
+
+    return expectation(replace(model.central, index_shift=stresses.shift(*path)), model.scenarios, is_clear)

@@ -30,11 +30,7 @@ def check(deal: Deal) -> tuple[Finding, ...]:
 
 def rate(deal: Deal, detail: bool = True) -> ScopeResult:
     """Each note's expected loss and ratings. Without `detail`, whatever decides no rating is left out."""
-    return rate_model(deal, build_model(deal), detail)
-
-
-def rate_model(deal: Deal, model: ScopeModel, detail: bool) -> ScopeResult:
-    """The same, once the pool has been analysed."""
+    model = build_model(deal)
     tasks: Tasks = {"central": expectation(model.central, model.scenarios)}
     if detail or model.section.stability_notches is not None:
         tasks |= stability.tests(model)

@@ -1,6 +1,6 @@
 """What Scope's methodology gives for a deal."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar
@@ -21,7 +21,7 @@ from rmbs_lib.notches import BELOW_SCALE, NOTCHES, in_notches, notch
 from rmbs_lib.schema.scope import ScopeParameters
 from rmbs_lib.shown import Block
 
-from . import review
+from . import review, trial
 from .cash_flows import project
 from .integration import Expectation
 from .model import ScopeModel, base_rates, with_senior_costs
@@ -208,10 +208,8 @@ class ScopeResult(Result):
         )
         return Scenario(model.deal, case, origin)
 
-    def resized(self, deal: Deal) -> "ScopeResult":
-        from .rating import rate_model  # which imports this module
-
-        return rate_model(deal, self.model.with_notes_of(deal), detail=False)
+    def meets(self, deal: Deal, notches: Mapping[str, int]) -> bool:
+        return trial.meets(self.model.with_notes_of(deal), self.stresses, notches)
 
     def at_level(self, rating: str, rate_stress: bool) -> Callable[[Deal], Outcome]:
         cases = [self.scenario(rating).case]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -159,8 +160,9 @@ def _load(document: Document) -> Layout:
 
 def _with_inherited_columns(document: Document) -> Document:
     """An entry that changes only the codes or units of the layout it extends keeps that layout's columns."""
-    extends = document.data.get("extends")
-    fields = document.data.get("fields")
+    data = document.data
+    extends = data.get("extends")
+    fields = data.get("fields")
     if not isinstance(extends, str):
         return document
     try:
@@ -170,7 +172,7 @@ def _with_inherited_columns(document: Document) -> Document:
     for name, entry in fields.items() if isinstance(fields, dict) else ():
         if isinstance(entry, dict) and name in base.entries and not {"column", "constant"} & set(entry):
             entry.update(base.entries[name].model_dump(exclude_defaults=True) | entry)
-    return document
+    return replace(document, data=data)
 
 
 def _faults(name: str, entry: Entry) -> Iterable[tuple[tuple[str, ...], str]]:

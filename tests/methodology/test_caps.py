@@ -1,6 +1,7 @@
-"""From a model's rating to the indicated one. Expected caps are worked out by hand from the rules in docs/ratings.md."""
+"""From a model's rating to the indicated one. Expected caps are worked out by hand from docs/ratings.md."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -87,7 +88,7 @@ def test_the_indicated_rating_is_the_headline_everywhere(build):
     plain = build(loans(), **bare(), scope=SCOPE)
     capped = plain.change({"caps": [{"rating": "A", "reason": "Sovereign.", "notes": "A"}]})
     results = rate(capped)
-    assert "AAA" not in repr(results).split("These are")[0]
+    assert re.search(r"\nA +70,000,000 +A \(ultimate interest\)\n", repr(results))
     assert summary.ratings(results).text.count("A, ultimate interest, capped from AAA, worst tested AAA") == 1
     assert "Sovereign." in summary.steps(results).text
     assert compare(plain, capped).moves.loc["scope", "A"][["old", "new", "notches"]].tolist() == ["AAA", "A", -5]

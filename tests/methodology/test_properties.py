@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 
-from rmbs_lib import rate
-from rmbs_lib.notches import notch
+from rmbs_lib import load_deal, rate
+from rmbs_lib.analysis.sizing import reaches
+from rmbs_lib.methodology.caps import DECIDED_BY_SIZE
+from rmbs_lib.notches import NOTCHES, notch
 from tests.analysis.deals import CREDITREFORM, DBRS
 from tests.helpers import loan, waterfall
 
@@ -66,8 +68,30 @@ def test_a_worse_pool_never_lowers_a_scope_expected_loss(build, seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS[:3])
-def test_resizing_a_result_is_rating_the_resized_deal(build, seed):
+def test_the_quick_test_of_a_target_agrees_with_rating_the_resized_deal(build, seed):
     deal = generated(build, seed)
-    thinner = deal.change({"notes.A.balance": "70%", "notes.D.balance": "15%"})
+    changes = {"notes.A.balance": "80%", "notes.D.balance": "9%"}
+    afresh = rate(load_deal(deal.path).change(changes), detail=False)
     for name, result in rate(deal, detail=False).methodologies.items():
-        assert result.resized(thinner).notes.equals(rate(thinner, detail=False).methodologies[name].notes)
+        for note, rating in afresh.methodologies[name].ratings_under(DECIDED_BY_SIZE).items():
+            for target in NOTCHES[max(notch(rating) - 1, 0) : notch(rating) + 1]:
+                assert result.reaches(deal.change(changes), {note: target}) == reaches(rating, target), (name, note)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"notes.A.balance": "80%"},
+        {"notes.B.margin": "4%"},
+        {"reserves.r.balance": "5%"},
+        {"rates.level": "5%"},
+        {"scope.overrides.senior_fee_rate": "1%"},
+        {"rate_stresses.overrides.settled_share": "100%"},
+        {"dbrs.overrides.fast_cpr": "40%"},
+    ],
+    ids=lambda changes: next(iter(changes)),
+)
+def test_a_changed_copy_is_rated_the_same_whatever_its_original_has_worked_out(build, changes):
+    deal = generated(build, 0)
+    before = rate(deal).to_json()
+    assert rate(deal.change(changes)).to_json() == rate(load_deal(deal.path).change(changes)).to_json() != before

@@ -33,7 +33,7 @@ def spoil(value, seen):
     elif isinstance(value, dict | list | tuple):
         for item in list(value.values() if isinstance(value, dict) else value):
             spoil(item, seen)
-        if not isinstance(value, tuple):
+        with suppress(TypeError, AttributeError):  # read-only
             value.clear()
     elif type(value).__module__.startswith("rmbs_lib"):
         for name in list(getattr(value, "__dict__", ())):
@@ -71,5 +71,8 @@ def test_no_code_above_the_methodologies_branches_on_an_agencys_name():
     names = "|".join(METHODOLOGIES)
     branch = re.compile(rf"""[=!]= ["']({names})["']|\bif (not )?results\.({names})\b|isinstance\(.*\w+Result\)""")
     root = Path(rmbs_lib.__file__).parent
-    files = [file for part in ("analysis", "report", "audit", "batch", "commands") for file in (root / part).rglob("*.py")]
+    files = [
+        file for part in ("analysis", "report", "audit", "batch", "commands") for file in (root / part).rglob("*.py")
+    ]
+    files = [file for file in files if file.stem not in METHODOLOGIES]  # an agency's own chapter
     assert [file.name for file in (*files, root / "results.py") if branch.search(file.read_text("utf-8"))] == []

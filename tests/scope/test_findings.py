@@ -15,7 +15,9 @@ def revolving(build, *triggers, erosion=None):
         notes=[{"name": "A", "balance": "90%", "coupon": "3%"}, {"name": "Z", "balance": "10%", "coupon": "0%"}],
         revolving={"until": month(24), "early_amortisation": [one["name"] for one in triggers]},
         triggers=list(triggers),
-        waterfall=waterfall(["interest: A", "clear_pdl: A", "clear_pdl: Z"], ["reinvest: pool", "redeem: A", "redeem: Z"]),
+        waterfall=waterfall(
+            ["interest: A", "clear_pdl: A", "clear_pdl: Z"], ["reinvest: pool", "redeem: A", "redeem: Z"]
+        ),
         scope=SCOPE | ({"revolving": {"erosion": erosion}} if erosion else {}),
     )
 

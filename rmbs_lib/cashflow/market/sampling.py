@@ -8,6 +8,7 @@ import pandas as pd
 
 from rmbs_lib.errors import Finding, InputError
 from rmbs_lib.files.series import lists_changes
+from rmbs_lib.frozen import Frozen
 
 _STEPS = np.array([1, 3, 6, 12])  # months between observations
 _MONTH = pd.Timedelta(days=365.25 / 12)
@@ -27,7 +28,7 @@ class Needs:
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
+class Sample(Frozen):
     values: pd.Series  # by date, `step` months apart
     step: int
     findings: tuple[Finding, ...]

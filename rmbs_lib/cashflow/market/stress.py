@@ -9,6 +9,7 @@ from rmbs_lib.deal.load import Deal
 from rmbs_lib.deal.scale import Scale, load_scale
 from rmbs_lib.errors import Finding
 from rmbs_lib.files.series import read_series
+from rmbs_lib.frozen import Frozen
 from rmbs_lib.notches import NOTCHES
 from rmbs_lib.schema.fields import SeriesFile
 from rmbs_lib.schema.parameters import Parameter
@@ -25,7 +26,7 @@ MONTHS = np.arange(601)  # from cut-off; a path is flat after the last
 
 
 @dataclass(frozen=True, eq=False)
-class RateStresses:
+class RateStresses(Frozen):
     """What each rating adds to the deal's index."""
 
     paths: dict[str, np.ndarray]  # by direction: a row for each notch, a column for each month; empty if nothing floats
@@ -44,9 +45,10 @@ class RateStresses:
 
 def rate_stresses(deal: Deal) -> RateStresses:
     """The deal's paths: its own, those of the model fitted to its rate history, or else the parameter file's shape."""
-    if RateStresses not in deal.cache:
-        deal.cache[RateStresses] = _rate_stresses(deal)
-    return deal.cache[RateStresses]
+    key = "rate stresses", repr(deal.terms.rate_stresses)
+    if key not in deal.cache:
+        deal.cache[key] = _rate_stresses(deal)
+    return deal.cache[key]
 
 
 def by_notch(by_rating: dict[str, float]) -> np.ndarray:
