@@ -103,5 +103,11 @@ class Outcome(Frozen):
         tables = ([getattr(outcome, field.name)[n] for n, outcome in enumerate(outcomes)] for field in fields(cls))
         return cls(*map(np.array, tables))
 
-    def __getitem__(self, scenarios: slice) -> "Outcome":
-        return Outcome(*(getattr(self, field.name)[:, scenarios] for field in fields(self)))
+    def __getitem__(self, scenarios: slice | list[int]) -> "Outcome":
+        return Outcome(*(table[:, scenarios] for table in vars(self).values()))
+
+    @staticmethod
+    def side_by_side(outcomes: Sequence["Outcome"]) -> "Outcome":
+        """One outcome with the scenarios of them all, in order."""
+        tables = zip(*(vars(outcome).values() for outcome in outcomes), strict=True)
+        return Outcome(*(np.hstack(parts) for parts in tables))

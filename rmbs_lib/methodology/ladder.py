@@ -1,7 +1,7 @@
 """Rating by pass or fail: a note earns the best rating whose scenarios it passes, with those of every lower one."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
@@ -26,7 +26,6 @@ _COLUMNS = ("default_rate", "recovery_rate", "cpr", "recovery_lag")
 # Two rounds of 33 points find a break-even to within 0.1 of a percentage point.
 _POINTS = 33
 _ROUNDS = 2
-_RUNS_KEPT = 12
 DIGITS = 10  # of a scenario's rates: the same rates, worked out in another order, then make the same scenario
 
 
@@ -211,32 +210,18 @@ def run_merged(deal: Deal, cases: Sequence[Case]) -> Outcome:
     paths: dict[Hashable, tuple[Case, dict[tuple[float, float], int]]] = {}
     wanted = []
     for case in cases:
-        path = _path(case)
+        path = case.contents()[2:]  # all but its default and recovery rates
         _, points = paths.setdefault(path, (case, {}))
         pairs = np.broadcast(case.default_rate, case.recovery_rate)
         wanted += [(path, points.setdefault(pair, len(points))) for pair in pairs]
     starts = dict(zip(paths, np.cumsum([0, *(len(points) for _, points in paths.values())]), strict=False))
     columns = [starts[path] + point for path, point in wanted]
 
-    # The latest runs are kept, so a notebook that works its way to the same scenarios as `rate` waits for none.
-    latest = deal.cache.setdefault("merged runs", {})
-    key = tuple((path, *points) for path, (_, points) in paths.items())
-    if key not in latest:
-        if len(latest) >= _RUNS_KEPT:
-            del latest[next(iter(latest))]
-        merged = []
-        for case, points in paths.values():
-            default_rates, recovery_rates = np.array(list(points), dtype=float).T
-            merged.append(replace(case, default_rate=default_rates, recovery_rate=recovery_rates))
-        outcomes = engine.run(deal, merged)
-        latest[key] = [np.hstack([getattr(outcome, field.name) for outcome in outcomes]) for field in fields(Outcome)]
-    return Outcome(*(values[:, columns] for values in latest[key]))
-
-
-def _path(case: Case) -> Hashable:
-    """All of a case but its default and recovery rates."""
-    values = (value for name, value in vars(case).items() if name not in ("default_rate", "recovery_rate"))
-    return tuple(np.asarray(v, float).tobytes() if isinstance(v, np.ndarray | list) else v for v in values)
+    merged = []
+    for case, points in paths.values():
+        default_rates, recovery_rates = np.array(list(points), dtype=float).T
+        merged.append(replace(case, default_rate=default_rates, recovery_rate=recovery_rates))
+    return Outcome.side_by_side(engine.run(deal, merged))[columns]
 
 
 def _verdicts(outcome: Outcome) -> np.ndarray:

@@ -48,7 +48,8 @@ def test_a_revolving_deal_bears_what_its_tightest_trigger_allows(build, triggers
 def test_it_bears_at_least_its_expected_losses_and_is_warned_with_no_trigger(build):
     expected, _ = erosion_and_codes(revolving(build, LOSSES, erosion="expected"))
     assert 0.001 < expected < 0.03
-    assert erosion_and_codes(revolving(build, LOSSES | {"above": "0.1%"}))[0] == approx(expected)
+    tight = LOSSES | {"above": "0.1%"}
+    assert erosion_and_codes(revolving(build, tight)) == erosion_and_codes(revolving(build, tight, erosion="expected"))
     erosion, codes = erosion_and_codes(revolving(build))
     assert (erosion, "no_loss_trigger" in codes) == (approx(expected), True)
     assert "no_loss_trigger" not in erosion_and_codes(revolving(build, erosion="2%"))[1]
