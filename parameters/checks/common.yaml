@@ -742,7 +742,7 @@ changed_parameter:
   status: assumed
   meaning: A parameter that the deal overrides or brings, over the shipped one. A slipped decimal point gives 0.1 or 10.
 
-# Reported collections
+# Reported collections. Their rates are not judged once under 5% of the pool is left.
 
 reported_principal:
   value: [none, 101%]
@@ -756,11 +756,17 @@ reported_interest:
   status: assumed
   meaning: Interest collected, over what the opening pool pays at the tape's mean rate, moved with the reported index.
 
-reported_repayments:
+reported_schedule:
+  value: [5%, 500%]
+  source: *usual
+  status: assumed
+  meaning: Scheduled principal, over what the tape's schedule asks of the opening pool.
+
+reported_prepayments:
   value: [0.05%, 100%]
   source: *usual
   status: assumed
-  meaning: Scheduled principal or prepayments, as a yearly share of the opening pool.
+  meaning: Prepayments, as a yearly share of the opening pool.
 
 reported_defaults:
   value: [0.001%, 20%]

@@ -270,7 +270,7 @@ def _cash_flows(deal: Deal, cases: list[Case]) -> tuple[pd.DataFrame, dt.date]:
     payments = _NotePayments([note.name for note in notes], len(cases), len(calendar))
     Waterfall(deal, collections, payments).run()
     settlement = calendar.starts[0]
-    dates = {
+    dates: dict[str, Any] = {
         "date": np.array(calendar.dates, dtype="datetime64[s]"),
         "years": calendar.years,
         "days": [(date - settlement).days for date in calendar.dates],
@@ -281,7 +281,7 @@ def _cash_flows(deal: Deal, cases: list[Case]) -> tuple[pd.DataFrame, dt.date]:
         if balance == 0:
             continue
         index = collections.indices[:, index_names(deal).index(note.index) if note.index else 0, 0]
-        columns = {"note": note.name, "cpr": np.repeat([case.cpr for case in cases], len(calendar))}
+        columns: dict[str, Any] = {"note": note.name, "cpr": np.repeat([case.cpr for case in cases], len(calendar))}
         columns |= {name: np.tile(column, len(cases)) for name, column in dates.items()}
         columns["index_rate"] = np.tile(index, len(cases)) if deal.terms.rates else np.nan
         for kind, money in payments.money.items():

@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from rmbs_lib.cashflow.market.rates import levels_on
+from rmbs_lib.cashflow.pool.schedule import schedule
 from rmbs_lib.cashflow.waterfall.record import CashFlows
 from rmbs_lib.deal.load import Deal
 
 from .inputs import Reading, Readings
 
 _PRINCIPAL = ["scheduled_principal", "prepayments", "defaults"]
+_TAIL = 0.05  # of the cut-off pool: below it, a few loans make every rate erratic
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,10 +42,15 @@ class Reported:
         return np.where(balances >= 1, balances, np.nan)
 
     @cached_property
+    def in_tail(self) -> np.ndarray:
+        """True for each period that opens with little of the pool left."""
+        return ~(self.opening > _TAIL * self.deal.pool.balance)
+
+    @cached_property
     def years(self) -> np.ndarray:
-        """The length of each collection period. NaN where it collects nothing."""
+        """The length of each collection period, for yearly rates. NaN where it collects nothing, and in the tail."""
         months = np.diff(self.flows.calendar.collected, prepend=0)
-        return np.where(months > 0, months / 12, np.nan)
+        return np.where((months > 0) & ~self.in_tail, months / 12, np.nan)
 
     def readings(self, name: str, figures: np.ndarray) -> Readings:
         """A reading for each date that has a figure."""
@@ -74,6 +81,18 @@ def yearly(*endings: str) -> ReportReader:
                 yield from reported.readings(name, np.where((rates == 0) | sold, np.nan, rates))
 
     return read
+
+
+def scheduled_over_due(reported: Reported) -> Readings:
+    """Scheduled principal, over what the tape's schedule asks of the opening pool. A pool that buys loans has none."""
+    deal = reported.deal
+    if deal.terms.revolving or deal.terms.prefunding:
+        return
+    balances = np.take(schedule(deal).balance, np.append(0, reported.flows.calendar.collected), mode="clip")
+    due = reported.opening * (1 - balances[1:] / np.maximum(balances[:-1], 1))
+    collected = reported.column("scheduled_principal")
+    judged = (due >= 1) & (collected > 0) & ~reported.in_tail
+    yield from reported.readings("scheduled_principal", collected / np.where(judged, due, np.nan))
 
 
 def interest_over_due(reported: Reported) -> Readings:

@@ -284,7 +284,9 @@ def reported(**first_row):
     ("column", "slip", "check"),
     [
         ("prepayments", 1_800_100_500, "reported_principal"),
-        ("prepayments", 1800, "reported_repayments"),
+        ("prepayments", 1800, "reported_prepayments"),
+        ("scheduled_principal", 9_001_000, "reported_schedule"),
+        ("scheduled_principal", 900, "reported_schedule"),
         ("interest", 11_001_000, "reported_interest"),
         ("interest", 1100, "reported_interest"),
         ("defaults", 12_000_000, "reported_defaults"),
