@@ -41,7 +41,9 @@ def headings(rows: Rows, width: int) -> list[list[str]]:
     found: list[list[str]] = [[] for _ in range(width)]
     for number, row in enumerate(grid):
         spanning = ""
-        for place, cell in enumerate(row):
+        cells = _at_start_of_groups(row, grid[number + 1]) if number + 1 < len(grid) else row
+        grid[number] = cells
+        for place, cell in enumerate(cells):
             named_below = any(lower[place] for lower in grid[number + 1 :])
             new_group = any(higher[place] for higher in grid[:number])
             word = cell or (spanning if named_below and not new_group else "")
@@ -51,21 +53,39 @@ def headings(rows: Rows, width: int) -> list[list[str]]:
     return found
 
 
+def _at_start_of_groups(row: list[str], below: list[str]) -> list[str]:
+    """Where the headers below repeat in groups, a name anywhere over a group, as when centred, is the whole group's."""
+    groups: list[list[int]] = []
+    for place, header in enumerate(below):
+        if header and below.count(header) > 1:
+            if not groups or header in (below[other] for other in groups[-1]):
+                groups.append([])
+            groups[-1].append(place)
+    names = [[row[place] for place in group if row[place]] for group in groups]
+    if not groups or any(len(name) != 1 for name in names):
+        return row
+    moved = list(row)
+    for group, (name,) in zip(groups, names, strict=True):
+        for place in group:
+            moved[place] = name if place == group[0] else ""
+    return moved
+
+
 def with_column(table: Table, place: int, cells: object) -> Table:
     """The table with other text in one column. None is an empty cell."""
     text = pa.array(cells, pa.string(), from_pandas=True).fill_null("")
     return replace(table, text=table.text | {place: pa.chunked_array([text])})
 
 
-def filled_down(table: Table, place: int) -> Table:
+def filled_down(table: Table, place: int, in_runs: bool = False) -> Table:
     """The table with a column's labels copied to the empty cells under them, if they look like merged cells.
 
-    They do if most labels have empty cells under them and none is written twice in a row.
+    They do if none is written twice in a row, and most have empty cells under them or are known to come `in_runs`.
     """
     cells = pd.Series(table.text[place].to_pandas()).str.strip(SPACES)
     labelled = (cells != "").to_numpy()
     heads_a_run = labelled[:-1] & ~labelled[1:]
     repeated = labelled[1:] & (cells.to_numpy()[1:] == cells.to_numpy()[:-1])
-    if not heads_a_run.any() or np.any(repeated) or heads_a_run.sum() < labelled.sum() / 2:
+    if not heads_a_run.any() or np.any(repeated) or not (in_runs or heads_a_run.sum() >= labelled.sum() / 2):
         return table
     return with_column(table, place, cells.where(labelled).ffill())

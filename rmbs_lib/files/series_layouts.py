@@ -54,6 +54,8 @@ def series_cells(table: Table, spec: "SeriesFile") -> Cells:
     if len(across) > max(2, len(table.text) / 4) and not spec.date_column and not _share_of_dates(table, first):
         return _across(table, spec, across)
     date = _position(table, spec.date_column) if spec.date_column else _date_position(table)
+    if not spec.column and (grid := _year_by_row(table, date, spec.where)):
+        return grid
     table, names = _below_description(table, date)
     table = chosen_rows(table, spec.where)
     dates, dating = _with_parts(table, date)
@@ -152,6 +154,24 @@ def _across(table: Table, spec: "SeriesFile", dated: list[int]) -> Cells:
 
     figures = _without_flags(column(spec.column or "the series", [cells[place] for place in dated]))
     return Cells(column("the header", [table.headers[place] for place in dated]), figures, heading, {})
+
+
+def _year_by_row(table: Table, date: int, where: dict[str, str]) -> Cells | None:
+    """The series in a table with a row for each year and a column for each month or quarter; None for any other."""
+    parts = [place for place in table.text if re.match(r"[^\W\d]", table.headers[place]) and place != date]
+    parts = [place for place in parts if readings(f"2000 {table.headers[place]}")]
+    if len(parts) < 3:
+        return None
+    table = chosen_rows(table, where)
+    years = values.texts(table.column(date))
+    if not all(re.fullmatch(r"\d{4}", year or "") for year in years):
+        return None
+    rows = np.tile(table.rows, len(parts))
+    dates = pa.chunked_array([[f"{year} {table.headers[place]}" for place in parts for year in years]])
+    figures = pa.chunked_array([chunk for place in parts for chunk in table.text[place].chunks])
+    column = values.Column(table.name, "the series", figures, rows, table.locale)
+    title = " ".join(cell for row in table.labels for cell in row)
+    return Cells(replace(column, header="the year", cells=dates), _without_flags(column), title, {})
 
 
 def _with_split_keys(table: Table) -> Table:

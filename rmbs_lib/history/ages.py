@@ -1,7 +1,10 @@
 """Ages as lenders write them: `year 1`, `12m`, `0-12m`, `Year 2 Q1`, or inside a measure's name, as in `dr_12m`."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
+
+from rmbs_lib.files.dates import readings
 
 from .headers import TIME_UNITS, WORDS_OF_AGES, unit_of_age, without_scale, words
 
@@ -63,6 +66,17 @@ def split_age(header: str) -> tuple[str, str] | None:
             if read_age(found[0]) and not re.match(r" ?\+", text[found.end() :]):
                 return found[0], " ".join(f"{text[: found.start()]} {text[found.end() :]}".replace("_", " ").split())
     return None
+
+
+def read_ages(labels: Sequence[str]) -> list[Age | None]:
+    """The age in each label. It may stand in a measure's name, if that is the same in all."""
+    ages = [read_age(label) for label in labels]
+    split = [parts for parts in map(split_age, labels) if parts]
+    measures = {measure for _, measure in split}
+    named = len(split) == len(labels) and len(measures) == 1 and not re.search(r"\d{4}|^fy", "".join(measures))
+    if not all(ages) and named and not any(map(readings, labels)):
+        return [read_age(age) for age, _ in split]
+    return ages
 
 
 def ends(ages: list[Age]) -> list[float]:

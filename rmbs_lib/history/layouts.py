@@ -48,7 +48,7 @@ def read_cells(table: Table, spec: VintageLayout, recoveries: bool) -> Cells:
     age = find(table, spec.age_column, headers.names_age, "age_column", cohort)
     labels = first if cohort is None else cohort
     if labels != age:
-        table = filled_down(table, labels)
+        table = filled_down(table, labels, in_runs=age is not None)
     table = chosen_rows(table, spec.where)
     others = [place for place in table.text if place != labels]
     aged = [place for place in others if read_age(table.headers[place])]
@@ -219,15 +219,17 @@ def _wide(
         with problems.gather():
             parts.append(_cells(table, spec, place, cohorts, age, volumes))
     problems.raise_any()
-    titles = [cell for row in table.labels for cell in (row[:1] if unwanted else row)]
+    over, under = header_rows(table)
+    higher = over[-2:-1] if over and any(over[-1][1:]) else []  # a title over two rows of headers
+    titles = [cell for row in (*higher, *table.labels) for cell in (row[:1] if unwanted else row)]
     text = " ".join([*titles, table.headers[cohort], *(table.headers[place] for place in ages)])
     notes = _passed_over(table, cohort, volume, *ages, *unwanted)
     first = next(iter(ages))
     if unwanted:
         notes += (f'Of its measures, that of "{table.headers[first]}" was read. Set `value_column` for another.',)
-    over = [row[first] for row in header_rows(table)[0] if first < len(row)]
-    over_ages = [cell for cell in over if headers.names_age(cell) or headers.names_time(cell)]
-    age_header = " ".join([*over_ages, table.headers[first] if ages[first] != table.headers[first] else ""])
+    around = [row[first] for row in (*over, *under) if first < len(row)]
+    of_ages = [cell for cell in around if headers.names_age(cell) or headers.names_time(cell)]
+    age_header = " ".join([*of_ages, table.headers[first] if ages[first] != table.headers[first] else ""])
     cells = pd.concat(parts, ignore_index=True)
     return Cells(cells, age_header, text, notes, _header(table, volume), _names(table, cohort), wide=True)
 

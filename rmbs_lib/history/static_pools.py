@@ -14,7 +14,7 @@ from rmbs_lib.files.values import as_fractions, first_rows, says_percent
 from rmbs_lib.schema.history import MONTHS_IN, VintageLayout
 
 from . import headers
-from .ages import are_bands, ends, read_age
+from .ages import are_bands, ends, read_ages
 from .cohorts import Calendar, read_calendar
 from .layouts import Cells
 from .triangle import Triangle, compose, listed_briefly
@@ -73,7 +73,7 @@ def triangle_from_cells(
     last_day = min(last_day, spec.as_of or last_day)
     triangle = without_unreached(triangle, form in (None, "cumulative"), last_day, find_padding=spec.as_of is None)
     if form is None:
-        labelled = [age for age in map(read_age, cells.table["age"].unique()) if age]
+        labelled = [age for age in read_ages(list(cells.table["age"].unique())) if age]
         form = _unstated_form(triangle, are_bands(labelled), cells.value_header, doubts)
     if form != "cumulative":
         on_outstanding = form == "marginal" and unit != "amount" and not recoveries
@@ -89,9 +89,9 @@ def triangle_from_cells(
 
 def _dropped(cells: Cells, triangle: Triangle, spec: VintageLayout) -> list[Finding]:
     """Names the cohorts that the file lists, but of which nothing is left."""
-    named = [
-        _cohort(name, spec) for name in cells.cohorts if re.search(r"\d", name) and not headers.names_summary(name)
-    ]
+    named = [_cohort(name, spec) for name in cells.cohorts if not headers.names_summary(name)]
+    if triangle.calendar:  # among dates, a name with no digit is a caption
+        named = [name for name in named if re.search(r"\d", name)]
     lost = [name for name in dict.fromkeys(named) if name not in triangle.cumulative.index]
     if not lost:
         return []
@@ -158,7 +158,7 @@ def _ages(
     """Each cell's age in months, and whether the unit is known at all."""
     label_of, labels = pd.factorize(table["age"])
     cohort_of, cohorts = pd.factorize(table["cohort"])
-    read = [read_age(label) for label in labels]
+    read = read_ages(list(labels))
     made = read_calendar(cohorts, spec.fiscal_year_end)
     seen = None if any(read) else read_calendar([_cohort(label, spec) for label in labels], spec.fiscal_year_end)
     if made and seen:

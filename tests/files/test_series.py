@@ -45,9 +45,11 @@ SHAPES = {
         {"where": {"geo": "PT"}},
     ),
     "a row by its label": (ACROSS.replace("Q,PT,R,5,6,7,8\n", ""), {"column": "PT"}),
+    "a row for each year": ("Year,Q1,Q2,Q3,Q4,Mean\n2024,100.5,101.5,103.5,,101.8\n", {}),
     "a description": (DESCRIBED + rows("{0},{1}"), {}),
     "years above quarters": (DESCRIBED + "2023,99\n2024,102\n" + rows("{0},{1}"), {}),
     "a code in the description": ("Title,Old,New\nCDID,X1,X2\nUnit,,\n" + rows("{0},{2},{1}"), {"column": "X2"}),
+    "centred groups": (TWO_HEADERS.replace(",All,,,New,,", ",,All,,,New,"), {"column": "New Index"}),
     **{name: (TWO_HEADERS, {"column": name}) for name in ("New Index", "Index New", "New")},
 }
 

@@ -69,6 +69,9 @@ SAME = {
         + ROWS.replace("0,", "0,9%,9%,9%,", 1).replace("2021,", "2021,9%,9%,,").replace("2022,", "2022,9%,,,"),
         {},
     ),
+    "a title over both": ("Defaults (%),,,\n,Months on book,,\nVintage,12,24,36\n" + ROWS.replace("%", ""), {}),
+    "a unit under the ages": ("Vintage,1,2,3\n,years,years,years\n" + ROWS.replace("202", "Book "), {}),
+    "measures down the side": ("measure,2020,2021,2022\ndr_12m,1%,2%,1.5%\ndr_24m,3%,5%,\ndr_36m,4%,,\n", {}),
     "merged cohorts": (f"cohort,age_years,rate\n{MERGED}", {}),
     "merged books": (
         "book,cohort,y1,y2,y3\nprime,2020,1%,3%,4%\n,2021,2%,5%,\n,2022,1.5%,,\nother,2020,9%,9%,9%\n,2021,9%,9%,\n",
