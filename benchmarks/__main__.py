@@ -10,16 +10,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-import nbformat
 import numpy as np
 
 from rmbs_lib import load_deal
 from rmbs_lib.cashflow.engine import run
+from rmbs_lib.resources import EXAMPLES
 from rmbs_lib.scope.model import build_model
 
 from .deals import write_deal, write_tape
 
 LOANS = 100_000
+PORTUGAL = EXAMPLES / "portugal" / "deal.yaml"
 ENVIRONMENT = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
 Work = Callable[[], object]
 
@@ -51,32 +52,44 @@ def seconds(*works: Work, rounds: int = 5) -> list[float]:
     return times.min(axis=0).tolist()
 
 
-def against_reading(folder: Path, **options: bool) -> str:
-    tape = write_tape(folder, LOANS)
-    reading = python("-c", f"import pandas; pandas.read_csv({str(tape)!r})")
-    work, base = seconds(rmbs("rate", write_deal(folder, "deal", tape, **options), "--json"), reading)
-    return f"{work / base:.2f}× reading the tape ({work:.2f} s against {base:.2f} s)"
+def against_reading(folder: Path, work: Work, target: float, rounds: int = 5) -> str:
+    """The yardstick is a process that imports pandas and reads the large tape."""
+    reading = python("-c", f"import pandas; pandas.read_csv({str(write_tape(folder, LOANS))!r})")
+    before, taken, after = seconds(reading, work, reading, rounds=rounds)
+    base = min(before, after)
+    return f"{taken / base:.2f}× reading the tape ({taken:.2f} s against {base:.2f} s); target {target:g}× at most"
+
+
+def rating(folder: Path, **options: bool) -> Work:
+    return rmbs("rate", write_deal(folder, "deal", write_tape(folder, LOANS), **options), "--json")
 
 
 def scope(folder: Path) -> str:
-    return f"{against_reading(folder)}; target 2× at most"
+    return against_reading(folder, rating(folder), 2)
 
 
 def unhedged(folder: Path) -> str:
-    return f"{against_reading(folder, hedged=False)}; Scope with rate stresses, no target"
+    return against_reading(folder, rating(folder, hedged=False), 2.5)
 
 
 def all_three(folder: Path) -> str:
-    return f"{against_reading(folder, all_three=True)}; target 6× at most"
+    return against_reading(folder, rating(folder, all_three=True), 5)
+
+
+def example(folder: Path) -> str:
+    return against_reading(folder, rmbs("rate", PORTUGAL, "--json"), 3.5)
+
+
+def size(folder: Path) -> str:
+    return against_reading(folder, rmbs("size", PORTUGAL, "--target", "A=AAA", "--target", "B=A"), 9, rounds=3)
 
 
 def report(folder: Path) -> str:
-    deal, empty = write_deal(folder, "deal", write_tape(folder, LOANS), all_three=True), folder / "empty.ipynb"
-    kernel = {"name": "python3", "language": "python", "display_name": "Python 3"}
-    nbformat.write(nbformat.v4.new_notebook(metadata={"kernelspec": kernel}), empty)
-    papermill = python("-m", "papermill", empty, folder / "run.ipynb")
-    work, *base = seconds(fresh_reports(folder, deal), rmbs("rate", deal), papermill, rounds=3)
-    return f"{work / sum(base):.2f}× rate plus papermill ({work:.1f} s against {sum(base):.1f} s); target 3× at most"
+    return against_reading(folder, fresh_reports(folder, PORTUGAL), 20, rounds=2)
+
+
+def assumptions(folder: Path) -> str:
+    return against_reading(folder, fresh_reports(folder, PORTUGAL, "--assumptions"), 40, rounds=2)
 
 
 def million(folder: Path) -> str:
@@ -96,7 +109,8 @@ def waterfall(folder: Path) -> str:
     model = build_model(load_deal(write_deal(folder, "small", write_tape(folder, 1000))))
     rates = np.linspace(0, 0.5, 2000)
     many, one = replace(model.central, default_rate=rates), model.central
-    together, alone = seconds(lambda: run(model.deal, [many]), lambda: run(model.deal, [one]))
+    # A plain copy of the deal has no cache, so the engine cannot answer from memory.
+    together, alone = seconds(lambda: run(replace(model.deal), [many]), lambda: run(replace(model.deal), [one]))
     speed = len(rates) / together
     return f"{speed * alone:.0f}× one scenario at a time ({speed:,.0f} a second); target 100× at least"
 
@@ -107,9 +121,12 @@ def jobs(folder: Path) -> str:
     return f"{one / two:.2f}× faster with two jobs ({two:.0f} s against {one:.0f} s); target 1.7× or better"
 
 
-BENCHMARKS = {work.__name__: work for work in (scope, unhedged, all_three, report, million, waterfall, jobs)}
+BENCHMARKS = {
+    work.__name__: work
+    for work in (scope, unhedged, all_three, example, size, report, assumptions, million, waterfall, jobs)
+}
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         for name in sys.argv[1:] or BENCHMARKS:
-            print(f"{name:10} {BENCHMARKS[name](Path(scratch))}", flush=True)
+            print(f"{name:12} {BENCHMARKS[name](Path(scratch))}", flush=True)
