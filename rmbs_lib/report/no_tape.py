@@ -3,6 +3,7 @@
 import pandas as pd
 
 from rmbs_lib.errors import listed
+from rmbs_lib.files.text import plain
 from rmbs_lib.tape.fields import FIELDS
 from rmbs_lib.tape.lines.provenance import Figure
 from rmbs_lib.tape.lines.vocabulary import LABELS, MEASURES
@@ -73,7 +74,7 @@ def _with_reading(name: str, label: str, code: float | str | None) -> str:
     words = codes[code][0]
     if label == code:
         return words
-    return label if label.casefold() == words.casefold() else f"{label} → {words.lower()}"
+    return label if plain(label) == plain(words) else f"{label} → {words.lower()}"
 
 
 def _capital(text: str) -> str:

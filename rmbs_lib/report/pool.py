@@ -114,7 +114,7 @@ def histograms(pool: Pool, currency: str) -> Chart:
             histogram(axes, values[known], weights, colour=GREY if is_assumed else BLUE)
         percent_axis(axes.yaxis, "Share of the pool" if axes in grid[:, 0] else "")
         if figures:
-            axes.set_title("Assumed about the mean" if is_assumed else "Given, at bands' middles")
+            axes.set_title("Assumed spread" if is_assumed else "Given bands")
         if column == "balance":
             money_axis(axes.xaxis, label, currency)
         elif column.endswith("_months"):
@@ -190,7 +190,7 @@ def diversity(shares: np.ndarray, effective_borrowers: float, pool: Pool) -> Htm
     """The largest borrowers, from each one's share of the pool. With no tape, it says that they are not known."""
     if pool.lines:
         known = pool.borrower_count or pool.loan_count
-        taken = f"All {known:,} are taken to owe the same" if known else "None is taken to be large enough to matter"
+        taken = "All are taken to owe the same" if known else "None is taken to be large enough to matter"
         return say("With no tape, ", strong("the largest borrowers are not known"), f". {taken}.")
     largest = np.sort(shares)[::-1]
     top = f", and the 20 largest owe {share(largest[:20].sum())}" if len(largest) > 20 else ""
