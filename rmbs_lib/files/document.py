@@ -49,6 +49,7 @@ class Document(Frozen):
 
 
 def read_document(path: Path) -> Document:
+    """A YAML file of `key: value` lines, in any common encoding. Raises InputError for anything else."""
     try:
         with path.open("rb") as file:
             data = file.read(MAX_YAML_BYTES + 1)
@@ -82,7 +83,8 @@ def _as_typed(text: str) -> str:
 
 def _with_tabs(path: Path, text: str) -> Document:
     """YAML forbids tabs, but they are harmless if every width at which the file parses gives the same content."""
-    documents, errors = [], []
+    documents = []
+    errors = []
     for width in (2, 4, 8):
         try:
             documents.append(_parse(path, text.expandtabs(width)))
@@ -140,7 +142,8 @@ class _Builder:
         return values[0] if values else None
 
     def value(self, event: Any, keys: Keys) -> Any:
-        place, before = f"{self.name}:{event.start_mark.line + 1}", self.size
+        place = f"{self.name}:{event.start_mark.line + 1}"
+        before = self.size
         if len(keys) > MAX_YAML_DEPTH:
             raise InputError(f"{place}: nested more than {MAX_YAML_DEPTH} levels deep. Check the brackets.")
         if isinstance(event, yaml.AliasEvent):
@@ -163,7 +166,8 @@ class _Builder:
 
     def sequence(self, keys: Keys) -> list[Any]:
         items: list[Any] = []
-        previous, splits = None, []
+        previous = None
+        splits = []
         while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
             self.lines[*keys, len(items)] = event.start_mark.line + 1
             if _splits_a_number(previous, event):
@@ -181,17 +185,21 @@ class _Builder:
     def mapping(self, keys: Keys) -> dict[str, Any]:
         items: dict[str, Any] = {}
         merged: dict[str, Any] = {}
-        previous, last_key = None, ""
+        previous = None
+        last_key = ""
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):
             line = event.start_mark.line + 1
             if not isinstance(event, yaml.ScalarEvent):
                 raise InputError(f"{self.name}:{line}: a key must be plain text. Check the brackets.")
-            key, after = event.value.strip(), next(self.events)
+            key = event.value.strip()
+            after = next(self.events)
             value = self.value(after, (*keys, key))
             if value is None and last_key in items and _splits_a_number(previous, event):
-                items[last_key], previous = f"{items[last_key]},{key}", event
+                items[last_key] = f"{items[last_key]},{key}"
+                previous = event
                 continue
-            previous, last_key = after, key
+            previous = after
+            last_key = key
             if key == "<<" and all(isinstance(v, dict) for v in (value if isinstance(value, list) else [value])):
                 for other in value if isinstance(value, list) else [value]:
                     merged = other | merged
@@ -199,5 +207,6 @@ class _Builder:
                 first = self.lines[*keys, key]
                 self.problems.append(f'{self.name}:{line}: "{key}" is repeated from line {first}. Keep one of them.')
             else:
-                items[key], self.lines[*keys, key] = value, line
+                items[key] = value
+                self.lines[*keys, key] = line
         return merged | items
