@@ -213,7 +213,7 @@ def mark_cases(axes: Axes, base: float, distressed: float, digits: int = 2) -> N
     """Upright lines at the base and the distressed rate, labelled at two heights so that they never collide."""
     low, high = axes.get_xlim()
     # A label turns to the left of its line past this share of the axis. A low distressed rate keeps clear of the base.
-    turn = 0.4 if distressed < base else 0.62
+    turn = 0.33 if distressed < base else 0.62
     for case, rate, height, room in (("Base", base, 0.99, 0.76), ("Distressed", distressed, 0.91, turn)):
         axes.axvline(rate, color=GREY, linewidth=0.8, linestyle="--", zorder=1.5)
         side = "right" if rate - low > room * (high - low) else "left"

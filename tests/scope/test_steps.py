@@ -17,6 +17,8 @@ from rmbs_lib import (
     rate,
     scenarios,
 )
+from rmbs_lib.analysis.monitoring import review
+from rmbs_lib.resources import EXAMPLES
 from tests.helpers import CASES
 
 
@@ -90,3 +92,10 @@ def test_bad_input_is_refused(deal, step, message):
 
 def rows(**columns):
     return pd.DataFrame([{"probability": 1, "default_rate": 0.1, "recovery_rate": 0.5} | columns])
+
+
+def test_a_review_keeps_a_given_cov_and_holds_no_distressed_rate():
+    deal = load_deal(EXAMPLES / "uk-seasoned" / "deal.yaml").change({"scope.default_cov": "80%", "creditreform": None})
+    found = review(deal)
+    assert found.results.scope.summary["default_cov"] == 0.8
+    assert "default_cov_kept" in [finding.code for finding in found.findings]
