@@ -26,6 +26,7 @@ class Arima:
 
     @property
     def name(self) -> str:
+        """The model's order, as in ARIMA(2, 0, 0)."""
         return f"ARIMA({len(self.coefficients)}, {self.differences}, 0)"
 
     def responses(self, steps: int) -> np.ndarray:

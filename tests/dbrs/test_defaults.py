@@ -282,7 +282,7 @@ def test_vintages_under_two_years_old_give_no_benchmark(collateral):
 @pytest.mark.parametrize(("benchmark", "severity"), [("1%", "warning"), ("3%", "note")])
 def test_the_reasonableness_check(found, benchmark, severity):
     """Chain ladder ends the three vintages at 4%, 8% and 12%. A new pool expects their mean."""
-    section = {"benchmark_default_rate": benchmark, "vintages": "vintages.csv"}
+    section = {"benchmark_default_rate": benchmark, "vintages": {"file": "vintages.csv", "horizon_years": 3}}
     (finding,) = found("dbrs_reasonableness", dbrs=section, files=VINTAGES)
     assert finding.severity == severity
     assert "the 8.00% that" in finding.message
