@@ -169,13 +169,13 @@ def method_findings(curves: Curves) -> Html | None:
 
 
 def verdict(rate: float, given: Inputs, results: Results | None) -> Html:
-    """The notebook's result and, if the deal's ratings rest on another, that one."""
+    """The notebook's result and, if the deal gives another, that one."""
     sentence = ["On average, ", strong(percent(rate)), " of the balance has still to default."]
     if results and (rated := [one for _, one in histories(results) if one.spec == given.file]):
         if np.isclose(rate, rated[0].rebased_rate, rtol=1e-9, atol=0):
             sentence.append(" That is the deal's figure, before any adjustment.")
         else:
-            sentence.append(f" The deal's own settings give {percent(rated[0].rebased_rate)}, which its ratings use.")
+            sentence.append(f" The deal's own settings give {percent(rated[0].rebased_rate)}.")
     return say(*sentence)
 
 
