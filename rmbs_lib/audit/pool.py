@@ -8,9 +8,9 @@ import numpy as np
 
 from rmbs_lib.cashflow.case import Case, MarginalTiming, ShareTiming
 from rmbs_lib.cashflow.market.rates import by_month
+from rmbs_lib.cashflow.pool.exposures import set_off_exposure
 from rmbs_lib.cashflow.pool.projection import BALANCES, COLLECTED
 from rmbs_lib.cashflow.pool.schedule import schedule
-from rmbs_lib.cashflow.pool.set_off import set_off_exposure
 from rmbs_lib.cashflow.pool.timing import monthly_shares
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.months import months_between

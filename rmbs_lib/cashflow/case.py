@@ -87,14 +87,17 @@ class Outcome(Frozen):
 
     @property
     def repaid(self) -> np.ndarray:
+        """True where nothing is left owing."""
         return self.owed < self.TOLERANCE
 
     @property
     def timely(self) -> np.ndarray:
+        """True where no interest was late, but for what the note's terms let it defer."""
         return np.isinf(self.first_missed)
 
     @property
     def passes(self) -> np.ndarray:
+        """True where the note is both repaid and timely."""
         return self.repaid & self.timely
 
     @classmethod

@@ -79,6 +79,7 @@ def project(deal: Deal, case: Case, *, minimum_fees: MinimumFees | None = None) 
 
 
 def record(deal: Deal, collections: Collections) -> CashFlows:
+    """Every payment that the waterfall makes of one scenario's collections."""
     recorder = Recorder(deal, collections.calendar)
     return recorder.cash_flows(Waterfall(deal, collections, recorder).run())
 
@@ -105,7 +106,8 @@ def _with_a_senior_fee(terms: Terms) -> Terms:
     name = "senior"
     while any(fee.name == name for fee in terms.fees):
         name = f"stressed {name}"
-    waterfall, step = terms.waterfall, Step(fees=(name,))
+    waterfall = terms.waterfall
+    step = Step(fees=(name,))
     listed_in = "combined" if waterfall.combined else "revenue"
     changes: dict[str, object] = {listed_in: (step, *waterfall.lists[listed_in])}
     if enforcement := waterfall.post_enforcement:

@@ -8,7 +8,7 @@ import pandas as pd
 from rmbs_lib.cashflow.market.rate_model import stress_factors
 from rmbs_lib.cashflow.market.sampling import Needs, sample
 from rmbs_lib.cashflow.market.stress import by_notch
-from rmbs_lib.cashflow.pool.currency import foreign_shares
+from rmbs_lib.cashflow.pool.exposures import foreign_shares
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import Finding, InputError, listed
 from rmbs_lib.files.series import read_exchange_rates

@@ -8,7 +8,7 @@ import pandas as pd
 
 from rmbs_lib.cashflow.case import Case, ShareTiming, recovery_after
 from rmbs_lib.cashflow.market.stress import DIRECTIONS, by_notch, rate_stresses
-from rmbs_lib.cashflow.pool.currency import foreign_shares
+from rmbs_lib.cashflow.pool.exposures import foreign_shares
 from rmbs_lib.cashflow.pool.revolving import worst_yield_cut
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import Finding, listed

@@ -59,7 +59,7 @@ Scope, RMBS Rating Methodology (current edition):
     code: [scope.rate_stress.stressed_ratings, cashflow.market.stress.rate_stresses]
     note: The text gives no paths, so they are assumed.
   4.4 Foreign exchange risk:
-    code: [cashflow.pool.currency.foreign_shares, scope.model.build_model]
+    code: [cashflow.pool.exposures.foreign_shares, scope.model.build_model]
     note: The haircut is assumed.
   4.5 Legal risk:
     judgement: Recorded under the deal's assessments.
@@ -69,7 +69,7 @@ Scope, RMBS Rating Methodology (current edition):
   5.1 Commingling:
     code: [cashflow.pool.events.with_events]
   5.2 Set-off:
-    code: [cashflow.pool.set_off.set_off_exposure]
+    code: [cashflow.pool.exposures.set_off_exposure]
   5.3 Servicing disruption:
     code: [cashflow.pool.events.with_events]
   6. Rating sensitivity:
@@ -111,7 +111,7 @@ Scope, RMBS Rating Methodology (June 2022):
     code: [cashflow.engine.run]
     note: As in the current edition.
   3.3 Counterparty risk:
-    code: [cashflow.pool.events.with_events, cashflow.pool.set_off.set_off_exposure]
+    code: [cashflow.pool.events.with_events, cashflow.pool.exposures.set_off_exposure]
     note: As in the current edition.
   4. Rating sensitivity:
     code: [scope.rating.rate, scope.integration.break_even]
@@ -199,7 +199,7 @@ DBRS Morningstar, European RMBS methodology and addenda (September 2023):
   Interest rate and basis risk:
     code: [cashflow.market.stress.rate_stresses, cashflow.market.rates.stressed]
   French addendum and its appendix:
-    code: [dbrs.multiples.multiples, dbrs.severity.Security, cashflow.pool.set_off.set_off_exposure]
+    code: [dbrs.multiples.multiples, dbrs.severity.Security, cashflow.pool.exposures.set_off_exposure]
     note: Its figures are in parameters/dbrs/FR.yaml. It gives no costs or lag, so Portugal's are assumed.
   Portuguese addendum and its appendix:
     code: [dbrs.multiples.multiples, dbrs.severity.Security]
@@ -224,7 +224,7 @@ Creditreform Rating, Rating Methodology RMBS (January 2024):
     code: [history.judgement.assessments]
     judgement: The assessment itself.
   3.2.2 Set-off:
-    code: [cashflow.pool.set_off.set_off_exposure]
+    code: [cashflow.pool.exposures.set_off_exposure]
     judgement: Whether the originator's default is to be assumed.
   3.2.3 Commingling:
     code: [cashflow.pool.events.with_events]

@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from rmbs_lib.cashflow import engine
 from rmbs_lib.cashflow.case import Case, Outcome, recovery_by_year
-from rmbs_lib.cashflow.pool.currency import foreign_shares
+from rmbs_lib.cashflow.pool.exposures import foreign_shares
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.deal.scale import Scale, load_scale
 from rmbs_lib.errors import Finding

@@ -72,7 +72,9 @@ def test_a_first_date_worked_by_hand(build, tmp_path):
 def test_a_difference_from_the_engine_is_announced(build):
     scenario = stressed_scenario(results := rate(build()))
     assert AGREES in [line[0] for line in read(workbook(results, scenario))["Scenario"]]
-    scenario.flows.steps.loc[3, "paid"] += 0.02
+    steps = scenario.flows.steps
+    steps.loc[3, "paid"] += 0.02
+    vars(scenario)["flows"] = replace(scenario.flows, steps=steps)
     sheet = read(workbook(results, scenario))["Scenario"]
     assert DIFFERS in [line[0] for line in sheet]
     assert row(sheet, "Largest difference from the engine")[0] == approx(0.02)

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from rmbs_lib import load_deal, rate, stratify
-from rmbs_lib.cashflow.pool.set_off import set_off_exposure
+from rmbs_lib.cashflow.pool.exposures import set_off_exposure
 from rmbs_lib.dbrs.income import incomes
 from rmbs_lib.notches import notch
 from rmbs_lib.resources import EXAMPLES

@@ -8,8 +8,8 @@ import pytest
 
 from rmbs_lib import InputError, compare, load_deal, rate, save_deal
 from rmbs_lib.analysis.assumptions import which_assumptions_matter
+from rmbs_lib.cashflow.pool.exposures import set_off_exposure
 from rmbs_lib.cashflow.pool.revolving import criteria_tests
-from rmbs_lib.cashflow.pool.set_off import set_off_exposure
 from rmbs_lib.history.properties import recovery_by_borrower
 from rmbs_lib.resources import EXAMPLES
 from rmbs_lib.tape.lines.lattice import lay_out

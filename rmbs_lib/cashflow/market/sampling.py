@@ -29,12 +29,15 @@ class Needs:
 
 @dataclass(frozen=True, eq=False)
 class Sample(Frozen):
+    """An evenly spaced stretch of a series, with findings on its gaps."""
+
     values: pd.Series  # by date, `step` months apart
     step: int
     findings: tuple[Finding, ...]
 
     @property
     def span(self) -> str:
+        """Its first and last dates, in words."""
         return _span(self.values)
 
 

@@ -109,7 +109,8 @@ def _stochastic(
 
 
 def _own(deal: Deal, file: PathsFile, index: np.ndarray) -> RateStresses:
-    paths, findings = read_paths(file, deal.terms.cut_off_date, index), []
+    paths = read_paths(file, deal.terms.cut_off_date, index)
+    findings = []
     for direction, sign in zip(DIRECTIONS, (1, -1), strict=True):
         milder = np.diff((sign * paths[direction]).max(axis=1)) > 1e-12
         if milder.any():

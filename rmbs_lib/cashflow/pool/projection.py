@@ -10,8 +10,8 @@ from rmbs_lib.cashflow.case import Case, ShareTiming
 from rmbs_lib.cashflow.market.rates import by_month
 from rmbs_lib.deal.load import Deal
 
+from .exposures import set_off_exposure
 from .schedule import Schedule, schedule
-from .set_off import set_off_exposure
 from .timing import accumulate, delayed, marginal_rates, monthly_rate, monthly_shares
 
 Flows = dict[str, np.ndarray]

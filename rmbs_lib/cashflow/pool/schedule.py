@@ -9,6 +9,7 @@ import pandas as pd
 
 from rmbs_lib.cashflow.market.rates import fixed_months, levels_on, monthly_indices
 from rmbs_lib.deal.load import Deal
+from rmbs_lib.frozen import Frozen
 
 from .amortise import ANNUITY, BULLET, LINEAR, Book, share_left
 from .loan_rates import floating_terms, rule_rates
@@ -17,7 +18,7 @@ _RULES_AT_ONCE = 4096  # bounds the months × rules tables when few loans share 
 
 
 @dataclass(frozen=True, eq=False)
-class Schedule:
+class Schedule(Frozen):
     """The pool's contractual balance and interest by month, in money."""
 
     balance: np.ndarray  # after 0, 1, 2… months, down to zero

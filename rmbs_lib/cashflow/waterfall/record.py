@@ -11,6 +11,7 @@ import pandas as pd
 from rmbs_lib.cashflow.case import Outcome
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import InputError
+from rmbs_lib.frozen import Frozen
 from rmbs_lib.schema.fields import parse_date
 from rmbs_lib.shown import Block, Shown
 
@@ -23,7 +24,7 @@ _OTHER = ("cash_interest", "other_revenue", "sale_proceeds", "arrears", "provisi
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CashFlows(Shown):
+class CashFlows(Frozen, Shown):
     """One scenario's cash flows. Money is in the deal's currency."""
 
     table: pd.DataFrame  # a row for each payment date, as `rmbs cashflow --csv` prints it

@@ -1,8 +1,8 @@
 """What the deal is exposed to besides its first loans: those that it may buy, and its counterparties."""
 
 from rmbs_lib import Deal, Results
+from rmbs_lib.cashflow.pool.exposures import set_off_exposure
 from rmbs_lib.cashflow.pool.revolving import criteria_tests
-from rmbs_lib.cashflow.pool.set_off import set_off_exposure
 from rmbs_lib.errors import listed
 from rmbs_lib.report.formats import MISSING, count, date, money, number, percent, share, words
 from rmbs_lib.report.phrases import condition_words

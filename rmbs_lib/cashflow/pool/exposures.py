@@ -1,4 +1,4 @@
-"""What borrowers could set off against their loans if the originator failed."""
+"""How much of the pool is exposed to set-off, and how much to exchange rates."""
 
 import numpy as np
 
@@ -30,3 +30,12 @@ def set_off_exposure(deal: Deal) -> float:
     # ESMA has a borrower's deposits shared out over their loans, so they add up.
     exposed = np.bincount(pool.loans["borrower"], deposits.fillna(0)) - terms.deposit_guarantee * borrowers
     return float(np.clip(exposed, 0, pool.borrower_balances).sum())
+
+
+def foreign_shares(deal: Deal) -> dict[str, float]:
+    """Each foreign currency's unhedged share of the pool at cut-off."""
+    if (terms := deal.terms.foreign_currency) is None:
+        return {}
+    currencies = deal.pool.loans["currency"]
+    shares = {code: deal.pool.share(currencies == code) * (1 - terms.hedged) for code in sorted(terms.spot)}
+    return {code: share for code, share in shares.items() if share > 0 and code != deal.terms.currency}
