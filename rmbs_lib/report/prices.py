@@ -68,9 +68,9 @@ def life_tables(lives: pd.DataFrame) -> Html:
 def _life_cell(life: pd.Series) -> Html:
     if pd.isna(life["wal"]):
         return element("span", MISSING)
-    window = f"{life['first_principal']:%b’%y}–{life['last_principal']:%b’%y}"
-    under = element("div", element("small", window), style="white-space:nowrap")
-    return element("span", strong(number(life["wal"], 2)), under, between=" ")
+    # One under the other, so that a dozen speeds fit across the page.
+    window = [element("div", element("small", f"{life[end]:%b %Y}")) for end in ("first_principal", "last_principal")]
+    return element("span", strong(number(life["wal"], 2)), *window, between=" ")
 
 
 def life_reading(deal: Deal, lives: pd.DataFrame, flows: pd.DataFrame) -> Html:

@@ -380,3 +380,9 @@ def test_a_file_of_bounds_changes_only_those_that_it_names(tmp_path):
     slipped = {"notes.A.balance": "68%", "notes.D.margin": "-3%"}
     deal = example(PT).change(slipped | {"checks.parameters_from": str(tmp_path / "bounds.yaml")})
     assert {code for code, _ in drawn(deal)} == {"own_bounds", "note_margin", "senior_over_junior"}
+
+
+def test_a_loss_from_a_fees_rate_is_not_blamed_on_the_minimum_fee():
+    messages = [finding.message for finding in rate(example(UK).change({"fees.servicing.rate": 0.12})).findings]
+    assert any(message.startswith("fees.servicing.rate is 12% a year") for message in messages)
+    assert not any("minimum fee" in message for message in messages)
