@@ -9,6 +9,7 @@ from rmbs_lib.cashflow.pool.exposures import set_off_exposure
 from rmbs_lib.dbrs.income import incomes
 from rmbs_lib.notches import notch
 from rmbs_lib.resources import EXAMPLES
+from tests.helpers import CASES
 
 WITH_A_TAPE = sorted(path.parent.name for path in EXAMPLES.glob("*/loans.csv"))
 BANDS = {
@@ -75,3 +76,12 @@ def test_the_exception_is_a_reversion_margin_that_is_not_given(tmp_path):
     rewritten = from_its_tables(deal, tmp_path).change({"pool.reversion_margin": None})
     assert (notches(rewritten) - notches(deal))["D", "Scope"] > 1
     assert "no_reversion_margin" in [finding.code for finding in rewritten.findings]
+
+
+def test_another_is_a_minimum_fee_that_outlasts_the_top_bands_middle(tmp_path):
+    """Five-year bands end the pool 20 months early, which spares a junior note the last minimum fees."""
+    deal = load_deal(CASES / "pt-loan-parts" / "deal.yaml").change({"creditreform": None})
+    rewritten = from_its_tables(deal, tmp_path)
+    no_minimum = {"fees.senior.minimum": None}
+    assert (notches(rewritten) - notches(deal)).abs().max() <= 2
+    assert (notches(rewritten.change(no_minimum)) - notches(deal.change(no_minimum))).abs().max() <= 1

@@ -206,6 +206,11 @@ def test_a_table_that_is_not_used_is_named_until_the_deal_says_what_it_is(tmp_pa
     assert mean(told, "current_ltv") == approx(0.55)
 
 
+def test_a_table_of_nothing_but_gaps_is_not_used(tmp_path):
+    deal = no_tape(tmp_path, strats="Loan to income,%\nNot given,100\n")
+    assert "none of its rows has a value" in messages(deal, "unused_table")
+
+
 def test_labels_that_are_not_known(tmp_path):
     strats = "Repayment type,%\nAnnuity,60\nFlexi,40\n"
     with pytest.raises(InputError, match=r"pool\.codes\.amortisation"):

@@ -140,6 +140,8 @@ class _Reader:
             return "no key of `pool` goes by that title"
         if name in self.figures and self.figures[name].labels:
             return f"`{name}` is taken from {self.figures[name].source}"
+        if all(map(says_unknown, table.labels)) and name != "guarantor":
+            return "none of its rows has a value"
         return None if table.weights() else "it has no column of balances or their shares"
 
     def _read_table(self, table: PrintedTable, name: str, totals: list[float]) -> None:

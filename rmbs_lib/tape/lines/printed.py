@@ -18,7 +18,7 @@ from rmbs_lib.schema.fields import TableFile
 from .vocabulary import field_titled, words_of
 
 _TOTAL = r"^((grand|pool|portfolio) )?(totals?|totaal|totale|sum|summe|gesamt)\b|^(all|the pool|all loans)$|^$"
-_STATISTIC = r"^(weighted av|average|avg|wa\b|w a\b|mean|median|min(imum)?$|max(imum)?$|sub ?total)|\w total$"
+_STATISTIC = r"^(weighted av|average|avg|wa \w|w a\b|mean|median|min(imum)?$|max(imum)?$|sub ?total)|\w total$"
 _REMARK = r"(?i)[#*†]|\(\d\)|(notes?|source):"
 _NAMES_TABLES = r"^(table|strat\w*|section|characteristic|field|variable|dimension|breakdown)( name| title)?$"
 _UPPER_END = r"^(to|until|up to|upper|max(imum)?)\b"
