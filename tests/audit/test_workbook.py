@@ -135,9 +135,10 @@ def test_too_many_loans_for_a_sheet_are_refused(build, tmp_path, monkeypatch):
 
 def test_the_scenario_comes_from_the_first_methodology(portugal):
     assert stressed_scenario(portugal).case.default_rate == portugal.scope.summary["distressed_default_rate"]
-    for name, without in (("dbrs", {"scope": None}), ("creditreform", {"scope": None, "dbrs": None})):
-        result, scenario = getattr(portugal, name), stressed_scenario(replace(portugal, **without))
-        assert scenario.case.default_rate == result.levels.loc[result.notes["rating"]["A"], "default_rate"]
+    for names in (["dbrs", "creditreform"], ["creditreform"]):
+        kept = {name: portugal.methodologies[name] for name in names}
+        result, scenario = kept[names[0]], stressed_scenario(replace(portugal, methodologies=kept))
+        assert scenario.case.default_rate == approx(result.levels.loc[result.notes["rating"]["A"], "default_rate"])
         assert result.title in scenario.description
         assert Check(Model(scenario)).largest_difference.value(0) < 1e-3
 

@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 from typer.testing import CliRunner
 
-from rmbs_lib import InputError
+from rmbs_lib import InputError, rate
 from rmbs_lib.cashflow.actuals import replay
 from rmbs_lib.cashflow.engine import with_minimum_fees
 from rmbs_lib.cashflow.market.rates import rate_exposure
@@ -241,6 +241,20 @@ def test_a_call_needs_cash_for_the_rated_notes_and_pays_them_first(build):
     calls = [{"name": "c", "from": month(1), "price": "30%", "exercise": True}]
     table = flows(build(notes=notes, calls=calls, waterfall=SEQUENTIAL)).table
     assert (len(table), table.B_principal[0], table.A_principal[0]) == approx((1, 300_000, 66_000))
+
+
+@pytest.mark.parametrize(("ends_on", "erosion"), [("net", 0.02), ("gross", 0.1 * 0.3), ("both", 0.03)])
+def test_scope_erodes_a_revolving_pool_by_what_stepped_and_joint_triggers_allow(build, ends_on, erosion):
+    triggers = [
+        {"name": "net", "measure": "net_defaults", "above": {month(1): "1%", month(3): "2%", month(4): "9%"}},
+        {"name": "gross", "measure": "cumulative_defaults", "above": "10%"},
+        {"name": "both", "all_of": ["net", "gross"]},
+    ]
+    scope = {"base_default_rate": "2%", "base_recovery_rate": "70%", "revolving": {"erosion": "triggers"}}
+    order = waterfall(["interest: A"], ["reinvest: pool", "redeem: A"])
+    revolving = {"until": month(3), "early_amortisation": ends_on}
+    deal = build(LINEAR, triggers=triggers, scope=scope, revolving=revolving, waterfall=order)
+    assert rate(deal, detail=False).scope.model.revolving.erosion == approx(erosion)
 
 
 def test_a_reserve_filled_from_principal_must_go_back_to_it(build):
