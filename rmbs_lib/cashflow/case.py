@@ -61,8 +61,13 @@ class Case(Frozen):
     @property
     def rates(self) -> tuple[np.ndarray, np.ndarray]:
         """Each scenario's default rate and recovery rate."""
-        defaults, recoveries = np.broadcast_arrays(np.atleast_1d(self.default_rate), self.recovery_rate)
-        return defaults.astype(float), recoveries.astype(float)
+        zeros = np.zeros(self.scenarios)
+        return zeros + np.asarray(self.default_rate), zeros + np.asarray(self.recovery_rate)
+
+    @property
+    def scenarios(self) -> int:
+        """How many it has."""
+        return np.broadcast(self.default_rate, self.recovery_rate).size
 
     def contents(self) -> tuple[Hashable, ...]:
         """Its fields in order, in a form that can be a key."""

@@ -1,7 +1,7 @@
 """The way in to the cash flow engine."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import fields
 
 from rmbs_lib.deal.load import Deal
@@ -12,6 +12,7 @@ from rmbs_lib.schema.waterfall import Step
 
 from .case import Case, Outcome
 from .memory import Memory
+from .pool.projection import likeness
 from .waterfall.collections import Collections, collect, joined
 from .waterfall.payments import Waterfall
 from .waterfall.record import CashFlows, Recorder
@@ -44,35 +45,38 @@ def run(deal: Deal, cases: Sequence[Case], *, minimum_fees: MinimumFees | None =
 
 
 def _run(deal: Deal, cases: Mapping[Hashable, Case]) -> dict[Hashable, Outcome]:
-    by_final_date: dict[int, dict[Hashable, Collections]] = defaultdict(dict)
+    alike: dict[Hashable, dict[Hashable, Case]] = defaultdict(dict)
     for key, case in cases.items():
-        collections = _collections(deal, key, case)
-        by_final_date[len(collections.calendar)][key] = collections
+        alike[likeness(case)][key] = case
+    by_final_date: dict[int, list[tuple[Iterable[Hashable], Collections]]] = defaultdict(list)
+    for group in alike.values():
+        collections = _collections(deal, group)
+        by_final_date[len(collections.calendar)].append((group, collections))
     outcomes = {}
-    for group in by_final_date.values():
-        outcome = Waterfall(deal, joined(list(group.values()))).run()
+    for groups in by_final_date.values():
+        outcome = Waterfall(deal, joined([collections for _, collections in groups])).run()
         start = 0
-        for key, collections in group.items():
-            end = start + len(collections.recovery_rate)
+        for key in (key for keys, _ in groups for key in keys):
+            end = start + cases[key].scenarios
             outcomes[key] = outcome[start:end]
             start = end
     return outcomes
 
 
-def _collections(deal: Deal, key: Hashable, case: Case) -> Collections:
+def _collections(deal: Deal, cases: Mapping[Hashable, Case]) -> Collections:
     """What the pool pays does not depend on the notes or the fees, so one projection serves every trial structure."""
     remembered: Memory[Collections] = deal.cache.setdefault("collections", Memory(_COLLECTION_BYTES))
-    collections = remembered.get(key)
+    collections = remembered.get(tuple(cases))
     if collections is None:
-        collections = collect(deal, case)
+        collections = collect(deal, *cases.values())
         tables = [*collections.flows.values(), *collections.bought.values()]
-        remembered.keep(key, collections, sum(table.nbytes for table in tables))
+        remembered.keep(tuple(cases), collections, sum(table.nbytes for table in tables))
     return collections
 
 
 def project(deal: Deal, case: Case, *, minimum_fees: MinimumFees | None = None) -> CashFlows:
     """Every payment of a case that has one scenario."""
-    if len(case.rates[0]) != 1:
+    if case.scenarios != 1:
         raise ValueError("project takes a case with one scenario; run takes many.")
     deal = with_minimum_fees(deal, minimum_fees)
     return record(deal, collect(deal, case))

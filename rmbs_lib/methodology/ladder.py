@@ -1,6 +1,6 @@
 """Rating by pass or fail: a note earns the best rating whose scenarios it passes, with those of every lower one."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
@@ -206,22 +206,8 @@ def _one_for_each_row(levels: pd.DataFrame) -> Cases:
 
 
 def run_merged(deal: Deal, cases: Sequence[Case]) -> Outcome:
-    """One outcome for all the cases' scenarios, in order. Cases on the same path are merged, and repeats run once."""
-    paths: dict[Hashable, tuple[Case, dict[tuple[float, float], int]]] = {}
-    wanted = []
-    for case in cases:
-        path = case.contents()[2:]  # all but its default and recovery rates
-        _, points = paths.setdefault(path, (case, {}))
-        pairs = np.broadcast(case.default_rate, case.recovery_rate)
-        wanted += [(path, points.setdefault(pair, len(points))) for pair in pairs]
-    starts = dict(zip(paths, np.cumsum([0, *(len(points) for _, points in paths.values())]), strict=False))
-    columns = [starts[path] + point for path, point in wanted]
-
-    merged = []
-    for case, points in paths.values():
-        default_rates, recovery_rates = np.array(list(points), dtype=float).T
-        merged.append(replace(case, default_rate=default_rates, recovery_rate=recovery_rates))
-    return Outcome.side_by_side(engine.run(deal, merged))[columns]
+    """One outcome for all the cases' scenarios, in order."""
+    return Outcome.side_by_side(engine.run(deal, cases))
 
 
 def _verdicts(outcome: Outcome) -> np.ndarray:

@@ -3,6 +3,9 @@
 Flows are tables of months × scenarios, by name. Those in BALANCES stand at each month's end; the rest are its totals.
 """
 
+from collections.abc import Hashable
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -26,20 +29,34 @@ def pool_wal(deal: Deal, cpr: float) -> float:
     return float(np.sum(balance * (1 - monthly_rate(cpr)) ** np.arange(len(balance))) / balance[0] / 12)
 
 
-def project_pool(deal: Deal, case: Case, bought_later: bool = False) -> Flows:
-    """The flows of the cut-off pool, or of a copy of it that is bought later and so escapes set-off."""
+def project_pool(deal: Deal, case: Case, *alike: Case, bought_later: bool = False) -> Flows:
+    """The flows of the cut-off pool, or of a copy of it that is bought later and so escapes set-off.
+
+    Cases that are `alike`, with the same `likeness`, follow in further columns.
+    """
     terms = deal.terms
+    cases = (case, *alike)
     plan = schedule(deal, case.index_shift)
-    default_rate, recovery_rate = case.rates
-    smm = float(monthly_rate(case.cpr))
+    rates = [one.rates for one in cases]
+    default_rate, recovery_rate = np.hstack(rates)
+
+    def by_scenario(by_case: list[np.ndarray]) -> np.ndarray:
+        """Each case's figure, or its column of months, repeated for its scenarios. One case's is left to broadcast."""
+        table = np.stack(by_case, axis=-1)
+        return np.repeat(table, [len(defaults) for defaults, _ in rates], axis=-1) if alike else table
+
+    smm = by_scenario([monthly_rate(one.cpr) for one in cases])
     if isinstance(case.timing, ShareTiming):
-        flows, earning = _set_aside(plan, default_rate, monthly_shares(case.timing, plan.months), smm)
+        shares = by_scenario([monthly_shares(one.timing, plan.months) for one in cases])
+        flows, earning = _set_aside(plan, default_rate, shares, smm)
     else:
-        flows, earning = _standard(plan, marginal_rates(case.timing, default_rate, plan.carried, smm), smm)
+        flows, earning = _standard(plan, marginal_rates(case.timing, default_rate, plan.carried, float(smm[0])), smm)
     if terms.set_off and not bought_later:
         share = terms.set_off.share * set_off_exposure(deal) / deal.pool.balance
         flows, earning = _set_off(flows, earning, plan, share, terms.set_off.month - 1)
-    yields = np.maximum(plan.monthly_yield - (case.yield_cut + _compression(deal, plan.months)) / 12, 0)[:, None]
+    compression = _compression(deal, plan.months)
+    yield_cuts = by_scenario([one.yield_cut + compression for one in cases])
+    yields = np.maximum(plan.monthly_yield[:, None] - yield_cuts / 12, 0)
     flows["interest"] = earning * yields
     resolved = delayed(flows["defaults"], case.recovery_timing)
     flows["recoveries"] = resolved * recovery_rate
@@ -59,7 +76,14 @@ def project_pool(deal: Deal, case: Case, bought_later: bool = False) -> Flows:
     return flows
 
 
-def _standard(plan: Schedule, default_rates: np.ndarray, smm: float) -> tuple[Flows, np.ndarray]:
+def likeness(case: Case) -> Hashable:
+    """Equal for cases that can be projected together, which is far quicker for many small ones."""
+    if not isinstance(case.timing, ShareTiming):
+        return case.contents()
+    return replace(case, default_rate=0, recovery_rate=0, cpr=0, timing=ShareTiming(()), yield_cut=0).contents()
+
+
+def _standard(plan: Schedule, default_rates: np.ndarray, smm: np.ndarray) -> tuple[Flows, np.ndarray]:
     """Principal flows, and the balance that earns interest in each month."""
     carried = plan.carried[:, None]
     balance = np.empty((plan.months + 1, default_rates.shape[1]))
@@ -78,12 +102,14 @@ def _standard(plan: Schedule, default_rates: np.ndarray, smm: float) -> tuple[Fl
     return flows, earning
 
 
-def _set_aside(plan: Schedule, default_rate: np.ndarray, shares: np.ndarray, smm: float) -> tuple[Flows, np.ndarray]:
-    performing, earning = _standard(plan, np.zeros((1, 1)), smm)
+def _set_aside(
+    plan: Schedule, default_rate: np.ndarray, shares: np.ndarray, smm: np.ndarray
+) -> tuple[Flows, np.ndarray]:
+    performing, earning = _standard(plan, np.zeros((1, len(smm))), smm)
     flows = {name: flow * (1 - default_rate) for name, flow in performing.items()}
     defaulting = plan.balance[0] * default_rate
-    waiting = np.outer(np.append(np.cumsum(shares[:0:-1])[::-1], 0), defaulting)
-    flows["defaults"] = np.outer(shares, defaulting)
+    waiting = np.vstack([np.cumsum(shares[:0:-1], axis=0)[::-1], np.zeros_like(shares[0])]) * defaulting
+    flows["defaults"] = shares * defaulting
     flows["performing_balance"] += waiting
     return flows, earning * (1 - default_rate) + waiting
 
@@ -97,10 +123,10 @@ def _set_off(flows: Flows, earning: np.ndarray, plan: Schedule, share: float, mo
     return {name: flow * kept for name, flow in flows.items()} | {"set_off_principal_lost": lost}, earning * kept
 
 
-def _compression(deal: Deal, months: int) -> np.ndarray | float:
+def _compression(deal: Deal, months: int) -> np.ndarray:
     """The yearly yield lost in each month, growing evenly to its full size."""
     if (compression := deal.terms.margin_compression) is None:
-        return 0.0
+        return np.zeros(months)
     return compression.by * np.minimum(np.arange(1, months + 1) / max(compression.over_months, 1), 1)
 
 

@@ -48,17 +48,18 @@ def prefunding_date(deal: Deal) -> int:
     return min(sum(date < prefunding.until for date in dates), len(dates) - 1)
 
 
-def collect(deal: Deal, case: Case) -> Collections:
-    """One case's collections, up to its final date."""
-    own = project_pool(deal, case)
-    monthly = with_events(deal, own, case.rates[1])
+def collect(deal: Deal, case: Case, *alike: Case) -> Collections:
+    """A case's collections up to its final date, and beside them those of any others of the same `likeness`."""
+    own = project_pool(deal, case, *alike)
+    recovery_rate = np.concatenate([one.rates[1] for one in (case, *alike)])
+    monthly = with_events(deal, own, recovery_rate)
     dates = calendar(deal)
     last_month = _last_month(monthly)
     bought: Flows = {}
     bought_last: Flows = {}
     if (last := last_purchase(deal)) >= 0:
         _check_events_come_first(deal, int(dates.collected[0]))
-        copy = project_pool(deal, case, bought_later=True) if deal.terms.set_off else own
+        copy = project_pool(deal, case, *alike, bought_later=True) if deal.terms.set_off else own
         last_month = max(last_month, int(dates.collected[last]) + _last_month(copy))
     dates = dates.until_collected(last_month)
     plan = schedule(deal, case.index_shift)
@@ -71,7 +72,7 @@ def collect(deal: Deal, case: Case) -> Collections:
         flows["late_at_cut_off"] = np.broadcast_to(still_late[:, None], flows["interest"].shape)
     indices = accrual_indices(deal, dates, case.index_shift).T[:, :, None]
     fee_minimums = 0.0 if case.waive_fee_minimums else 1.0
-    return Collections(dates, flows, indices, case.rates[1], fee_minimums, plan.fixed[0], True, bought, bought_last)
+    return Collections(dates, flows, indices, recovery_rate, fee_minimums, plan.fixed[0], True, bought, bought_last)
 
 
 def _last_month(monthly: Flows) -> int:
