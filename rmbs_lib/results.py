@@ -89,7 +89,8 @@ class Results(Frozen, Shown):
 
     def to_dict(self) -> dict[str, Any]:
         """The content of results.json."""
-        deal, terms = self.deal, self.deal.terms
+        deal = self.deal
+        terms = self.deal.terms
         keys = ("name", "made_up", "country", "currency", "cut_off_date", "legal_maturity")
         found: dict[str, Any] = {
             "format": FORMAT,
@@ -143,7 +144,8 @@ def rate(deal: Deal, *, detail: bool = True) -> Results:
     >>> results.indicated_ratings.loc["A", "Scope"]
     'AAA'
     """
-    problems, found = Problems(), {}
+    problems = Problems()
+    found = {}
     findings = _deal_findings(deal, problems)
     for name in deal.terms.methodologies:
         with problems.gather():

@@ -44,7 +44,8 @@ def _mix(old: Deal, new: Deal, changed: Sequence[str], swapped: Sequence[str]) -
     source = {group: new if group in swapped else old for group in GROUPS}
     if STRUCTURE not in changed:
         source[STRUCTURE] = source[POOL]
-    pool, structure = source[POOL], source[STRUCTURE]
+    pool = source[POOL]
+    structure = source[STRUCTURE]
     keys = {key: getattr(source.get(group_of(key), structure).terms, key) for key in Terms.model_fields}
     keys["cut_off_date"] = structure.terms.cut_off_date
     if STRUCTURE in changed and abs(old.note_balances.sum() - new.note_balances.sum()) > 1:
@@ -52,7 +53,8 @@ def _mix(old: Deal, new: Deal, changed: Sequence[str], swapped: Sequence[str]) -
         ratio = pool.pool.balance / structure.pool.balance
         keys |= {key: _scaled(keys[key], ratio) for key in _SIZED}
         keys["state"] = _scaled(keys["state"], ratio, all_money=True)
-    terms, document = Terms.model_construct(**keys), source[ASSUMPTIONS].document
+    terms = Terms.model_construct(**keys)
+    document = source[ASSUMPTIONS].document
     Problems([*check_references(terms, document), *check_terms(terms, document, set())]).raise_any()
     return Deal(terms, pool.pool, document, pool.frame)
 

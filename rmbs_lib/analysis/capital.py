@@ -43,7 +43,8 @@ def pool_backed(deal: Deal) -> list[str]:
     That leaves out an excess-spread note, which revenue repays out of turn, and a note that funds a reserve, which
     lies wholly beyond the pool.
     """
-    waterfall, sizes = deal.terms.waterfall, balances(deal)
+    waterfall = deal.terms.waterfall
+    sizes = balances(deal)
     steps = waterfall.combined or waterfall.principal
     repaid = [name for name in sizes if any(name in step.redeem for step in steps)]
     if targeted := [name for name in repaid if any(name in step.redeem and step.down_to == "pool" for step in steps)]:
@@ -51,7 +52,8 @@ def pool_backed(deal: Deal) -> list[str]:
     from_revenue = {name for step in waterfall.revenue if not step.when for name in step.redeem}
     if repaid and repaid[0] not in from_revenue:
         repaid = [name for name in repaid if name not in from_revenue]
-    backed, left = [], backing(deal)
+    backed = []
+    left = backing(deal)
     for name in repaid:
         if sizes[name] > 0 and left > STEP * deal.pool.balance / 2:
             backed.append(name)

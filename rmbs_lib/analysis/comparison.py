@@ -115,13 +115,17 @@ class Comparison(Frozen, Shown):
 
 def compare(old: Version, new: Version) -> Comparison:
     """Compare two deals or results, or the files of either. Two deals also give the split of each move."""
-    problems, sides = Problems(), []
+    problems = Problems()
+    sides = []
     for version in (old, new):
         with problems.gather():
             sides.append(_side(version))
     problems.raise_any()
     (old_deal, before), (new_deal, after) = sides
-    changes, moves, findings, split = between_results(before, after), _moves(before, after), [], []
+    changes = between_results(before, after)
+    moves = _moves(before, after)
+    findings = []
+    split = []
     if old_deal and new_deal:
         written_changes = between_deals(old_deal, new_deal)
         changes = written_changes + [one for one in changes if one[1].startswith("pool.")]

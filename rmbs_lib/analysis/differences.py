@@ -13,7 +13,10 @@ from rmbs_lib.schema.methodologies import TITLES
 
 from .saving import as_text, inline, with_files
 
-POOL, ASSUMPTIONS, STRUCTURE, OTHER = "pool", "assumptions", "structure", "other"
+POOL = "pool"
+ASSUMPTIONS = "assumptions"
+STRUCTURE = "structure"
+OTHER = "other"
 GROUPS = (POOL, ASSUMPTIONS, STRUCTURE)
 
 _KEYS = {  # every other key of the deal file is structure

@@ -54,8 +54,10 @@ def rating_grid(
 
     `rating_grid(deal, {"scope.base_default_rate": ["2%", "4%"], "notes.A.balance": ["85%", "90%"]})`
     """
-    methodologies, axes = chosen(deal, methodology), _axes(inputs)
-    problems, variants = Problems(), {}
+    methodologies = chosen(deal, methodology)
+    axes = _axes(inputs)
+    problems = Problems()
+    variants = {}
     for pair in product(*axes.values()):
         with problems.gather():
             variants[pair] = deal.change({key: axes[key][label] for key, label in zip(axes, pair, strict=True)})

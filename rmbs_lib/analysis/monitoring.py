@@ -75,7 +75,8 @@ def review(deal: Deal) -> Review:
     reported, findings = actual(deal, original)
     at_closing = rate(original, detail=False)
     expected = {name: expectation(at_closing.methodologies[name]) for name in shared}
-    rows, labels = {}, {}
+    rows = {}
+    labels = {}
     distressed: dict[str, float] = {}
     changes: dict[str, Any] = {}
     for name, one in expected.items():
@@ -91,7 +92,8 @@ def review(deal: Deal) -> Review:
         distressed |= inputs.distressed
         findings += inputs.findings
     findings += _cautions(deal, original, shared)
-    rebased, results = deal.change(changes), None
+    rebased = deal.change(changes)
+    results = None
     try:
         results = rate(rebased, detail=False)
     except InputError as error:
@@ -113,14 +115,16 @@ def review(deal: Deal) -> Review:
 
 
 def _original(deal: Deal) -> tuple[Monitoring, Deal]:
-    terms, missing = deal.terms, []
+    terms = deal.terms
+    missing = []
     if terms.state is None:
         missing.append(f"{deal.where('state')} is missing. A review needs it: the balances and the defaults to date.")
     if terms.monitoring is None:
         missing.append(f"{deal.where('monitoring')} is missing. Add it, with `original`: the deal file as at closing.")
     if missing or terms.monitoring is None:
         raise InputError(*missing)
-    original, place = load_deal(terms.monitoring.original.file), deal.where("monitoring", "original")
+    original = load_deal(terms.monitoring.original.file)
+    place = deal.where("monitoring", "original")
     if months_between(original.terms.cut_off_date, terms.cut_off_date) < 1:
         raise InputError(f"{place} has a cut-off of {original.terms.cut_off_date}. Name a file of an earlier month.")
     if original.terms.currency != terms.currency:
@@ -130,7 +134,8 @@ def _original(deal: Deal) -> tuple[Monitoring, Deal]:
 
 def _experience(expected: Expectation, months: int, defaults: float, credibility: float | None) -> dict[str, float]:
     """Unless the deal says otherwise, performance counts by the share of all expected defaults that was due by now."""
-    to_date, lifetime = expected.at(months)["cumulative_defaults"], expected.curves["cumulative_defaults"].iloc[-1]
+    to_date = expected.at(months)["cumulative_defaults"]
+    lifetime = expected.curves["cumulative_defaults"].iloc[-1]
     if credibility is None:
         credibility = to_date / lifetime if lifetime else 0.0
     ratio = defaults / to_date if to_date else np.nan
@@ -139,7 +144,8 @@ def _experience(expected: Expectation, months: int, defaults: float, credibility
 
 
 def _cautions(deal: Deal, original: Deal, shared: list[str]) -> Iterator[Finding]:
-    state, closing = deal.opening_state, original.terms.cut_off_date
+    state = deal.opening_state
+    closing = original.terms.cut_off_date
     if abs(state.original_pool_balance / original.pool.balance - 1) > 0.001:
         message = (
             f"state.original_pool_balance is {state.original_pool_balance:,.0f}, but the pool of {original.path.name} "

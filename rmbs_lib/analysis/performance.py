@@ -41,10 +41,8 @@ def expectation(result: Result) -> Expectation:
     flows = [np.pad(monthly[name], (0, len(months) - len(monthly[name]))) for name in _FLOWS]
     if original.terms.revolving or original.terms.prefunding:  # purchases depend on the waterfall
         paid = project(original, case)
-        months, flows = (
-            paid.calendar.collected,
-            [paid.table["defaults"], paid.books["losses"], paid.table["performing_balance"]],
-        )
+        months = paid.calendar.collected
+        flows = [paid.table["defaults"], paid.books["losses"], paid.table["performing_balance"]]
     curves = pd.DataFrame(dict(zip(MEASURES, map(np.asarray, flows), strict=True)), months) / original.pool.balance
     curves[list(MEASURES[:2])] = curves[list(MEASURES[:2])].cumsum()
     curves.loc[0] = 0.0, 0.0, 1.0
@@ -53,10 +51,13 @@ def expectation(result: Result) -> Expectation:
 
 def actual(deal: Deal, original: Deal) -> tuple[pd.DataFrame, list[Finding]]:
     """The MEASURES as shares of the original pool, by months since its cut-off. The last row is the deal's `state`."""
-    state, section, start = deal.opening_state, deal.terms.monitoring, original.terms.cut_off_date
+    state = deal.opening_state
+    section = deal.terms.monitoring
+    start = original.terms.cut_off_date
     age = months_between(start, deal.terms.cut_off_date)
     now = pd.Series([state.defaults_to_date, state.losses_to_date, deal.pool.balance], MEASURES) / deal.original_balance
-    reported, findings = pd.DataFrame(columns=MEASURES, dtype=float), []
+    reported = pd.DataFrame(columns=MEASURES, dtype=float)
+    findings = []
     if section and section.performance:
         table = read_table(section.performance)
         reported = _read(table, deal, original)
@@ -72,12 +73,15 @@ def actual(deal: Deal, original: Deal) -> tuple[pd.DataFrame, list[Finding]]:
         ):
             message = f"{table.name} shows more defaults before cut-off than `state` does. Check both."
             findings.append(Finding("warning", "performance_differs", message))
-    reported.loc[0], reported.loc[age] = [0.0, 0.0, 1.0], now
+    reported.loc[0] = [0.0, 0.0, 1.0]
+    reported.loc[age] = now
     return reported.sort_index().rename_axis("month"), findings
 
 
 def _read(table: Table, deal: Deal, original: Deal) -> pd.DataFrame:
-    problems, columns, start = Problems(), {}, original.terms.cut_off_date
+    problems = Problems()
+    columns = {}
+    start = original.terms.cut_off_date
     with problems.gather():
         dates = pd.DatetimeIndex(values.dates(table.column("date")))
         months = pd.Index(12 * (dates.year - start.year) + dates.month - start.month)

@@ -60,7 +60,8 @@ class Prices(Frozen, Shown):
         return plain(found | {"notes": notes, "findings": [finding.to_dict() for finding in self.findings]})
 
     def _blocks(self) -> list[Block]:
-        rows, scenario = self.table.reset_index(), self.scenario
+        rows = self.table.reset_index()
+        scenario = self.scenario
         columns = {
             "Note": rows["note"],
             "CPR": _text(100 * rows["cpr"], "{:g}%"),
@@ -205,7 +206,8 @@ def read_speeds(cpr: Rate | Iterable[Rate]) -> list[float]:
     written = cpr.split(",") if isinstance(cpr, str) else list(cpr) if isinstance(cpr, Iterable) else [cpr]
     if not 1 <= len(written) <= MOST_SPEEDS:
         raise InputError(f"There are {len(written)} prepayment speeds. Give at least 1 and at most {MOST_SPEEDS}.")
-    problems, speeds = Problems(), []
+    problems = Problems()
+    speeds = []
     for speed in written:
         with problems.gather():
             speeds.append(round(fraction("A CPR", speed), 12))  # so that 3 × 0.05 is found under 0.15
@@ -266,7 +268,8 @@ def _cash_flows(deal: Deal, cases: list[Case]) -> tuple[pd.DataFrame, dt.date]:
     Cases that differ only in speed have the same dates, so all go through the waterfall in one pass.
     """
     collections = joined([collect(deal, case) for case in cases])
-    calendar, notes = collections.calendar, deal.terms.notes
+    calendar = collections.calendar
+    notes = deal.terms.notes
     payments = _NotePayments([note.name for note in notes], len(cases), len(calendar))
     Waterfall(deal, collections, payments).run()
     settlement = calendar.starts[0]
@@ -307,7 +310,8 @@ def _value(flows: pd.DataFrame, quote: float) -> dict[str, float]:
     """The yield, discount margin and modified duration of one note at one speed."""
     cash = (flows["interest"] + flows["principal"]).to_numpy()
     years = flows["days"].to_numpy() / 365
-    index, fractions = flows["index_rate"].to_numpy(), flows["fraction"].to_numpy()
+    index = flows["index_rate"].to_numpy()
+    fractions = flows["fraction"].to_numpy()
     rate = rate_at_price(lambda rate: np.sum(cash * (1 + rate) ** -years), quote)
     margin = rate_at_price(lambda margin: cash @ np.cumprod(1 / (1 + (index + margin) * fractions)), quote)
     duration = np.sum(years * cash * (1 + rate) ** -years) / quote / (1 + rate)

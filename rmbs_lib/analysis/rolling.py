@@ -123,7 +123,8 @@ def _row_of(deal: Deal, flows: CashFlows, date: dt.date | str) -> int:
         day = parse_date(date)
     except ValueError as error:
         raise InputError(f"The date to roll forward to {error}") from None
-    calendar, table = flows.calendar, flows.table
+    calendar = flows.calendar
+    table = flows.table
     running = np.flatnonzero((table["performing_balance"] >= 1) & (calendar.collected > 0))
     rows = [int(row) for row in running if row < len(table) - 1]
     if not rows:

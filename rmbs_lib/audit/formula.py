@@ -64,7 +64,8 @@ def _number(value: float) -> Formula:
     return Formula(lambda _: text, lambda _: value)
 
 
-ZERO, ONE = _number(0), _number(1)
+ZERO = _number(0)
+ONE = _number(1)
 
 
 def term(value: Term) -> Formula:

@@ -31,7 +31,9 @@ class Model:
     """Every live sheet of one scenario, built and worked out."""
 
     def __init__(self, scenario: Stressed) -> None:
-        deal, case, calendar = scenario.deal, scenario.case, scenario.calendar
+        deal = scenario.deal
+        case = scenario.case
+        calendar = scenario.calendar
         self.scenario = scenario
         self.inputs = Inputs()
         collections = Collections(deal, case, calendar, self.inputs)
@@ -51,7 +53,9 @@ class Model:
         return total(line for key, lines in moved if key[0] == action and name in (None, key[1]) for line in lines)
 
     def _totals(self) -> None:
-        waterfall, books, columns = self.waterfall, self.books, self.columns
+        waterfall = self.waterfall
+        books = self.books
+        columns = self.columns
         self.sheet.heading("Paid on the date, by all steps")
         paid = {"fees_paid": ("Fees paid", self._moved("fees"))}
         for name in books.names:
@@ -73,7 +77,8 @@ class Model:
         columns |= {name: line for name, line in others.items() if isinstance(line, Line) and line.row}
 
     def _cash_in_less_cash_out(self) -> Line:
-        sheet, waterfall = self.sheet, self.waterfall
+        sheet = self.sheet
+        waterfall = self.waterfall
         sheet.heading("Cash in equals cash out")
         accounts = [*self.books.reserves.values(), *filter(None, [self.books.prefunding])]
         received = waterfall.collected + total(waterfall.swaps.values()) + waterfall.cash_interest + waterfall.proceeds

@@ -15,7 +15,8 @@ from .formula import Formula
 from .sheets import HEADER_ROW, Sheet
 
 _MONEY = '[>=0.005]#,##0.00;[<=-0.005]-#,##0.00;"–"'  # a dash for rounding error too
-_GREY, _NAVY = "#66727F", "#1D3A57"
+_GREY = "#66727F"
+_NAVY = "#1D3A57"
 _STYLES: dict[str, dict[str, Any]] = {
     "flow": {"num_format": _MONEY, "align": "right"},
     "money": {"num_format": _MONEY, "align": "right"},

@@ -139,7 +139,8 @@ class MonthlyPool:
         """The constant monthly default rate that gives the lifetime rate, found by halving a range."""
         purpose = "Finds the constant monthly default rate that adds up to the lifetime rate, by halving a range."
         sheet = self.solver = Timeline("Monthly default rate", purpose, "Trial", range(1, _HALVINGS + 1))
-        low, high = Line(sheet, "Known to be too low", "rate", ZERO), Line(sheet, "Known to be enough", "rate", ONE)
+        low = Line(sheet, "Known to be too low", "rate", ZERO)
+        high = Line(sheet, "Known to be enough", "rate", ONE)
         trial = sheet.line("Monthly default rate", (low.previous + high.previous) / 2, "rate", "Halfway", key=True)
         stays = sheet.line(
             "Share that stays each month",
@@ -262,7 +263,8 @@ class MonthlyPool:
     def _arrears(self) -> None:
         if (terms := self.terms.arrears) is None:
             return
-        sheet, flows = self.sheet, self.flows
+        sheet = self.sheet
+        flows = self.flows
         cures = self.inputs.cell(("Pool", "Arrears"), "cure rate", terms.cure_rate, "share", "Below 100%")
         sheet.work_out()
         sheet.heading("Arrears")

@@ -49,7 +49,9 @@ class Waterfall:
         self._close()
 
     def _add_up_collections(self) -> None:
-        books, period, sheet = self.books, self.period, self.sheet
+        books = self.books
+        period = self.period
+        sheet = self.sheet
         sheet.heading("Cash collected")
         revenue = period["interest"] + total(self.swaps.values()) + self.cash_interest
         principal = period["scheduled_principal"] + period["prepayments"]
@@ -81,7 +83,8 @@ class Waterfall:
 
     def _debit_pdl(self) -> None:
         """Cash lost to a counterparty is met from its reserve, principal first. Principal not met goes to the PDL."""
-        books, sheet = self.books, self.sheet
+        books = self.books
+        sheet = self.sheet
         records = "provisions" if self.terms.waterfall.stages else str(self.terms.waterfall.pdl_records)
         sheet.heading("The principal deficiency ledger (PDL)")
         books.pdl.add(self.period[records])
@@ -101,7 +104,9 @@ class Waterfall:
         books.pdl.show("PDL before payments", f"Brought forward + {records}, and any other principal lost", key=True)
 
     def _spend_prefunding(self) -> None:
-        books, sheet, terms = self.books, self.sheet, self.terms
+        books = self.books
+        sheet = self.sheet
+        terms = self.terms
         if books.prefunding is None or terms.prefunding is None:
             return
         sheet.heading("Prefunding")
@@ -119,7 +124,8 @@ class Waterfall:
         books.moved["reinvest", ""].append(spent)
 
     def _release_excess_reserves(self) -> None:
-        books, sheet = self.books, self.sheet
+        books = self.books
+        sheet = self.sheet
         if self.terms.reserves:
             sheet.heading("Reserves")
         for reserve in self.terms.reserves:

@@ -73,7 +73,8 @@ def choose_folder(deal: Path, name: str, out: Path, shared_name: bool = False) -
 
     If anything else has that slug, or another deal of the batch has a `shared_name`, a hash of the path is added.
     """
-    path, plain = source(deal, out), slug(name)
+    path = source(deal, out)
+    plain = slug(name)
     for folder, stamp in reports_in(out).items():
         if (stamp.deal, slug(stamp.name)) == (path, plain):
             return folder

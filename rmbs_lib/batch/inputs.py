@@ -109,7 +109,8 @@ def package_digest() -> str:
 
 def _deals_under(folder: Path) -> list[Path]:
     """A YAML file is a deal if it has any of a deal's keys. So is one too broken to tell, unless a deal names it."""
-    deals, broken = [], []
+    deals = []
+    broken = []
     for parent, folders, names in os.walk(folder):
         folders[:] = [name for name in folders if not name.startswith(".")]
         for path in (Path(parent, name) for name in names if not name.startswith(".")):

@@ -86,7 +86,8 @@ def _check_tape_alone(path: Path, outcome: _Outcome) -> None:
     outcome.inputs += filter(None, (terms.tape.loans, terms.tape.collateral))
     try:
         pool = pool_of(terms, document)
-        outcome.pool, outcome.findings = pool, pool.findings
+        outcome.pool = pool
+        outcome.findings = pool.findings
     except TapeError as error:
         outcome.findings = error.findings
     except UnknownLayout:

@@ -54,7 +54,8 @@ def currency_stress(
             f"Add history, a file of exchange rates, or {_NEEDS.otherwise}."
         )
     returns, findings = _basket_returns(deal, terms.history, shares)
-    mean, volatility = float(returns.mean()), float(returns.std())
+    mean = float(returns.mean())
+    volatility = float(returns.std())
     months = np.arange(int(np.ceil(12 * horizon)) + 1)
     at_risk = np.outer(stress_factors(probabilities), volatility * np.sqrt(months))
     # A trend counts only where it adds to the stress.

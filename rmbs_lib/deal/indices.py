@@ -47,7 +47,8 @@ def index_findings(rates: Rates | None, pool: Pool) -> list[Finding]:
     if rates is None:
         return []
     loans = pool.loans
-    revised, current = loans["revised_index"], loans["rate_index"]
+    revised = loans["revised_index"]
+    current = loans["rate_index"]
     codes = sorted({*revised.cat.categories, *current.cat.categories})
     reverts = np.any([takes_revision(loans, number) for number in REVISIONS], axis=0)
     on_index = {

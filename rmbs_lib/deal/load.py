@@ -201,7 +201,8 @@ def _terms(document: Document, problems: Problems) -> tuple[Terms, set[str]]:
         return Terms.model_validate(data, context=context), set()
     except ValidationError as error:
         problems.extend(explain(error, document))
-    sound, faulty = {}, {"the file"}
+    sound = {}
+    faulty = {"the file"}
     for key, spec in Terms.model_fields.items():
         if key in data or spec.is_required():
             try:

@@ -46,10 +46,12 @@ def load_scale(file: TableFile | None, expected_loss_allowed: bool = False) -> S
     from rmbs_lib.files import values
     from rmbs_lib.files.table import read_table
 
-    table, problems = read_table(file), Problems()
+    table = read_table(file)
+    problems = Problems()
     first, *others = table.text
     if (named := table.find("rating")) is not None:
-        first, others = named, [place for place in table.text if place != named]
+        first = named
+        others = [place for place in table.text if place != named]
     years: dict[float, int] = {}
     for place in others:
         column = table.column(place)

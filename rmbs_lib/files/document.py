@@ -128,7 +128,8 @@ class _Builder:
     """Builds values from parser events, which lets it stop at a limit before doing the work."""
 
     def __init__(self, name: str, events: Iterator[Any]) -> None:
-        self.name, self.events = name, events
+        self.name = name
+        self.events = events
         self.lines: dict[Keys, int] = {}
         self.problems: list[str] = []
         self.anchors: dict[str, tuple[Any, int]] = {}

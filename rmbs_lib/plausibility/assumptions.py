@@ -31,7 +31,8 @@ def changed_parameters(inputs: Inputs) -> Readings:
 
 
 def _changes(inputs: Inputs, kind: type[Values], section: Overridable) -> Readings:
-    deal, country = inputs.deal, section.parameters_from
+    deal = inputs.deal
+    country = section.parameters_from
     if isinstance(country, Path):  # any country's figures are of the right order
         country = min((path.stem for path in (PARAMETERS / kind.folder).glob("??.yaml")), default=None)
     with suppress(InputError):

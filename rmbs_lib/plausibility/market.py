@@ -117,13 +117,15 @@ def indices_like_fractions(inputs: Inputs) -> Readings:
 
 def floating_margins(inputs: Inputs) -> Readings:
     """The mean rate of the loans that float today, less the index that they follow."""
-    deal, rates = inputs.deal, inputs.terms.rates
+    deal = inputs.deal
+    rates = inputs.terms.rates
     if rates is None:
         return
 
     def paid_by_index() -> dict[int, float]:
         loans = deal.pool.loans
-        balance, rate = loans["balance"].to_numpy(), loans["rate"].to_numpy()
+        balance = loans["balance"].to_numpy()
+        rate = loans["rate"].to_numpy()
         follows = np.where(fixed_months(deal) == 0, index_numbers(deal, loans["rate_index"], 0), -1)
         groups = {number: follows == number for number in range(1 + len(rates.others))}
         return {
@@ -199,7 +201,8 @@ def stress_peaks(inputs: Inputs) -> Readings:
         return
     from rmbs_lib.cashflow.market.own_paths import read_paths
 
-    spec, terms = section.paths, inputs.terms
+    spec = section.paths
+    terms = inputs.terms
     index = base_index(inputs.deal, months_between(terms.cut_off_date, terms.legal_maturity) + 1)
     key = "own paths", repr(spec), file_hash(spec.file), index.tobytes()
     if peak := inputs.remembered(key, lambda: read_paths(spec, terms.cut_off_date, index)["up"][0].max()):
@@ -240,7 +243,8 @@ def quotes_over_spot(inputs: Inputs) -> Readings:
     for currency, quotes in _quotes(inputs):
         known = quotes.loc[: pd.Timestamp(inputs.terms.cut_off_date)]
         if section and len(known):
-            spot, last = section.spot[currency], known.iloc[-1]
+            spot = section.spot[currency]
+            last = known.iloc[-1]
             yield Reading(
                 f"foreign_currency.spot.{currency}", last / spot, f"{spot:.4g}, and its history ends at {last:.4g}"
             )

@@ -97,7 +97,8 @@ def scheduled_over_due(reported: Reported) -> Readings:
 
 def interest_over_due(reported: Reported) -> Readings:
     """Interest collected, over what the opening pool would pay at its mean rate on the tape, moved with the index."""
-    deal, loans = reported.deal, reported.deal.pool.loans
+    deal = reported.deal
+    loans = reported.deal.pool.loans
     rate = np.average(loans["rate"], weights=loans["balance"])
     moved = 0.0
     if "index" in reported.actuals:

@@ -31,7 +31,8 @@ def age(inputs: Inputs, state: State) -> Readings:
 @_if_seasoned
 def loans_made_since(inputs: Inputs, state: State) -> Readings:
     """The share of a static pool that was lent after the first cut-off."""
-    terms, pool = inputs.terms, inputs.deal.pool
+    terms = inputs.terms
+    pool = inputs.deal.pool
     if state.original_cut_off_date and not (terms.revolving or terms.prefunding):
         months = months_between(state.original_cut_off_date, terms.cut_off_date)
         share = inputs.remembered(("lent within", months), lambda: pool.share(pool.loans["age_months"] < months))
@@ -49,7 +50,8 @@ def note_factors(inputs: Inputs, state: State) -> Readings:
 @_if_seasoned
 def juniors_repaid_ahead(inputs: Inputs, state: State) -> Readings:
     """The share repaid of each note, less that of the note above it. Notes that revenue can repay are left out."""
-    deal, waterfall = inputs.deal, inputs.terms.waterfall
+    deal = inputs.deal
+    waterfall = inputs.terms.waterfall
     from_revenue = {name for step in waterfall.revenue for name in step.redeem}
     if waterfall.combined:  # there an unrated note may be repaid from the release of the reserve that it funded
         from_revenue = {note.name for note in deal.terms.notes if not note.rated}
@@ -78,7 +80,8 @@ def notes_short_of_pool(turbo: bool) -> Reader:
     """Reads how far the notes fall short of the pool, for deals in which revenue repays the senior note, or others."""
 
     def read(inputs: Inputs, state: State) -> Readings:
-        waterfall, senior = inputs.terms.waterfall, inputs.terms.notes[0].name
+        waterfall = inputs.terms.waterfall
+        senior = inputs.terms.notes[0].name
         from_revenue = any(senior in step.redeem for step in (*waterfall.revenue, *waterfall.combined))
         if turbo == (from_revenue or waterfall.post_enforcement is not None):
             yield Reading("state.notes", _shortfall_of_notes(inputs.deal, state))
@@ -157,7 +160,8 @@ def drawings_over_limits(inputs: Inputs, state: State) -> Readings:
 def unpaid_interest(inputs: Inputs, state: State) -> Readings:
     """Each note's unpaid interest and step-up, over its balance at closing."""
     for note in inputs.terms.notes:
-        owed, size = state.notes[note.name], inputs.deal.amount(note.balance)
+        owed = state.notes[note.name]
+        size = inputs.deal.amount(note.balance)
         yield Reading(f"state.notes.{note.name}.unpaid_interest", owed.unpaid_interest / size)
         yield Reading(f"state.notes.{note.name}.unpaid_step_up", owed.unpaid_step_up / size)
 

@@ -117,7 +117,8 @@ def trigger_levels(*measures: str) -> Reader:
 
 def breached_at_outset(inputs: Inputs) -> Readings:
     """1 for each lasting trigger that a new deal would breach on its first date, as nothing has happened yet."""
-    deal, terms = inputs.deal, inputs.terms
+    deal = inputs.deal
+    terms = inputs.terms
     in_conjunctions = {name for trigger in terms.triggers for name in trigger.all_of}
     owed = np.cumsum([deal.amount(note.balance) for note in terms.notes])
     assets = closing_loans(deal) + sum(deal.amount(reserve.balance) for reserve in terms.reserves)

@@ -27,12 +27,14 @@ def label(key: str) -> str:
 
 def verdict(found: Assumptions) -> Html:
     """How many assumptions move a rating, and which does most."""
-    parameters, moves = found.parameters, found.moves
+    parameters = found.parameters
+    moves = found.moves
     tried = count(len(parameters), "assumption")
     if moves.empty:
         answer = say(f"The ratings rest on {tried}. ", strong("None moves a rating"), " within its range.")
     else:
-        most, moving = parameters.iloc[0], int(parameters["moves"].sum())
+        most = parameters.iloc[0]
+        moving = int(parameters["moves"].sum())
         steady = [note for note in found.trials["note"].unique() if note not in set(moves["note"])]
         answer = say(
             f"The ratings rest on {tried}, of which ",
@@ -72,7 +74,8 @@ def swing_figure(found: Assumptions) -> Chart | None:
 
 def moves_table(found: Assumptions) -> Html | None:
     """A row for each end of a range that moves a rating."""
-    moves, several = found.moves, found.trials["methodology"].nunique() > 1
+    moves = found.moves
+    several = found.trials["methodology"].nunique() > 1
     if moves.empty:
         return None
     by = moves["methodology"].map(TITLES) + " " if several else ""

@@ -32,8 +32,10 @@ class Explorer:
     """
 
     def __init__(self, results: Results) -> None:
-        self._start, self.deal = results, results.deal
-        deal, names = results.deal, chosen(results.deal)
+        self._start = results
+        self.deal = results.deal
+        deal = results.deal
+        names = chosen(results.deal)
         self._paused = False
         self._backed = pool_backed(deal)
         self._junior = self._backed[-1] if len(self._backed) > 1 else None  # it takes up any change in the others
@@ -70,7 +72,8 @@ class Explorer:
     @property
     def changes(self) -> dict[str, Any]:
         """Only what has been moved, so that a derived base case stays derived until its slider is."""
-        deal, changes = self._start.deal, {}
+        deal = self._start.deal
+        changes = {}
         for control in (control for group in self._controls.values() for control in group):
             if (value := self.sliders[control.key].value) != self._opening[self.sliders[control.key]]:
                 changes[control.key] = control.written(value)
@@ -168,7 +171,9 @@ def _slider(control: Control) -> widgets.FloatSlider:
 def cash_flow_figure(deal: Deal, flows: CashFlows, scenario: str) -> Chart:
     """The notes' balances against the pool, and the pool's losses against the PDL."""
     chart, (stacked, losses) = figure(f"Cash flows at {scenario}", columns=2, height=2.9)
-    rows, times, currency = flows.table, flows.calendar.years, deal.terms.currency
+    rows = flows.table
+    times = flows.calendar.years
+    currency = deal.terms.currency
     colours = note_colours(deal)
     names = list(reversed(colours))
     layers = [rows[f"{name}_balance"] for name in names]

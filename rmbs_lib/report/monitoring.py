@@ -23,7 +23,9 @@ _PANELS = {"cumulative_defaults": "Defaults", "cumulative_losses": "Losses", "pe
 
 def standing(deal: Deal) -> Html:
     """The deal's `state`, against closing."""
-    state, terms, original = deal.opening_state, deal.terms, deal.original_balance
+    state = deal.opening_state
+    terms = deal.terms
+    original = deal.original_balance
     figures = {
         "Pool factor": share(deal.pool.balance / original),
         "Defaults to date": percent(state.defaults_to_date / original),

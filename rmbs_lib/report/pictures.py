@@ -20,7 +20,8 @@ _log = logging.getLogger(__name__)
 
 def with_pictures(cell: dict[str, Any], chapter: Path) -> dict[str, Any]:
     """A Markdown cell with the picture files that it shows attached, as if they had been pasted into it."""
-    source, attachments = cell["source"], dict(cell.get("attachments", {}))
+    source = cell["source"]
+    attachments = dict(cell.get("attachments", {}))
     for address in _addresses(source):
         if address.startswith("data:") or attachment_name(address) in attachments:
             continue

@@ -21,7 +21,8 @@ from .style import Chart, figure, legend, note_colours, percent_axis, short
 from .tables import Column, table
 from .text import Html, callout, element, findings, say, stack, strong
 
-TO_CALL, TO_MATURITY = "To call", "To maturity"
+TO_CALL = "To call"
+TO_MATURITY = "To maturity"
 
 
 def pricing_speed(results: Results, cpr: Rate | None, speeds: Iterable[Rate]) -> float:
@@ -39,7 +40,8 @@ def _speed(cpr: float) -> str:
 def paydown_chart(deal: Deal, flows: pd.DataFrame, cpr: float) -> Chart:
     """Each note's balance over time at one speed: to maturity, and dotted to call where the deal has one."""
     chart, axes = figure(f"How the notes are repaid at a CPR of {_speed(cpr)}")
-    colours, at_speed = note_colours(deal), flows[flows["cpr"] == cpr]
+    colours = note_colours(deal)
+    at_speed = flows[flows["cpr"] == cpr]
     for (horizon, note), rows in at_speed.groupby(["horizon", "note"], sort=False):
         line = {"label": short(note)} if horizon == TO_MATURITY else {"linestyle": ":", "linewidth": 1.3}
         axes.step([0, *rows["years"]], [1, *rows["balance"] / 100], where="post", color=colours[note], **line)

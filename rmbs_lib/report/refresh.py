@@ -21,7 +21,8 @@ def refresh(path: Path) -> None:
         cell.id = f"cell-{place}"
         cell.metadata = {key: cell.metadata[key] for key in ("rmbs", "tags") if cell.metadata.get(key)}
         if cell.cell_type == "code":
-            cell.outputs, cell.execution_count = result.outputs, result.execution_count
+            cell.outputs = result.outputs
+            cell.execution_count = result.execution_count
             for output in cell.outputs:  # a widget dies with its kernel, and would hide the still copy beside it
                 output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
     notebook.metadata = METADATA | {"rmbs": notebook.metadata.get("rmbs", {})}

@@ -52,7 +52,8 @@ class Stressed:
 
         Dates that open with under a tenth of the pool are passed over: by then little but unpaid interest moves.
         """
-        steps, table = self.flows.steps, self.flows.table.set_index("date")
+        steps = self.flows.steps
+        table = self.flows.table.set_index("date")
         steps = steps[~steps["step"].isin(["redeem", "reinvest"])]  # these take what there is, so are always short
         steps = steps.assign(borrowed=steps["paid"].where(steps["source"] != steps["list"], 0))
         strain = steps.groupby("date")[["borrowed", "short"]].sum().join(table["defaults"], how="right").round(2)

@@ -15,7 +15,8 @@ from .text import Html, bullets, callout, element, facts, findings, nothing, say
 
 def deal_facts(results: Results) -> Html:
     """The deal in a line of figures, and whatever a reader must know before any rating."""
-    terms, pool = results.deal.terms, results.deal.pool
+    terms = results.deal.terms
+    pool = results.deal.pool
     figures = {
         "Pool": money(pool.balance, terms.currency),
         "Loans": number(pool.loan_count) if pool.loan_count else "Not given",
@@ -32,7 +33,8 @@ def deal_facts(results: Results) -> Html:
 
 def ratings(results: Results) -> Html:
     """The notes, with a column for each methodology that the deal names."""
-    deal, methodologies = results.deal, results.methodologies.values()
+    deal = results.deal
+    methodologies = results.methodologies.values()
     frame = pd.DataFrame(
         {
             "balance": deal.note_balances,

@@ -56,7 +56,8 @@ def parameter_tables() -> Html:
         countries = sorted(folder.glob("??.yaml"))
         for file in (folder / "common.yaml", *countries):
             country = file if file in countries else next(iter(countries), file)
-            records, written = shipped_parameters(kind, country.stem).records, read_document(file).data
+            records = shipped_parameters(kind, country.stem).records
+            written = read_document(file).data
             own = [record for name, record in records.items() if name in written]
             blocks += [heading(f"parameters/{kind.folder}/{file.name}"), parameter_table(own)]
     return stack(*blocks)

@@ -53,7 +53,8 @@ def example_targets(results: Results) -> dict[str, str]:
 def comparison(found: Comparison, keys: bool = True) -> Html:
     """The moves with their split, after the `keys` that changed."""
     changes = table(found.change_table(), title="What changed") if len(found.changes) else say("Nothing changed.")
-    ratings, losses = found.rating_table(), found.loss_table()
+    ratings = found.rating_table()
+    losses = found.loss_table()
     in_notches = {name: (name, _signed if name in ("Notches", *PARTS) else str) for name in ratings}
     in_points = {name: (name, partial(percent, digits=4, signed=name not in ("Old", "New"))) for name in losses}
     note = "A positive number is an upgrade."
@@ -73,7 +74,8 @@ def _signed(notches: float) -> str:
 
 def grid_figure(grid: RatingGrid) -> Chart:
     """A panel for each methodology and rated note. A star marks a rating that is capped."""
-    count, (down, across) = len(grid.ratings.columns), grid.ratings.index.names
+    count = len(grid.ratings.columns)
+    (down, across) = grid.ratings.index.names
     rows = math.ceil(count / 4)
     height = 1 + rows * (0.6 + 0.35 * len(grid.ratings.index.unique(0)))
     title = "Indicated ratings at each pair of inputs"
@@ -83,7 +85,8 @@ def grid_figure(grid: RatingGrid) -> Chart:
         title += " (* is capped)"
     chart, panels = figure(title, rows, math.ceil(count / rows), height, squeeze=False, sharey=True)
     for axes, (methodology, note) in zip(panels.flat, grid.ratings, strict=False):
-        cells, capped = grid.table(note, methodology), grid.table(note, methodology, caps=True)
+        cells = grid.table(note, methodology)
+        capped = grid.table(note, methodology, caps=True)
         places = cells.map(notch, na_action="ignore").to_numpy(float)
         axes.pcolormesh(places, cmap=_SHADES, vmin=0, vmax=len(NOTCHES), edgecolors="white", linewidth=1)
         for (row, column), rating in np.ndenumerate(cells.to_numpy(object)):

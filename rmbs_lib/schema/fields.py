@@ -105,12 +105,14 @@ def _spellings(text: str, exact: Decimal, largest_bare: float) -> str:
 def parse_number(value: Any, money: bool = False) -> float:
     """A number with any usual separators. In `money`, the comma of 100,000 cannot be a decimal one."""
     what = "an amount. Write it in digits, as 1500000" if money else "a number. Write it in digits, as 1.5"
-    number, text = _numeral(value, what), str(value).strip()
+    number = _numeral(value, what)
+    text = str(value).strip()
     if number.percent:
         raise ValueError(f'is "{text}", which is not {what}.')
     if not number.ambiguous:
         return number.small
-    thousands, sure = max(number.with_point, number.with_comma, key=abs), money or bool(number.currency)
+    thousands = max(number.with_point, number.with_comma, key=abs)
+    sure = money or bool(number.currency)
     round_figure = thousands % 1000 == 0 and abs(thousands) >= 10_000
     if "," in text and (sure or round_figure):
         return thousands

@@ -131,7 +131,8 @@ def load_parameters(kind: type[V], section: Overridable, country: str, deal_file
 def _layers(
     kind: type[Values], section: Overridable, country: str, deal_file: Document
 ) -> tuple[list[Document], tuple[Finding, ...]]:
-    common, chosen = _shipped(PARAMETERS / kind.folder / "common.yaml"), section.parameters_from
+    common = _shipped(PARAMETERS / kind.folder / "common.yaml")
+    chosen = section.parameters_from
     if isinstance(chosen, Path):
         own = read_document(chosen)
         base = _header(own).extends

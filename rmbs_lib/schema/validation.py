@@ -50,7 +50,8 @@ def explain(error: ValidationError, document: Document, prefix: Keys = (), only:
 
 
 def _cause(fault: ErrorDetails) -> str:
-    kind, value = fault["type"], fault["input"]
+    kind = fault["type"]
+    value = fault["input"]
     if kind == "unknown_key":
         return fault["msg"]
     if value is None:

@@ -47,7 +47,8 @@ def liquidity_months(model: ScopeModel) -> np.ndarray:
 
     That is the reserves and facilities which its interest may draw on. NaN for a note that may defer.
     """
-    deal, terms = model.deal, model.deal.terms
+    deal = model.deal
+    terms = model.deal.terms
     collections = collect(deal, model.central)
     ledger = Ledger(deal, collections)
     accruals = Accruals(ledger, collections)
@@ -93,9 +94,13 @@ def _liquidity(model: ScopeModel, note: str, months: float) -> Iterator[Cap]:
         return
     country = model.parameters.values
     if months < country.liquidity_months_aa:
-        cap, category, needed = "A+", "AA", country.liquidity_months_aa
+        cap = "A+"
+        category = "AA"
+        needed = country.liquidity_months_aa
     elif months < country.liquidity_months_aaa:
-        cap, category, needed = "AA+", "AAA", country.liquidity_months_aaa
+        cap = "AA+"
+        category = "AAA"
+        needed = country.liquidity_months_aaa
     else:
         return
     shown = np.floor(months * 10) / 10  # rounded down, since it falls short

@@ -76,7 +76,8 @@ def _falls(before: pd.Series, after: pd.Series) -> str:
 
 def losses_without_defaults(model: ScopeModel, outcome: Outcome, without_minimums: Outcome) -> Iterator[Finding]:
     """A warning for each note that is not repaid even if no loan defaults, with the cause."""
-    deal, terms = model.deal, model.deal.terms
+    deal = model.deal
+    terms = model.deal.terms
     minimum = sum(deal.amount(fee.minimum) for fee in terms.fees)
     assets = deal.pool.balance + deal.reserve_balances.sum()
     assets += deal.amount(terms.prefunding.amount) if terms.prefunding else 0

@@ -77,7 +77,8 @@ def build_model(deal: Deal) -> ScopeModel:
     """Analyse the loans, fit their distributions, and set the central case. No waterfall is run but a revolving one."""
     section = scope_section(deal)
     parameters = deal.parameters(ScopeParameters)
-    country, balances = parameters.values, deal.pool.loans["balance"].to_numpy()
+    country = parameters.values
+    balances = deal.pool.loans["balance"].to_numpy()
     analysis = analyse_loans(deal, section, country)
     segments = fit_segments(deal, analysis, country, balances)
     base_cases = _base_cases(deal, section, analysis)

@@ -65,8 +65,10 @@ class ScopeResult(Result):
     @cached_property
     def summary(self) -> dict[str, Any]:
         """The pool's two distributions. Segments add up to neither an inverse Gaussian nor a Beta."""
-        segments, central = self.model.segments, self.central
-        (default_rate, recovery_rate), one = base_rates(segments), segments[0] if len(segments) == 1 else None
+        segments = self.model.segments
+        central = self.central
+        (default_rate, recovery_rate) = base_rates(segments)
+        one = segments[0] if len(segments) == 1 else None
         distressed = [segment.share * segment.distressed_default_rate for segment in segments]
         spread = np.sqrt(central.mean((central.default_rate - central.mean(central.default_rate)) ** 2))
         return {
@@ -152,7 +154,8 @@ class ScopeResult(Result):
         if notes.empty:
             return
         falls = notes["worst_tested"].map(notch) - notes["central_rating"].map(notch)
-        name, most = falls.idxmax(), falls.max()
+        name = falls.idxmax()
+        most = falls.max()
         if most:
             yield f"In the harshest test, {name} loses {in_notches(most)} {TESTS[notes['worst_case'][name]]}."
         else:
@@ -198,7 +201,8 @@ class ScopeResult(Result):
 
     def stressed_scenario(self) -> Scenario:
         """The central case at the distressed rates."""
-        model, pool = self.model, self.summary
+        model = self.model
+        pool = self.summary
         origin = "This is Scope's central case at its distressed rates, with its minimum for senior fees."
         if model.revolving:
             start = model.deal.terms.cut_off_date

@@ -37,7 +37,9 @@ def amortisation_start(
     deal: Deal, section: ScopeSection, country: ScopeParameters, base: Case, risk: np.ndarray
 ) -> AmortisationStart | None:
     """None if the deal does not revolve, or no longer does. `base` is the base case, and `risk` is by loan."""
-    terms, dates, state = deal.terms, calendar(deal), deal.opening_state
+    terms = deal.terms
+    dates = calendar(deal)
+    state = deal.opening_state
     if terms.revolving is None or set(terms.revolving.early_amortisation) & set(state.breached):
         return None
     periods = sum(date <= terms.revolving.until for date in dates.scheduled[:-1])
@@ -55,7 +57,8 @@ def amortisation_start(
     size = deal.pool.balance - loss + (deal.amount(spent.amount) if spent and prefunding_date(deal) >= 0 else 0)
     if size <= 0:
         raise InputError(f"{deal.where('scope', 'revolving', 'erosion')} leaves nothing of the pool. Lower it.")
-    loans, start = deal.pool.loans, add_months(terms.cut_off_date, months)
+    loans = deal.pool.loans
+    start = add_months(terms.cut_off_date, months)
     scaled = {name: loans[name] * (size / deal.pool.balance) for name in ("balance", "bullet", "deposits")}
     defaults = loss / severity if severity else 0
     later = {
@@ -112,7 +115,8 @@ def _allowed_loss(deal: Deal, last_purchase: dt.date, severity: float) -> float 
 
 def _room(deal: Deal, trigger: Trigger, date: dt.date, severity: float) -> float:
     """The further loss, in money, at which a trigger is breached; infinite for one that losses do not breach."""
-    state, level = deal.opening_state, trigger.level_on(date)
+    state = deal.opening_state
+    level = trigger.level_on(date)
     if level is None or trigger.above is None:
         return np.inf
     match trigger.measure:

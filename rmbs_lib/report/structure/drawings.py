@@ -16,7 +16,10 @@ from rmbs_lib.report.phrases import LISTS, condition_words, step_words
 from rmbs_lib.report.style import GREY, INK, PALE, WIDTH, Chart, figure, note_colours, percent_axis, short, styled
 from rmbs_lib.schema.waterfall import ACTIONS, Step
 
-_LINE, _PADDING, _GAP, _GUTTER = 0.139, 0.05, 0.045, 0.3  # inches
+_LINE = 0.139  # inches
+_PADDING = 0.05  # inches
+_GAP = 0.045  # inches
+_GUTTER = 0.3  # inches
 _LETTERS_PER_INCH = 15.5
 
 

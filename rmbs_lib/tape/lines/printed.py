@@ -209,7 +209,8 @@ def _is_empty_band(row: list[str], above: list[str], below: list[str]) -> bool:
 
 def _split(cells: list[list[str]], section: _Section) -> Iterator[tuple[list[str], dict[int, str], list[int]]]:
     """A section's tables: each one's names, its labels by row, and its columns of numbers."""
-    rows, header = section.rows, section.header
+    rows = section.rows
+    header = section.header
     used = [column for column in range(len(header)) if any(cells[row][column] for row in rows)]
     worded = [column for column in used if _is_worded([cells[row][column] for row in rows])]
     if worded and worded[0] > used[0] and re.search(f"{_AMOUNTS}|{_COUNTS}|^%", header[used[0]].casefold()):
