@@ -1,9 +1,8 @@
 """The two ways to tell a user about their input: an error stops the run, a finding travels with the result."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
-from difflib import get_close_matches
 from typing import Any, Literal
 
 
@@ -50,18 +49,10 @@ class Finding:
     share: float | None = None  # of the pool's balance
     rows: tuple[int, ...] = ()  # the first rows affected, as a spreadsheet numbers them
 
+    @property
+    def labelled(self) -> str:
+        """The message after its severity: "Warning: ..."."""
+        return f"{self.severity.capitalize()}: {self.message}"
+
     def to_dict(self) -> dict[str, Any]:
         return {key: value for key, value in asdict(self).items() if value not in (None, ())}
-
-
-def listed(items: Iterable[object], last: str = "and") -> str:
-    """Join items as in a sentence: "A, B and C"."""
-    words = [str(item) for item in items]
-    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
-
-
-def suggest(name: str, valid: Iterable[str]) -> str:
-    """A sentence that offers the valid name nearest to `name`, or all of them if none is near."""
-    by_lower = {choice.lower(): choice for choice in valid}
-    near = get_close_matches(name.lower(), by_lower, n=1, cutoff=0.6)
-    return f'Did you mean "{by_lower[near[0]]}"?' if near else f"Use {listed(by_lower.values(), 'or')}."

@@ -1,7 +1,8 @@
 """The seventeen notches, and the agencies' ways to spell them."""
 
 import re
-from typing import Annotated
+from collections.abc import Mapping
+from typing import Annotated, Any
 
 from pydantic import AfterValidator
 
@@ -28,6 +29,11 @@ def notch(rating: str) -> int:
 def rating_at(number: int) -> str:
     """The rating with a notch's number, in plain spelling."""
     return NOTCHES[number] if number < len(NOTCHES) else BELOW_SCALE
+
+
+def indicated(note: Mapping[str, Any]) -> str | None:
+    """A note's indicated rating, from its entry in a results.json of any version: a cap is there only if it binds."""
+    return note.get("cap") or note.get("rating")
 
 
 def in_notches(count: int) -> str:

@@ -12,10 +12,9 @@ from rmbs_lib.cashflow.pool.events import LATE_DAYS, late_at_cut_off
 from rmbs_lib.cashflow.pool.loan_rates import floating_terms, rule_rates
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.months import add_months
-from rmbs_lib.tape.fields import FIELDS, RANKED
+from rmbs_lib.tape.fields import FIELDS, RANKED, REVISIONS
 from rmbs_lib.tape.layout import load_layout
 
-_REVISIONS = (1, 2, 3)
 _OF_PROPERTY = (
     *("original_value", "valuation_method", "valuation_date", "current_value", "current_valuation_date"),
     *("occupancy", "property_type", "epc"),
@@ -119,12 +118,12 @@ def _scheduled(deal: Deal, age: int, months: int) -> tuple[np.ndarray, np.ndarra
 
 def _rate_terms(deal: Deal, months: int) -> dict[str, Any]:
     loans = deal.pool.loans
-    columns = {f"revision_date_{n}": _dates(deal, loans[f"revision_months_{n}"]) for n in _REVISIONS}
+    columns = {f"revision_date_{n}": _dates(deal, loans[f"revision_months_{n}"]) for n in REVISIONS}
     index = loans["rate_index"].astype(object)
     revised = loans["revised_index"].astype(object)
     fixed_first = loans["rate_type"].isin(["FLCF", "FXPR"])
-    margins = {n: loans[f"revision_margin_{n}"].notna() for n in _REVISIONS}
-    passed = np.any([margins[n] & loans[f"revision_months_{n}"].between(0, months - 1) for n in _REVISIONS], axis=0)
+    margins = {n: loans[f"revision_margin_{n}"].notna() for n in REVISIONS}
+    passed = np.any([margins[n] & loans[f"revision_months_{n}"].between(0, months - 1) for n in REVISIONS], axis=0)
     moved = passed & ~fixed_first & (loans["rate_type"] != "FXRL") & revised.notna()
     columns["rate_index"] = index.mask(moved, revised)
     if deal.terms.rates and deal.terms.rates.curve:

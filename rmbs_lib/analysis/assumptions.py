@@ -7,15 +7,16 @@ from typing import Any
 import pandas as pd
 
 from rmbs_lib.deal.load import PARAMETER_SETS, Deal
-from rmbs_lib.errors import InputError, listed
+from rmbs_lib.errors import InputError
+from rmbs_lib.files.editing import inline
 from rmbs_lib.frozen import Frozen
 from rmbs_lib.resources import PARAMETERS
 from rmbs_lib.results import rate
 from rmbs_lib.schema.methodologies import TITLES
 from rmbs_lib.schema.parameters import Parameter
 from rmbs_lib.shown import Block, Shown
+from rmbs_lib.wording import listed
 
-from .saving import inline
 from .trials import Progress, chosen, notches, rate_by, unwatched
 
 SCALE = "scale"

@@ -8,6 +8,7 @@ import numpy as np
 
 from rmbs_lib.cashflow.waterfall.collections import prefunding_date
 from rmbs_lib.deal.load import Deal
+from rmbs_lib.wording import trimmed
 
 STEP = 0.0005  # of the pool: the unit in which notes are sized, and the least that one can be
 
@@ -67,15 +68,11 @@ def resizing(deal: Deal, sizes: Mapping[str, float]) -> dict[str, Any]:
     moved = {name: size for name, size in sizes.items() if abs(size - before[name]) >= 0.005}
     if moved and deal.terms.state:
         written = {str(name).strip(): note for name, note in deal.document.data["state"]["notes"].items()}
-        return {"state.notes": written | {n: written[n] | {"balance": _digits(size, 2)} for n, size in moved.items()}}
+        return {"state.notes": written | {n: written[n] | {"balance": trimmed(size, 2)} for n, size in moved.items()}}
     as_share = {note.name for note in deal.terms.notes if note.balance.of_pool}
     return {
-        f"notes.{name}.balance": f"{_digits(100 * size / deal.pool.balance, 8)}%"
+        f"notes.{name}.balance": f"{trimmed(100 * size / deal.pool.balance, 8)}%"
         if name in as_share
-        else _digits(size, 2)
+        else trimmed(size, 2)
         for name, size in moved.items()
     }
-
-
-def _digits(value: float, places: int) -> str:
-    return f"{value:.{places}f}".rstrip("0").rstrip(".")

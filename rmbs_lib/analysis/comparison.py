@@ -1,6 +1,5 @@
 """Two versions of a deal side by side: what changed, how the ratings moved, and which change moved them."""
 
-import json
 import os
 from dataclasses import dataclass
 from itertools import pairwise
@@ -8,27 +7,25 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from pydantic import BaseModel, ConfigDict, ValidationError, create_model
 
 from rmbs_lib.deal.load import Deal, load_deal
-from rmbs_lib.errors import Finding, InputError, Problems, listed
-from rmbs_lib.files.text import decode
+from rmbs_lib.errors import Finding, InputError, Problems
 from rmbs_lib.frozen import Frozen
-from rmbs_lib.notches import Rating
+from rmbs_lib.notches import indicated
 from rmbs_lib.results import DISCLAIMER, Results, plain, rate
-from rmbs_lib.schema.fields import Format
 from rmbs_lib.schema.methodologies import TITLES
 from rmbs_lib.shown import Block, Shown
+from rmbs_lib.wording import listed
 
 from .attribution import steps_between
 from .differences import GROUPS, OTHER, POOL, between_deals, between_results
+from .results_file import read_results
 from .trials import notches, with_cap
 
 Version = Deal | Results | str | os.PathLike[str]
 
 PARTS = tuple(group.capitalize() for group in GROUPS)  # the split's headers
 
-_LARGEST_RESULTS = 50_000_000  # bytes
 _MOVES = [
     "methodology",
     "note",
@@ -80,7 +77,7 @@ class Comparison(Frozen, Shown):
             levels = losses[["Old", "New"]].map("{:.4%}".format)
             figures = losses.filter(["Change", *PARTS]).map(_signed, form=".4%")
             blocks += ["Scope's expected losses", losses.assign(**levels, **figures)]
-        return [*blocks, *(f"{one.severity.capitalize()}: {one.message}" for one in self.findings), self.caveat]
+        return [*blocks, *(one.labelled for one in self.findings), self.caveat]
 
     def change_table(self) -> pd.DataFrame:
         """`changes` in words. results.json holds rates as fractions, which are shown as percentages."""
@@ -180,18 +177,13 @@ def _notes(results: dict[str, Any], methodology: str) -> dict[str, dict[str, Any
     return (results.get(methodology) or {}).get("notes", {})
 
 
-def _indicated(note: dict[str, Any]) -> str | None:
-    """A cap is there only if it binds, in older results too."""
-    return note.get("cap") or note.get("rating")
-
-
 def _moves(before: dict[str, Any], after: dict[str, Any]) -> list[tuple[Any, ...]]:
     rows = []
     for name in TITLES:
         olds, news = _notes(before, name), _notes(after, name)
         for note in dict.fromkeys([*olds, *news]):
             old, new = olds.get(note, {}), news.get(note, {})
-            ratings = _indicated(old), _indicated(new)
+            ratings = indicated(old), indicated(new)
             figures = (side.get(key) for key in ("cap", "expected_loss") for side in (old, new))
             rows.append((name, note, *ratings, notches(*ratings), *figures))
     return rows
@@ -208,7 +200,7 @@ def _split(
     for note in (note for note in stages[0] if all(note in stage for stage in stages)):
         for group, (old, new) in zip([*order, *idle], pairwise(stage[note] for stage in stages), strict=True):
             loss = new["expected_loss"] - old["expected_loss"] if "expected_loss" in new else None
-            rows.append((name, note, group, _indicated(new), notches(_indicated(old), _indicated(new)), loss))
+            rows.append((name, note, group, indicated(new), notches(indicated(old), indicated(new)), loss))
     return rows
 
 
@@ -228,69 +220,8 @@ def _what_one_lacks(before: dict[str, Any], after: dict[str, Any]) -> list[Findi
 def _side(version: Version) -> tuple[Deal | None, dict[str, Any]]:
     """The deal, if there is one, and the content of its results.json."""
     if isinstance(version, str | os.PathLike):
-        if (found := _read_results(Path(version).expanduser())) is not None:
+        if (found := read_results(Path(version).expanduser())) is not None:
             return None, found
         version = load_deal(version)
     results = rate(version) if isinstance(version, Deal) else version
     return results.deal, results.to_dict()
-
-
-class _Loose(BaseModel):
-    model_config = ConfigDict(defer_build=True, strict=True)
-
-
-class _Note(_Loose):
-    rating: Rating | None
-    cap: Rating | None = None
-    expected_loss: float | None = None
-
-
-class _Methodology(_Loose):
-    notes: dict[str, _Note]
-
-
-class _Header(_Loose):
-    name: str
-    cut_off_date: str
-
-
-class _Used(_Loose):
-    value: Any
-
-
-class _ResultsFile(_Loose):
-    """As much of results.json as a comparison reads, but for each methodology's section."""
-
-    format: Format
-    version: str
-    caveat: str
-    deal: _Header
-    inputs: dict[str, str]
-    pool: dict[str, Any]
-    notes: dict[str, Any]
-    parameters: dict[str, dict[str, _Used]]
-
-
-def _read_results(path: Path) -> dict[str, Any] | None:
-    """None if the file is to be read as a deal, which may be written in JSON too."""
-    way_out = "Give a deal file, or a results.json from `rmbs report` or `rmbs rate --json`."
-    try:
-        with path.open("rb") as file:
-            found = json.loads(decode(file.read(_LARGEST_RESULTS)))
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). {way_out}") from None
-    except (ValueError, RecursionError) as error:
-        if path.suffix.lower() != ".json":
-            return None
-        raise InputError(f"{path}: is not valid JSON ({error}). {way_out}") from None
-    if isinstance(found, dict) and "waterfall" in found:
-        return None
-    try:
-        sections: dict[str, Any] = dict.fromkeys(TITLES, (_Methodology | None, None))
-        create_model("Results", __base__=_ResultsFile, **sections).model_validate(found)
-    except ValidationError as error:
-        fault = error.errors()[0]
-        place = ".".join(map(str, fault["loc"])) or "it"
-        cause = fault["ctx"]["error"] if fault["type"] == "value_error" else "is missing or of the wrong kind."
-        raise InputError(f"{path}: cannot be read as results: {place} {cause} {way_out}") from None
-    return dict(found)

@@ -7,11 +7,12 @@ from difflib import SequenceMatcher
 from typing import Any
 
 from rmbs_lib.deal.load import Deal
+from rmbs_lib.files.editing import as_text, inline
 from rmbs_lib.files.hashes import file_hash
 from rmbs_lib.schema.fields import parse_date
 from rmbs_lib.schema.methodologies import TITLES
 
-from .saving import as_text, inline, with_files
+from .saving import with_files
 
 POOL = "pool"
 ASSUMPTIONS = "assumptions"

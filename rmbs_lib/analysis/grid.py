@@ -9,11 +9,12 @@ from typing import Any
 import pandas as pd
 
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.errors import InputError, Problems, listed
+from rmbs_lib.errors import InputError, Problems
 from rmbs_lib.frozen import Frozen
 from rmbs_lib.results import Results
 from rmbs_lib.schema.methodologies import TITLES
 from rmbs_lib.shown import Block, Shown
+from rmbs_lib.wording import listed
 
 from .trials import Progress, chosen, rate_by, unwatched, with_cap
 

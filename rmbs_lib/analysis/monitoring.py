@@ -12,6 +12,7 @@ import pandas as pd
 
 from rmbs_lib.deal.load import Deal, load_deal
 from rmbs_lib.errors import Finding, InputError
+from rmbs_lib.files.editing import inline
 from rmbs_lib.frozen import Frozen
 from rmbs_lib.months import months_between
 from rmbs_lib.results import Results, rate
@@ -20,7 +21,6 @@ from rmbs_lib.schema.monitoring import Monitoring
 from rmbs_lib.shown import Block, Shown
 
 from .performance import Expectation, actual, expectation
-from .saving import inline
 from .trials import chosen
 
 

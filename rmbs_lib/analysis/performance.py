@@ -8,11 +8,12 @@ import pandas as pd
 from rmbs_lib.cashflow.engine import project
 from rmbs_lib.cashflow.pool.projection import project_pool
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.errors import Finding, InputError, Problems, listed
+from rmbs_lib.errors import Finding, InputError, Problems
 from rmbs_lib.files import values
 from rmbs_lib.files.table import Table, read_table
 from rmbs_lib.methodology.protocol import Result
-from rmbs_lib.months import months_between
+from rmbs_lib.months import months_after, months_between
+from rmbs_lib.wording import listed
 
 MEASURES = ("cumulative_defaults", "cumulative_losses", "performing_balance")
 
@@ -84,7 +85,7 @@ def _read(table: Table, deal: Deal, original: Deal) -> pd.DataFrame:
     start = original.terms.cut_off_date
     with problems.gather():
         dates = pd.DatetimeIndex(values.dates(table.column("date")))
-        months = pd.Index(12 * (dates.year - start.year) + dates.month - start.month)
+        months = pd.Index(months_after(start, dates))
         faults = {
             "is missing": dates.isna(),
             "is in the same month as another": months.duplicated() & dates.notna(),

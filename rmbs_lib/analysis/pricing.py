@@ -17,13 +17,14 @@ from rmbs_lib.cashflow.waterfall.payments import Waterfall
 from rmbs_lib.cashflow.waterfall.steps import Payer, Payment
 from rmbs_lib.deal.changes import describe
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.errors import Finding, InputError, Problems, listed, suggest
+from rmbs_lib.errors import Finding, InputError, Problems
 from rmbs_lib.frozen import Frozen
 from rmbs_lib.plausibility import price_slips, slips
 from rmbs_lib.results import plain
+from rmbs_lib.schema.arguments import fraction
 from rmbs_lib.schema.fields import parse_number
-from rmbs_lib.scope.arguments import fraction
 from rmbs_lib.shown import Block, Shown
+from rmbs_lib.wording import listed, percentage, suggest
 
 Rate = float | str  # 0.15 or "15%"
 
@@ -76,8 +77,8 @@ class Prices(Frozen, Shown):
         defaults = "no defaults"
         if scenario["default_rate"] or scenario["cdr"]:
             rate, span = (scenario["cdr"], "a year") if scenario["cdr"] else (scenario["default_rate"], "in all")
-            recovered = f"{100 * scenario['recovery_rate']:g}% is recovered after {scenario['recovery_lag']} months"
-            defaults = f"defaults of {100 * rate:g}% {span}, of which {recovered}"
+            recovered = f"{percentage(scenario['recovery_rate'])} is recovered after {scenario['recovery_lag']} months"
+            defaults = f"defaults of {percentage(rate)} {span}, of which {recovered}"
         heading = (
             f"{self.deal.terms.name}: to {'call' if scenario['calls'] else 'maturity'}, with {defaults}. "
             f"Prices are for settlement on {scenario['settlement']}. {describe(self.deal.changes)}"
@@ -339,7 +340,7 @@ def rate_at_price(value: Callable[[float], float], quote: float) -> float:
 def _unpaid_notes(table: pd.DataFrame) -> Iterable[Finding]:
     unpaid = table.loc[table["unpaid"] > 0, "unpaid"]
     for note, shares in unpaid.groupby("note", sort=False):
-        speeds = listed(f"{100 * speed:g}%" for speed in shares.index.get_level_values("cpr"))
+        speeds = listed(percentage(speed) for speed in shares.index.get_level_values("cpr"))
         message = (
             f"Note {note} is not paid in full at a CPR of {speeds}: up to {shares.max():.2%} of it is left owing. "
             "Its average life, window and yield count only what it receives."

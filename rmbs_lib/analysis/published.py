@@ -11,11 +11,12 @@ import pandas as pd
 
 from rmbs_lib.deal.changes import locate
 from rmbs_lib.deal.load import Deal, load_deal
-from rmbs_lib.errors import InputError, Problems, suggest
+from rmbs_lib.errors import InputError, Problems
 from rmbs_lib.notches import notch
 from rmbs_lib.resources import PARAMETERS
 from rmbs_lib.schema.fields import parse_rate
 from rmbs_lib.schema.published import Published, published_notch
+from rmbs_lib.wording import suggest
 
 from .trials import chosen, rate_by
 

@@ -18,13 +18,15 @@ from rmbs_lib.cashflow.waterfall.collections import prefunding_date
 from rmbs_lib.cashflow.waterfall.record import CashFlows
 from rmbs_lib.deal.load import Deal, load_deal
 from rmbs_lib.errors import InputError, Problems
+from rmbs_lib.files.editing import as_text, rewritten
 from rmbs_lib.files.writing import write_files
 from rmbs_lib.months import add_months, months_between
 from rmbs_lib.schema.fields import parse_date, parse_rate
 from rmbs_lib.shown import Shown
+from rmbs_lib.wording import trimmed
 
 from .ageing import Lot, aged_tape
-from .saving import as_text, name_from, relocated, rewritten
+from .saving import name_from, relocated
 
 _FILES = ("deal.yaml", "loans.csv", "layout.yaml")
 
@@ -264,7 +266,7 @@ def _events(deal: Deal, data: dict[str, Any], months: int) -> dict[str, Any]:
 
 def _money(amount: float) -> str:
     """With more digits than cents, since projections round nothing."""
-    return f"{max(amount, 0.0):z.8f}".rstrip("0").rstrip(".")
+    return trimmed(max(amount, 0.0), 8)
 
 
 def _owed(**amounts: float) -> dict[str, str]:

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.errors import Finding, InputError, Problems, listed
+from rmbs_lib.errors import Finding, InputError, Problems
 from rmbs_lib.frozen import Frozen
 from rmbs_lib.methodology.caps import DECIDED_BY_SIZE
 from rmbs_lib.methodology.protocol import Result
@@ -16,6 +16,7 @@ from rmbs_lib.results import Results, plain, rate
 from rmbs_lib.schema.methodologies import TITLES
 from rmbs_lib.schema.notes import ShareOfNotes
 from rmbs_lib.shown import Block, Shown
+from rmbs_lib.wording import listed
 
 from .capital import STEP, backing, balances, pool_backed, resizing
 from .search import largest
@@ -62,7 +63,7 @@ class Sizing(Frozen, Shown):
         }
         columns |= {result.title: shown_ratings(result) for result in self.results.methodologies.values()}
         title = f"{terms.name}, sized for {listed(TITLES[name] for name in self.methodologies)}"
-        remarks = [f"{finding.severity.capitalize()}: {finding.message}" for finding in self.findings]
+        remarks = [finding.labelled for finding in self.findings]
         return [title, pd.DataFrame(columns).rename_axis(None), *notes["limit"].dropna(), *remarks, self.results.caveat]
 
 

@@ -19,6 +19,7 @@ from rmbs_lib.tape.fields import FIELDS
 from rmbs_lib.tape.lines.source import pool_of
 from rmbs_lib.tape.pool import Pool
 from rmbs_lib.tape.select import column_named
+from rmbs_lib.wording import percentage
 
 NOT_GIVEN = "Not given"
 
@@ -114,6 +115,6 @@ def _in_bands(values: pd.Series, edges: Sequence[float]) -> pd.Series:
         raise InputError("stratify: `edges` must rise, as [0.6, 0.8] does.")
     field = FIELDS.get(str(values.name))
     in_percent = field is not None and field.kind in ("rate", "ratio")
-    ends = [f"{edge * 100:g}%" if in_percent else f"{edge:,.10g}" for edge in edges]
+    ends = [percentage(edge) if in_percent else f"{edge:,.10g}" for edge in edges]
     labels = [f"Up to {ends[0]}", *(f"Over {low}, to {high}" for low, high in pairwise(ends)), f"Over {ends[-1]}"]
     return pd.cut(values.round(9), [-np.inf, *edges, np.inf], labels=labels)  # a computed 80% is not over 80%

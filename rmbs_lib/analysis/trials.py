@@ -6,10 +6,11 @@ from typing import Any
 import pandas as pd
 
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.errors import InputError, listed
+from rmbs_lib.errors import InputError
 from rmbs_lib.methodology.protocol import Result, methodology
 from rmbs_lib.notches import notch
 from rmbs_lib.schema.methodologies import METHODOLOGIES
+from rmbs_lib.wording import listed
 
 Progress = Callable[[Iterable[Any], str], Iterable[Any]]  # gives the items back, and may show how far it has got
 

@@ -9,11 +9,11 @@ from rmbs_lib.cashflow.market.rates import index_names
 from rmbs_lib.cashflow.waterfall.calendar import Calendar
 from rmbs_lib.cashflow.waterfall.collections import accrual_indices, prefunding_date
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.errors import listed
 from rmbs_lib.schema.fields import AmountValue
 from rmbs_lib.schema.notes import ShareOfNotes
 from rmbs_lib.schema.state import FacilityState
 from rmbs_lib.schema.waterfall import latest
+from rmbs_lib.wording import listed, percentage
 
 from .formula import ONE, ZERO, Formula, choose, flag, greatest, least, term, total
 from .pool import MonthlyPool
@@ -176,7 +176,7 @@ class Books:
         """The input cell for an amount, in money."""
         if not isinstance(amount, AmountValue):
             return self.inputs.cell(at, what, amount, "money")
-        note = f"{amount.value * 100:g}% of the pool" if amount.of_pool else ""
+        note = f"{percentage(amount.value)} of the pool" if amount.of_pool else ""
         return self.inputs.cell(at, what, self.deal.amount(amount), "money", note)
 
     @property

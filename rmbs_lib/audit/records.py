@@ -107,7 +107,7 @@ def write_results(book: Book, results: Results) -> None:
         page.band(row, "Findings")
     for finding in results.findings:
         row += 1
-        page.paragraph(row, f"{finding.severity.capitalize()}: {finding.message}")
+        page.paragraph(row, finding.labelled)
 
 
 def _table(page: Page, row: int, title: str, index: str, frame: pd.DataFrame) -> int:

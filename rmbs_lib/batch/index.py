@@ -13,6 +13,7 @@ from rmbs_lib.deal.changes import describe
 from rmbs_lib.errors import InputError
 from rmbs_lib.files.hashes import digest
 from rmbs_lib.files.writing import not_a_formula, write_file
+from rmbs_lib.notches import indicated
 from rmbs_lib.report.page import GENERATOR, header, page
 from rmbs_lib.report.text import LEFT, Html, Tone, badge, callout, element, grid, say, strong
 from rmbs_lib.schema.methodologies import TITLES
@@ -43,7 +44,7 @@ class _Row:
     def ratings(self) -> dict[str, dict[str, str]]:
         """The indicated ratings, by methodology and then note."""
         notes = {key: self.results[key]["notes"] for key in TITLES if self.results.get(key)}
-        return {key: {name: _indicated(note) for name, note in notes[key].items()} for key in notes}
+        return {key: {name: indicated(note) or "not rated" for name, note in notes[key].items()} for key in notes}
 
     def remark(self, methodology: str, name: str) -> str:
         """What must be read with a rating."""
@@ -144,11 +145,6 @@ def _deal(row: _Row) -> Html:
 def _status(entry: Entry) -> Html:
     tone: Tone = "note" if entry.status == Status.EARLIER else "good" if entry.folder else "bad"
     return badge(entry.status, tone)
-
-
-def _indicated(note: dict[str, Any]) -> str:
-    """A cap is there only if it binds, in older results too."""
-    return note.get("cap") or note.get("rating") or "not rated"
 
 
 def _ratings(row: _Row, key: str) -> Html:

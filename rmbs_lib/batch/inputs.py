@@ -3,7 +3,7 @@
 import hashlib
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -16,6 +16,7 @@ from rmbs_lib.files.document import read_document
 from rmbs_lib.report.chapters import Notebook
 from rmbs_lib.report.pictures import ADDRESS
 from rmbs_lib.resources import EXAMPLES, NOTEBOOKS, PARAMETERS
+from rmbs_lib.schema.fields import instances
 from rmbs_lib.schema.methodologies import METHODOLOGIES
 
 _YAML = (".yaml", ".yml")
@@ -53,7 +54,7 @@ def named_files(deal: Path, changes: Mapping[str, Any] | None = None) -> list[Na
             data = read_document(source).data
             # The deal is loaded as it stands before it is changed, so the files of both are read.
             versions = [data, changed(data, changes)] if changes and source is deal else [data]
-            for text in dict.fromkeys(_texts(versions)):
+            for text in dict.fromkeys(instances(str, versions)):
                 for folder in dict.fromkeys((deal.parent, source.parent)):
                     path = folder / text.strip().replace("\\", "/")
                     if os.path.isfile(path):  # noqa: PTH113 - takes any text
@@ -122,11 +123,3 @@ def _deals_under(folder: Path) -> list[Path]:
                     broken.append(path)
     named = {file.path.resolve() for deal in deals for file in named_files(deal)} if broken else set()
     return sorted(deals + [path for path in broken if path.resolve() not in named]) or [folder]
-
-
-def _texts(value: Any) -> Iterator[str]:
-    if isinstance(value, str):
-        yield value
-    elif isinstance(value, dict | list):
-        for item in value.values() if isinstance(value, dict) else value:
-            yield from _texts(item)

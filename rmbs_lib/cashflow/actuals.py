@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.errors import InputError, Problems, listed, suggest
+from rmbs_lib.errors import InputError, Problems
 from rmbs_lib.files import values
 from rmbs_lib.files.table import read_table
 from rmbs_lib.files.text import plain
 from rmbs_lib.months import months_between
+from rmbs_lib.wording import listed, suggest
 
 from .engine import record
 from .waterfall.calendar import Calendar, calendar

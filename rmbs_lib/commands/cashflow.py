@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rmbs_lib.errors import InputError, Problems, listed
+from rmbs_lib.errors import InputError, Problems
 from rmbs_lib.files.writing import not_a_formula
+from rmbs_lib.wording import listed
 
 from .options import Settings, changed_deal
 

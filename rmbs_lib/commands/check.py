@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from rmbs_lib.errors import Finding, InputError, listed
+from rmbs_lib.errors import Finding, InputError
 from rmbs_lib.files.writing import WriteError, write_file
+from rmbs_lib.wording import listed
 
 if TYPE_CHECKING:
     from rmbs_lib.schema.tape import TapeSection
@@ -137,6 +138,6 @@ def _show(outcome: _Outcome) -> None:
     for finding in outcome.findings:
         partial = finding.rows and finding.share != 1
         print(
-            f"{finding.severity.capitalize()}: {finding.message}",
+            finding.labelled,
             *([f"First rows: {listed(finding.rows)}."] if partial else []),
         )

@@ -5,9 +5,10 @@ from typing import Annotated
 
 import typer
 
-from rmbs_lib.errors import InputError, listed
+from rmbs_lib.errors import InputError
 from rmbs_lib.files.writing import write_files
 from rmbs_lib.resources import EXAMPLES, NOTEBOOKS
+from rmbs_lib.wording import listed
 
 _DEALS = Path("parameters", "deals")  # where the notebooks look for the examples
 

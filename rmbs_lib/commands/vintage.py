@@ -83,10 +83,11 @@ def vintage(
 
 
 def _analyse(keys: dict[str, Any], recoveries: bool, hidden_months: int | None) -> "VintageAnalysis":
-    from rmbs_lib.history.arguments import checked, shipped_parameters
     from rmbs_lib.history.read import read_vintages
     from rmbs_lib.history.vintages import analyse
-    from rmbs_lib.schema.history import DefaultVintages
+    from rmbs_lib.schema.arguments import checked
+    from rmbs_lib.schema.history import DefaultVintages, HistoryParameters
+    from rmbs_lib.schema.parameters import shipped_parameters
 
     if not keys["file"].is_file():
         raise InputError(f"{keys['file']}: there is no such file.")
@@ -94,7 +95,11 @@ def _analyse(keys: dict[str, Any], recoveries: bool, hidden_months: int | None) 
     triangle = read_vintages(spec, recoveries=recoveries, strict=bool(spec.horizon_years or spec.seasoning_years))
     seasoning = 12 * (spec.seasoning_years or 0)
     return analyse(
-        spec, parameters=shipped_parameters(), seasoning=seasoning, triangle=triangle, hidden_months=hidden_months
+        spec,
+        parameters=shipped_parameters(HistoryParameters),
+        seasoning=seasoning,
+        triangle=triangle,
+        hidden_months=hidden_months,
     )
 
 

@@ -10,11 +10,12 @@ from rmbs_lib.cashflow.market.sampling import Needs, sample
 from rmbs_lib.cashflow.market.stress import by_notch
 from rmbs_lib.cashflow.pool.exposures import foreign_shares
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.errors import Finding, InputError, listed
+from rmbs_lib.errors import Finding, InputError
 from rmbs_lib.files.series import read_exchange_rates
 from rmbs_lib.frozen import Frozen
 from rmbs_lib.schema.creditreform import CreditreformSection
 from rmbs_lib.schema.fields import SeriesFile
+from rmbs_lib.wording import listed
 
 _NEEDS = Needs("the exchange rate stress", "type creditreform.currency_declines", least_years=3, advised_years=10)
 

@@ -3,10 +3,11 @@
 from rmbs_lib.cashflow.market.stress import RateStresses, rate_stresses
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.deal.scale import Scale, load_scale
-from rmbs_lib.errors import Finding, InputError, Problems, listed
+from rmbs_lib.errors import Finding, InputError, Problems
 from rmbs_lib.methodology.ladder import pass_or_fail
 from rmbs_lib.schema.creditreform import CreditreformParameters
 from rmbs_lib.schema.parameters import Parameter, Parameters
+from rmbs_lib.wording import listed
 
 from . import scenarios
 from .collateral import Collateral, Stress, analyse

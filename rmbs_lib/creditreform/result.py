@@ -69,7 +69,7 @@ class CreditreformResult(PassOrFailResult[Stress]):
         return pd.DataFrame({"indexed_ltv": recoveries.ltvs} | rates)
 
     def controls(self) -> Iterator[Control]:
-        section = _section(self.deal)
+        section = section_of(self.deal)
         if section.levels:
             yield from typed_controls(self.deal, self.name, section.levels)
         elif self._working:
@@ -81,7 +81,7 @@ class CreditreformResult(PassOrFailResult[Stress]):
 
         Typed levels are scaled, as they stood at closing if they did.
         """
-        if levels := _section(self.deal).levels or _section(today).levels:
+        if levels := section_of(self.deal).levels or section_of(today).levels:
             return rebased_levels(self.name, levels, factor)
         assert self._working is not None
         rate = self._working.annual_default_rate.value
@@ -99,7 +99,8 @@ class CreditreformResult(PassOrFailResult[Stress]):
         return self.collateral if isinstance(self.collateral, Collateral) else None
 
 
-def _section(deal: Deal) -> CreditreformSection:
+def section_of(deal: Deal) -> CreditreformSection:
+    """The `creditreform` section of a deal that is known to have one."""
     assert deal.terms.creditreform is not None
     return deal.terms.creditreform
 

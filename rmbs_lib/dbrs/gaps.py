@@ -8,11 +8,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.errors import Finding, listed
+from rmbs_lib.errors import Finding
 from rmbs_lib.history.judgement import unjustified
 from rmbs_lib.schema.dbrs import DbrsParameters, DbrsSection
 from rmbs_lib.tape.pool import Pool
 from rmbs_lib.tape.select import select
+from rmbs_lib.wording import listed
 
 from .multiples import LABELS, flat_multiples
 

@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING
 from rmbs_lib.cashflow.market.stress import rate_stresses
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.deal.scale import Scale, load_scale
-from rmbs_lib.errors import Finding, InputError, listed
+from rmbs_lib.errors import Finding, InputError
 from rmbs_lib.history.base_cases import BaseCase, base_prepayment_rate
 from rmbs_lib.methodology.ladder import pass_or_fail
 from rmbs_lib.methodology.levels import PoolStress
 from rmbs_lib.schema.dbrs import DbrsParameters, DbrsSection
 from rmbs_lib.schema.parameters import Parameter, Parameters
+from rmbs_lib.wording import listed
 
 from . import gaps, scenarios
 from .benchmark import reasonableness

@@ -68,7 +68,7 @@ class DbrsResult(PassOrFailResult[PoolStress]):
         return loans.join(working.lgds.iloc[:, [0, -1]].add_suffix("_lgd"))
 
     def controls(self) -> Iterator[Control]:
-        section = _section(self.deal)
+        section = section_of(self.deal)
         values = self.deal.parameters(DbrsParameters).values
         if section.levels:
             yield from typed_controls(self.deal, self.name, section.levels)
@@ -87,7 +87,7 @@ class DbrsResult(PassOrFailResult[PoolStress]):
 
     def rebase(self, today: Deal, factor: float) -> Rebasing:
         """Typed levels or a typed base case are scaled, as they stood at closing if they did. Else the benchmark is."""
-        closing, now = _section(self.deal), _section(today)
+        closing, now = section_of(self.deal), section_of(today)
         if levels := closing.levels or now.levels:
             return rebased_levels(self.name, levels, factor)
         typed = closing.base_default_rate or now.base_default_rate
@@ -105,6 +105,7 @@ class DbrsResult(PassOrFailResult[PoolStress]):
         return self.collateral if isinstance(self.collateral, Collateral) else None
 
 
-def _section(deal: Deal) -> DbrsSection:
+def section_of(deal: Deal) -> DbrsSection:
+    """The `dbrs` section of a deal that is known to have one."""
     assert deal.terms.dbrs is not None
     return deal.terms.dbrs

@@ -11,10 +11,11 @@ from rmbs_lib.cashflow.market.stress import DIRECTIONS, by_notch, rate_stresses
 from rmbs_lib.cashflow.pool.exposures import foreign_shares
 from rmbs_lib.cashflow.pool.revolving import worst_yield_cut
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.errors import Finding, listed
+from rmbs_lib.errors import Finding
 from rmbs_lib.methodology.ladder import DIGITS
 from rmbs_lib.notches import notch
 from rmbs_lib.schema.dbrs import RATINGS, DbrsParameters, DbrsSection
+from rmbs_lib.wording import listed
 
 
 def cases(deal: Deal, section: DbrsSection, values: DbrsParameters, levels: pd.DataFrame) -> dict[str, dict[str, Case]]:

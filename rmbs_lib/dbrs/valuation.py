@@ -3,11 +3,12 @@
 import numpy as np
 
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.errors import Finding, listed, suggest
+from rmbs_lib.errors import Finding
 from rmbs_lib.history.properties import index_factors
 from rmbs_lib.schema.dbrs import DbrsParameters, Indexation, MvdAdjustments
 from rmbs_lib.tape.pool import Pool
 from rmbs_lib.tape.select import by_region
+from rmbs_lib.wording import listed, suggest
 
 from .defaults import look_up
 

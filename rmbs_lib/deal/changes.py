@@ -6,8 +6,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from rmbs_lib.errors import InputError, Problems, suggest
+from rmbs_lib.errors import InputError, Problems
 from rmbs_lib.files.document import Keys, parse_document
+from rmbs_lib.wording import suggest
 
 
 def read_changes(changes: Any) -> dict[str, Any]:

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterator
 
-from rmbs_lib.errors import Finding, listed
+from rmbs_lib.errors import Finding
 from rmbs_lib.files.document import Document, Keys
 from rmbs_lib.months import months_between
 from rmbs_lib.schema.notes import ShareOfNotes
 from rmbs_lib.schema.terms import Terms
 from rmbs_lib.schema.waterfall import Step
 from rmbs_lib.tape.pool import Pool
+from rmbs_lib.wording import listed
 
 from .leaks import leak_findings
 

@@ -5,13 +5,13 @@ import re
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.errors import Finding, listed
+from rmbs_lib.errors import Finding
 from rmbs_lib.files.text import plain
 from rmbs_lib.schema.hedges import Rates
+from rmbs_lib.tape.fields import REVISIONS
 from rmbs_lib.tape.log import Severity
 from rmbs_lib.tape.pool import Pool
-
-REVISIONS = (1, 2, 3)
+from rmbs_lib.wording import listed
 
 _NAMES = {  # how a deal may name the index that a tape's code stands for, where the name does not start with the code
     "BOER": "bankrate|baserate|boe|bbr",

@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping
 from itertools import product
 
-from rmbs_lib.errors import Finding, listed
+from rmbs_lib.errors import Finding
 from rmbs_lib.schema.terms import Terms
 from rmbs_lib.schema.waterfall import Step
+from rmbs_lib.wording import listed
 
 _MOST_TRIGGERS = 12  # on one note's steps; every mix of their states is tried
 _COVERED = 0.995  # notes this close to the pool leave no principal over

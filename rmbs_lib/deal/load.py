@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from pydantic import BaseModel, TypeAdapter, ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from rmbs_lib.errors import Finding, Problems
 from rmbs_lib.files.document import Document, read_document
 from rmbs_lib.files.hashes import file_hash
 from rmbs_lib.frozen import Frozen, detached
-from rmbs_lib.schema.fields import AmountValue
+from rmbs_lib.schema.fields import AmountValue, instances
 from rmbs_lib.schema.history import HistoryParameters
 from rmbs_lib.schema.methodologies import METHODOLOGIES, PARAMETER_TYPES
 from rmbs_lib.schema.parameters import Overridable, Parameters, V, Values, load_parameters
@@ -130,7 +130,7 @@ class Deal(Frozen):
     @property
     def files(self) -> tuple[Path, ...]:
         """The deal file, and every file that it names."""
-        files = _paths(self.terms if self.frame is None else self.terms.model_copy(update={"tape": None}))
+        files = instances(Path, self.terms if self.frame is None else self.terms.model_copy(update={"tape": None}))
         return tuple(dict.fromkeys([self.path, *files]))
 
     @cached_property
@@ -175,8 +175,8 @@ def _build(document: Document, frame: pd.DataFrame | None, earlier: Deal | None 
             same = earlier is not None and all(getattr(terms, key) == getattr(earlier.terms, key) for key in pool_keys)
             pool = earlier.pool if earlier and same else pool_of(terms, document, frame)
             problems.extend(() if "notes" in faulty else check_sizes(terms, pool, document))
-            as_read = {path: file_hash(path) for path in _paths([terms.tape, terms.pool])} if not same else {}
-            as_read |= {path: file_hash(path) for path in _paths([terms.rates, terms.rate_stresses])}
+            as_read = {path: file_hash(path) for path in instances(Path, [terms.tape, terms.pool])} if not same else {}
+            as_read |= {path: file_hash(path) for path in instances(Path, [terms.rates, terms.rate_stresses])}
             known = earlier.as_read if earlier else {document.path: file_hash(document.path)}
             deal = Deal(terms, pool, document, frame, as_read=known | as_read)
     problems.raise_any()
@@ -217,16 +217,6 @@ def _without_loans_file(document: Document) -> Document:
     tape = document.data.get("tape")
     tape = (tape if isinstance(tape, dict) else {}) | {"loans": document.path}
     return replace(document, data=document.data | {"tape": tape})
-
-
-def _paths(value: Any) -> Iterator[Path]:
-    if isinstance(value, Path):
-        yield value
-    elif isinstance(value, BaseModel):
-        yield from _paths(list(vars(value).values()))
-    elif isinstance(value, list | tuple | dict):
-        for item in value.values() if isinstance(value, dict) else value:
-            yield from _paths(item)
 
 
 def _hash(content: bytes) -> str:

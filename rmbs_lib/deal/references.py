@@ -8,9 +8,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from rmbs_lib.errors import listed
 from rmbs_lib.files.document import Document, Keys
 from rmbs_lib.schema.waterfall import ACTIONS
+from rmbs_lib.wording import listed
 
 _DEFINED_IN = {
     "note": ("notes.*.name",),

@@ -7,11 +7,12 @@ from functools import cache, cached_property
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.errors import Finding, InputError, Problems, listed
+from rmbs_lib.errors import Finding, InputError, Problems
 from rmbs_lib.frozen import Frozen
 from rmbs_lib.notches import NOTCHES, notch
 from rmbs_lib.resources import PARAMETERS
 from rmbs_lib.schema.fields import TableFile
+from rmbs_lib.wording import listed
 
 __all__ = ["NOTCHES", "Scale", "load_scale", "notch"]
 

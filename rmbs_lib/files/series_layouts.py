@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from rmbs_lib.errors import InputError, listed
+from rmbs_lib.errors import InputError
+from rmbs_lib.wording import listed
 
 from . import values
 from .dates import readings

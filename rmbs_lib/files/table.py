@@ -12,7 +12,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rmbs_lib.errors import InputError, listed, suggest
+from rmbs_lib.errors import InputError
+from rmbs_lib.wording import listed, suggest
 
 from . import limits
 from .delimited import Delimited

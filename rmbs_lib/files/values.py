@@ -14,7 +14,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rmbs_lib.errors import InputError, listed
+from rmbs_lib.errors import InputError
+from rmbs_lib.wording import listed
 
 from .dates import ORDERS, Period, by_format, is_placeholder, order_of, readings
 from .numerals import numeral

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.errors import Finding, InputError, listed
+from rmbs_lib.errors import Finding, InputError
 from rmbs_lib.frozen import Frozen
+from rmbs_lib.wording import listed
 
 from .cohorts import period_name
 from .triangle import Triangle, decompose

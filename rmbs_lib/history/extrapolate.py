@@ -6,15 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.errors import Finding, InputError, listed
+from rmbs_lib.errors import Finding, InputError
 from rmbs_lib.frozen import Frozen
-from rmbs_lib.schema.history import Extrapolation
+from rmbs_lib.schema.arguments import checked
+from rmbs_lib.schema.history import Extrapolation, HistoryParameters
+from rmbs_lib.schema.parameters import shipped_parameters
 from rmbs_lib.shown import Block, Shown
+from rmbs_lib.wording import listed
 
 from .apc import Effects, fit_effects
-from .arguments import checked, in_months, shipped_parameters
 from .read import read_vintages
-from .triangle import Triangle, compose, decompose, listed_briefly, ratio, scheduled_share
+from .triangle import Triangle, compose, decompose, in_months, listed_briefly, ratio, scheduled_share
 
 _RUNAWAY = 3  # times what the age method adds
 
@@ -114,7 +116,7 @@ def extrapolate(
     if horizon <= triangle.ages[-1]:
         return _complete(triangle, settings, horizon, None)
     if tail_months is None:
-        tail_months = shipped_parameters().values.tail_months
+        tail_months = shipped_parameters(HistoryParameters).values.tail_months
     if not tail_months >= 1:
         raise InputError(f"`tail_months` is {tail_months}. Give 1 or more.")
     return _complete(triangle, settings, horizon, tail_months)

@@ -4,9 +4,10 @@ import re
 import unicodedata
 from collections.abc import Callable
 
-from rmbs_lib.errors import InputError, listed
+from rmbs_lib.errors import InputError
 from rmbs_lib.files.table import Table
 from rmbs_lib.files.values import says_percent
+from rmbs_lib.wording import listed
 
 TIME_UNITS = {  # the months in each
     **dict.fromkeys(("m", "mo", "mob", "mth", "mths", "month", "months", "monthly"), 1),

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import pandas as pd
 
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.errors import Finding, suggest
+from rmbs_lib.errors import Finding
 from rmbs_lib.schema.judgement import ADJUSTMENTS, AREAS, Assessment
+from rmbs_lib.wording import suggest
 
 COLUMNS = ["Subject", "Area", "View", "Note"]
 

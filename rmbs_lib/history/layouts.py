@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.errors import InputError, Problems, listed
+from rmbs_lib.errors import InputError, Problems
 from rmbs_lib.files import values
 from rmbs_lib.files.dates import readings
 from rmbs_lib.files.grid import is_value
@@ -16,6 +16,7 @@ from rmbs_lib.files.series_layouts import chosen_rows
 from rmbs_lib.files.table import Table
 from rmbs_lib.files.text import plain
 from rmbs_lib.schema.history import VintageLayout
+from rmbs_lib.wording import listed
 
 from . import headers
 from .ages import is_open, read_age, split_age

@@ -9,7 +9,7 @@ import pandas as pd
 from pydantic import Field, PlainValidator
 from scipy.special import expit
 
-from rmbs_lib.errors import Finding, InputError, Problems, listed
+from rmbs_lib.errors import Finding, InputError, Problems
 from rmbs_lib.files import values
 from rmbs_lib.files.document import read_document
 from rmbs_lib.files.table import Table, read_table
@@ -17,6 +17,7 @@ from rmbs_lib.schema.base_cases import LoanOutcomes, ScoringModel
 from rmbs_lib.schema.fields import Format, Model, Name
 from rmbs_lib.schema.validation import validate
 from rmbs_lib.tape.select import column_named, value_for
+from rmbs_lib.wording import listed
 
 from .segment import Segment
 

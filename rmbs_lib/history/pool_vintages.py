@@ -7,11 +7,10 @@ from rmbs_lib.schema.history import DefaultVintages, HistoryParameters, Vintages
 from rmbs_lib.schema.parameters import Parameters
 
 from .extrapolate import extrapolate
-from .lifetime import lifetime_default_rate
 from .read import read_vintages
 from .result import BaseCase, Step
 from .segment import Segment
-from .triangle import Triangle, scheduled_share
+from .triangle import Triangle, lifetime_default_rate, scheduled_share
 from .vintages import VintageAnalysis, analyse
 
 _WELL_SEASONED = 36  # months: past this age, what a cohort has repaid matters

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.errors import Finding, InputError, Problems, listed, suggest
+from rmbs_lib.errors import Finding, InputError, Problems
 from rmbs_lib.files.hashes import file_hash
 from rmbs_lib.files.series_layouts import chosen_rows
 from rmbs_lib.files.table import Table, read_table
+from rmbs_lib.schema.arguments import checked
 from rmbs_lib.schema.history import VintageFile, VintageLayout
+from rmbs_lib.wording import listed, suggest
 
-from .arguments import checked
 from .cohorts import read_calendar
 from .layouts import read_cells
 from .loans import holds_loans, triangle_from_loans

@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.errors import Finding, InputError, listed
+from rmbs_lib.errors import Finding, InputError
 from rmbs_lib.files.series import read_series
 from rmbs_lib.schema.base_cases import Fundamental, Guarantee, PhysicalRisk, RecoveryRate
 from rmbs_lib.schema.history import HistoryParameters, RecoveryVintages
 from rmbs_lib.tape.select import by_region, select
+from rmbs_lib.wording import listed, percentage
 
 from .judgement import unjustified
 from .peers import beside_peers, typed_or_from_peers
@@ -41,7 +42,7 @@ def derive_recovery_rate(segment: Segment, spec: RecoveryRate) -> BaseCase:
     if spec.fundamental:
         parameters = segment.deal.parameters(HistoryParameters)
         if case.value > (cap := parameters.values.fundamental_recovery_cap):
-            case = case.then(f"Capped at {cap * 100:g}%", cap)
+            case = case.then(f"Capped at {percentage(cap)}", cap)
         case = replace(case, parameters=parameters.used)
     return beside_peers(case, segment, spec)
 

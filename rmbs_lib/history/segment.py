@@ -11,8 +11,10 @@ from rmbs_lib.cashflow.pool.schedule import schedule
 from rmbs_lib.cashflow.pool.timing import monthly_rate
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.files.document import Keys
+from rmbs_lib.tape.pool import weighted_mean
+from rmbs_lib.wording import percentage
 
-from .lifetime import lifetime_default_rate
+from .triangle import lifetime_default_rate
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,9 +60,7 @@ class Segment:
 
     def mean(self, by_loan: ArrayLike) -> float:
         """The average by balance, over the loans that have a value; NaN if none has."""
-        values = np.asarray(by_loan, float)
-        known = self.inside & ~np.isnan(values)
-        return float(np.average(values[known], weights=self.weights[known])) if known.any() else np.nan
+        return weighted_mean(np.where(self.inside, np.asarray(by_loan, float), np.nan), self.weights)
 
     @property
     def seasoning(self) -> float:
@@ -89,4 +89,4 @@ class Segment:
 
 def over_life(cpr: float) -> str:
     """The label of the step from a marginal rate to a lifetime one."""
-    return f"Over the loans' life at a CPR of {cpr * 100:g}%" if cpr else "Over the loans' scheduled life"
+    return f"Over the loans' life at a CPR of {percentage(cpr)}" if cpr else "Over the loans' scheduled life"

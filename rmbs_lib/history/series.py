@@ -8,6 +8,7 @@ from rmbs_lib.cashflow.pool.timing import monthly_rate
 from rmbs_lib.errors import Finding, InputError
 from rmbs_lib.files.series import read_series
 from rmbs_lib.schema.base_cases import DatedSeries, Delinquencies, PrepaymentHistory, PrepaymentRate
+from rmbs_lib.wording import percentage
 
 from .peers import beside_peers, typed_or_from_peers
 from .result import BaseCase, Step
@@ -21,7 +22,9 @@ def from_delinquencies(segment: Segment, spec: Delinquencies, cpr: float) -> Bas
     monthly = min(series.mean() / spec.months_in_bucket * spec.roll_rate, 1)
     steps = (
         Step(f"Average share in the arrears bucket, {_span(series)}", float(series.mean())),
-        Step(f"Marginal rate for a year, with {spec.roll_rate * 100:g}% rolling to default", 1 - (1 - monthly) ** 12),
+        Step(
+            f"Marginal rate for a year, with {percentage(spec.roll_rate)} rolling to default", 1 - (1 - monthly) ** 12
+        ),
         Step(over_life(cpr), segment.lifetime_rate(monthly, cpr)),
     )
     return BaseCase("delinquencies and a roll rate", steps, tables={"delinquencies": series.to_frame("rate")})

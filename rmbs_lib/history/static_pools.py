@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.errors import Finding, InputError, Problems, listed
+from rmbs_lib.errors import Finding, InputError, Problems
 from rmbs_lib.files.dates import by_format
 from rmbs_lib.files.numerals import numeral
 from rmbs_lib.files.values import as_fractions, first_rows, says_percent
 from rmbs_lib.schema.history import MONTHS_IN, VintageLayout
+from rmbs_lib.wording import listed
 
 from . import headers
 from .ages import are_bands, ends, read_ages

@@ -4,20 +4,23 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from numbers import Real
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from rmbs_lib.errors import Finding, InputError, listed
+from rmbs_lib.errors import Finding, InputError
 from rmbs_lib.frozen import Frozen
 from rmbs_lib.months import month_numbers
 from rmbs_lib.schema.history import Amortisation
 from rmbs_lib.shown import Block, Shown
+from rmbs_lib.wording import listed
 
 from .cohorts import Calendar, read_calendar
 
 _MOST_AGES_SHOWN = 12
+_OLDEST_YEARS = 100
 
 
 def scheduled_share(amortisation: Amortisation | None, months: ArrayLike) -> np.ndarray:
@@ -39,6 +42,18 @@ def listed_briefly(items: Iterable[object]) -> str:
     """Cohorts or ages as in a sentence. A long list ends in "and 30 more"."""
     names = list(items)
     return listed(names if len(names) <= 8 else [*names[:6], f"{len(names) - 6} more"])
+
+
+def lifetime_default_rate(marginal: ArrayLike, balance: ArrayLike, prepaid: float = 0.0) -> float:
+    """Σ marginal rate × survival × scheduled opening balance, as a share of the first (Scope 2022, appendix III).
+
+    `marginal` is one rate or one for each period, and `balance` is the scheduled balance before each period. `prepaid`
+    is the share that prepays in a period, which the appendix leaves at zero.
+    """
+    opening = np.asarray(balance, dtype=float)
+    rates = np.broadcast_to(marginal, opening.shape)
+    survival = np.cumprod(np.append(1, np.maximum(1 - rates[:-1] - prepaid, 0)))
+    return float(np.sum(rates * survival * opening) / opening[0])
 
 
 def ratio(top: np.ndarray, bottom: np.ndarray, otherwise: float = 0.0) -> np.ndarray:
@@ -201,3 +216,12 @@ class Triangle(Frozen, Shown):
 
     def _blocks(self) -> list[Block]:
         return [f"{self.name}, as observed", self.as_text(self.cumulative), *(one.message for one in self.findings)]
+
+
+def in_months(name: str, years: object, triangle: Triangle) -> float:
+    """An age that is given in years, for a history whose own ages must then have a unit."""
+    if not isinstance(years, Real) or not 0 <= float(years) <= _OLDEST_YEARS:
+        raise InputError(f"`{name}` is {years!r}. Give a number of years from 0 to {_OLDEST_YEARS}.")
+    if years and not triangle.in_months:
+        raise InputError(f"{triangle.name}: does not show the unit of its ages, which `{name}` needs. Set `age_unit`.")
+    return round(12 * float(years), 10)

@@ -14,10 +14,9 @@ from rmbs_lib.schema.history import METHODS, HistoryParameters, Vintages
 from rmbs_lib.schema.parameters import Parameter, Parameters
 from rmbs_lib.shown import Block, Shown
 
-from .arguments import in_months
 from .extrapolate import Curves, extrapolate
 from .read import read_vintages
-from .triangle import Triangle
+from .triangle import Triangle, in_months
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,7 +151,7 @@ class VintageAnalysis(Frozen, Shown):
             table["Rebased"] = cohorts["rebased"].map(triangle.figure)
             average += f"; rebased for {triangle.age(self.seasoning)} of seasoning: {self.rebased_rate:.2%}"
         title = f"{triangle.name}, completed to {triangle.age(self.curves.horizon)} by the {self.curves.method} method"
-        findings = [f"{one.severity.capitalize()}: {one.message}" for one in self.findings]
+        findings = [one.labelled for one in self.findings]
         return [title, table.rename_axis("Cohort"), average, *findings]
 
 

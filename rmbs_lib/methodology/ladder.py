@@ -11,10 +11,11 @@ import pandas as pd
 from rmbs_lib.cashflow import engine
 from rmbs_lib.cashflow.case import Case, Outcome, recovery_after
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.errors import InputError, listed
+from rmbs_lib.errors import InputError
 from rmbs_lib.frozen import Frozen
 from rmbs_lib.notches import notch
 from rmbs_lib.shown import Block, Shown
+from rmbs_lib.wording import listed
 
 from .protocol import marked_ratings
 

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.errors import Finding, listed
+from rmbs_lib.errors import Finding
 from rmbs_lib.frozen import Frozen
 from rmbs_lib.notches import notch
 from rmbs_lib.schema.by_rating import Level
+from rmbs_lib.wording import listed
 
 from .controls import Control
 from .review import Rebasing, written_rate

@@ -10,8 +10,8 @@ import pandas as pd
 
 from rmbs_lib.cashflow.case import Case, MarginalTiming, Outcome
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.errors import listed
 from rmbs_lib.shown import Block
+from rmbs_lib.wording import listed
 
 from .ladder import INTEREST, Ladder, run_merged
 from .levels import PoolStress

@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.schema.fields import AmountValue
+from rmbs_lib.tape.pool import weighted_mean
 
 T = TypeVar("T")
 _NOT_TYPED_HERE = ("checks", "overrides", "original")  # overrides have their own check, and `original` is another deal
@@ -54,9 +55,7 @@ class Inputs:
 
         def work() -> float:
             loans = self.deal.pool.loans
-            values = loans[column].to_numpy(float, na_value=np.nan)
-            known = ~np.isnan(values)
-            return np.average(values[known], weights=loans["balance"].to_numpy()[known]) if known.any() else np.nan
+            return weighted_mean(loans[column].to_numpy(float, na_value=np.nan), loans["balance"])
 
         return self.remembered(("mean", column), work)
 

@@ -13,11 +13,12 @@ from pydantic import PlainValidator, create_model
 
 from rmbs_lib.cashflow.waterfall.record import CashFlows
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.errors import Finding, InputError, listed
+from rmbs_lib.errors import Finding, InputError
 from rmbs_lib.files.document import read_document
 from rmbs_lib.resources import PARAMETERS
 from rmbs_lib.schema.fields import Share, parse_rate
 from rmbs_lib.schema.parameters import Values
+from rmbs_lib.wording import listed
 
 from .inputs import Inputs, Reading
 from .reported import Reported

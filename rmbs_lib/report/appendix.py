@@ -3,8 +3,8 @@
 import pandas as pd
 
 from rmbs_lib import Results
-from rmbs_lib.errors import listed
 from rmbs_lib.schema.parameters import Parameter
+from rmbs_lib.wording import listed
 
 from .tables import parameter_table, table
 from .text import Html, code, findings, nothing, stack

@@ -4,11 +4,11 @@ import numpy as np
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from rmbs_lib.analysis.assumptions import SCALE, Assumptions
-from rmbs_lib.errors import listed
 from rmbs_lib.notches import in_notches
 from rmbs_lib.schema.methodologies import TITLES
+from rmbs_lib.wording import counted, listed
 
-from .formats import count, number, plain, words
+from .formats import number, plain, words
 from .style import BLUE, INK, RED, Chart, figure, legend, short
 from .tables import table
 from .text import Html, bullets, callout, code, element, say, stack, strong
@@ -29,7 +29,7 @@ def verdict(found: Assumptions) -> Html:
     """How many assumptions move a rating, and which does most."""
     parameters = found.parameters
     moves = found.moves
-    tried = count(len(parameters), "assumption")
+    tried = counted(len(parameters), "assumption")
     if moves.empty:
         answer = say(f"The ratings rest on {tried}. ", strong("None moves a rating"), " within its range.")
     else:

@@ -1,12 +1,9 @@
 """The chapter on base cases: how each was reached, and the judgement behind it."""
 
-from collections.abc import Iterator
-
 import pandas as pd
 
 from rmbs_lib import Deal, Results
 from rmbs_lib.history import judgement
-from rmbs_lib.history.result import BaseCase
 from rmbs_lib.history.vintages import VintageAnalysis
 from rmbs_lib.schema.scope import ScopeParameters
 
@@ -15,7 +12,7 @@ from .formats import number, percent, share, small_percent, years
 from .style import BLUE, GREY, INK, Chart, figure, legend, percent_axis
 from .tables import Column, table
 from .text import Html, Outputs, Tone, badge, bullets, element, findings, heading, nothing, say, stack, strong, together
-from .vintage_inputs import histories
+from .vintage_inputs import histories, named_base_cases
 
 Columns = dict[str, Column]
 
@@ -36,7 +33,7 @@ def overview(results: Results) -> Html:
 def steps(results: Results) -> Html:
     """Each derived or adjusted base case, a row for each step, with the analyst's reason beside an adjustment."""
     blocks = []
-    for label, case in _cases(results):
+    for label, case in named_base_cases(results):
         if len(case.steps) > 1:
             rows = pd.DataFrame(
                 {
@@ -48,7 +45,7 @@ def steps(results: Results) -> Html:
             columns: Columns = {"step": str, "result": percent}
             columns |= {"reason": str} if rows["reason"].any() else {}
             blocks.append(table(rows, columns, title=label, total=True))
-    notes = findings(finding for _, case in _cases(results) for finding in case.findings)
+    notes = findings(finding for _, case in named_base_cases(results) for finding in case.findings)
     return (
         stack(*blocks, notes) if blocks or notes else nothing("No base case is adjusted or takes more than one step.")
     )
@@ -85,7 +82,7 @@ def methods(results: Results) -> Outputs:
 def other_routes(results: Results) -> Outputs:
     """The working of default rates that come from marginal rates, delinquencies or scores."""
     outputs = together()
-    for label, case in _cases(results):
+    for label, case in named_base_cases(results):
         tables = case.tables
         if "term_structure" in tables:
             columns = {"rate": ("Marginal rate", small_percent)}
@@ -104,7 +101,7 @@ def other_routes(results: Results) -> Outputs:
 def recoveries(results: Results) -> Outputs:
     """The working of recovery rates that come from vintages or from the sale of the properties."""
     outputs = together()
-    for label, case in _cases(results):
+    for label, case in named_base_cases(results):
         tables = case.tables
         if case.vintages and "timing" in tables:
             outputs += [
@@ -132,7 +129,7 @@ def prepayments(results: Results) -> Outputs:
     if results.deal.terms.scope:
         addendum = results.deal.parameters(ScopeParameters).values
         speeds = {"Scope's low": addendum.low_cpr, "Scope's mid": addendum.mid_cpr, "Scope's high": addendum.high_cpr}
-    for label, case in _cases(results):
+    for label, case in named_base_cases(results):
         if "prepayments" in case.tables and case.steps not in shown:
             shown.add(case.steps)
             history = case.tables["prepayments"]["cpr"]
@@ -155,7 +152,7 @@ def peers(results: Results) -> Html:
         "note": "Note",
     }
     tables = []
-    for label, case in _cases(results):
+    for label, case in named_base_cases(results):
         if "peers" in case.tables:
             listing = case.tables["peers"].dropna(axis=1, how="all")
             shown = {key: column for key, column in columns.items() if key in listing}
@@ -176,12 +173,6 @@ def assessments(results: Results) -> Html:
     return stack(
         table(notes), say("The agencies also review these areas, which have no note:") if gaps else None, bullets(gaps)
     )
-
-
-def _cases(results: Results) -> Iterator[tuple[str, BaseCase]]:
-    for result in results.methodologies.values():
-        for label, case in result.base_cases.items():
-            yield f"{result.title}, {label[:1].lower()}{label[1:]}", case
 
 
 def _histories(results: Results) -> list[tuple[Html | None, VintageAnalysis]]:

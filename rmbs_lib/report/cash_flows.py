@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 
 from rmbs_lib.cashflow.waterfall.record import CashFlows
-from rmbs_lib.errors import listed
 from rmbs_lib.months import months_after
 from rmbs_lib.notches import NOTCHES
+from rmbs_lib.schema.arguments import fraction
 from rmbs_lib.scope import ScopeResult
-from rmbs_lib.scope.arguments import fraction
 from rmbs_lib.scope.benchmark import idealised_losses
+from rmbs_lib.wording import listed
 
 from .distributions import mark_cases
 from .formats import date, money, number, percent, share, small_percent, years

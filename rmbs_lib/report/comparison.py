@@ -8,9 +8,9 @@ import pandas as pd
 
 from rmbs_lib import Results
 from rmbs_lib.analysis import agencies, enhancement
-from rmbs_lib.errors import listed
 from rmbs_lib.methodology.protocol import marked_ratings
 from rmbs_lib.notches import in_notches
+from rmbs_lib.wording import listed
 
 from .formats import number, percent, share
 from .style import INK, METHODOLOGY_COLOURS, Chart, figure, legend, percent_axis

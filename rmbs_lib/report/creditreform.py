@@ -12,11 +12,12 @@ from rmbs_lib.creditreform.collateral import Collateral
 from rmbs_lib.creditreform.currency import CurrencyStress
 from rmbs_lib.creditreform.defaults import ADJUSTMENTS
 from rmbs_lib.creditreform.house_prices import HousePrices
+from rmbs_lib.creditreform.result import section_of
 from rmbs_lib.deal.scale import Scale
-from rmbs_lib.errors import listed
 from rmbs_lib.history.judgement import justification
 from rmbs_lib.notches import NOTCHES, notch
 from rmbs_lib.schema.creditreform import CreditreformSection
+from rmbs_lib.wording import listed
 
 from . import ladder
 from .formats import number, percent, share, small_percent, years
@@ -35,7 +36,7 @@ def replaced(section: CreditreformSection) -> Html | None:
 
 def given(result: CreditreformResult) -> Html:
     """The levels that the deal types in place of the working."""
-    if typed := _section(result).levels:
+    if typed := section_of(result.deal).levels:
         return ladder.given_levels(typed, result)
     return nothing("The deal types none of Creditreform's levels, so all are worked out below.")
 
@@ -150,7 +151,7 @@ def recovery_rates(
     if collateral.house_prices.series is not None:
         indexation = percent(collateral.recoveries.indexation, 1, signed=True)
         valued = f"Indexing changes the properties' original values by {indexation}. "
-    changes = _section(result).adjustments.recovery_rate
+    changes = section_of(result.deal).adjustments.recovery_rate
     adjusted = [f"{reason.replace('_', ' ')} {percent(change, 1, signed=True)}" for reason, change in changes if change]
     sentence = say(
         f"{valued}The pool recovers ",
@@ -260,7 +261,7 @@ opening = ladder.opening
 
 def base_case(result: CreditreformResult) -> Html:
     """From the annual default rate to the base case."""
-    if _section(result).levels:
+    if section_of(result.deal).levels:
         return given(result)
     annual_rate = _collateral(result).annual_default_rate.value
     return base_case_steps(annual_rate, result.base_cpr, result.horizon, result.base_default_rate, result)
@@ -268,12 +269,12 @@ def base_case(result: CreditreformResult) -> Html:
 
 def house_prices(result: CreditreformResult) -> Html | Outputs:
     """Each rating's haircut to house prices."""
-    return replaced(_section(result)) or haircuts(result.levels["house_price_haircut"], result)
+    return replaced(section_of(result.deal)) or haircuts(result.levels["house_price_haircut"], result)
 
 
 def recoveries(result: CreditreformResult) -> Html | Outputs:
     """Recovery rates by rating and LTV."""
-    if skipped := replaced(_section(result)):
+    if skipped := replaced(section_of(result.deal)):
         return skipped
     collateral = _collateral(result)
     by_loan = pd.DataFrame(collateral.recoveries.rates.T, columns=result.levels.index)
@@ -303,12 +304,6 @@ def verdicts(result: CreditreformResult) -> Html:
 def sensitivities(result: CreditreformResult) -> Html | None:
     """The ratings under each shock."""
     return shocked_ratings(result.sensitivities, result.notes["rating"])
-
-
-def _section(result: CreditreformResult) -> CreditreformSection:
-    section = result.deal.terms.creditreform
-    assert section is not None
-    return section
 
 
 def _collateral(result: CreditreformResult) -> Collateral:

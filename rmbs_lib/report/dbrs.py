@@ -12,11 +12,13 @@ from rmbs_lib.dbrs import DbrsResult
 from rmbs_lib.dbrs.benchmark import two_year_pds
 from rmbs_lib.dbrs.collateral import Collateral
 from rmbs_lib.dbrs.multiples import LABELS, effects
+from rmbs_lib.dbrs.result import section_of
 from rmbs_lib.dbrs.severity import Security
 from rmbs_lib.deal.scale import Scale
-from rmbs_lib.errors import InputError, listed
+from rmbs_lib.errors import InputError
 from rmbs_lib.methodology import vasicek
 from rmbs_lib.schema.dbrs import DbrsParameters, DbrsSection
+from rmbs_lib.wording import listed
 
 from . import ladder
 from .formats import money, number, percent, share, small_percent, years
@@ -93,7 +95,8 @@ def multiple_effects(multiples: pd.DataFrame, benchmark: float, two_year_pds: Ar
 def tape_notes(results: Results) -> Html:
     """What the tape could not say, and what has no published figure."""
     found = [finding for finding in _dbrs(results).findings if finding.code in _TAPE_CODES]
-    checked = _section(results).base_default_rate is None and _section(results).levels is None
+    section = section_of(_dbrs(results).deal)
+    checked = section.base_default_rate is None and section.levels is None
     complete = (
         checked
         and results.deal.pool.lines is None
@@ -255,7 +258,7 @@ def opening(results: Results) -> Html:
 
 def benchmark(results: Results) -> Html:
     """The benchmark two-year PD, and any vintages behind it."""
-    section = _section(results)
+    section = section_of(_dbrs(results).deal)
     return replaced(section).pds or benchmark_table(
         two_year_pds(results.deal, section), _dbrs(results).benchmark_default_rate or 0.0
     )
@@ -263,7 +266,7 @@ def benchmark(results: Results) -> Html:
 
 def multiples_table(results: Results) -> Html:
     """Each multiple that some loan takes."""
-    if skipped := replaced(_section(results)).pds:
+    if skipped := replaced(section_of(_dbrs(results).deal)).pds:
         return skipped
     collateral = _collateral(results)
     return multiple_effects(
@@ -276,7 +279,7 @@ def multiples_table(results: Results) -> Html:
 
 def base_case(results: Results) -> Html:
     """From the benchmark to the base case, and the check against the vintages."""
-    section = _section(results)
+    section = section_of(_dbrs(results).deal)
     if replaced(section).pds:
         return given(_dbrs(results))
     collateral = _collateral(results)
@@ -302,14 +305,14 @@ def distribution(results: Results) -> Outputs:
     """Each rating's default rate on the pool's distribution."""
     result = _dbrs(results)
     if result.correlation is None:
-        return together(replaced(_section(results)).levels)
+        return together(replaced(section_of(_dbrs(results).deal)).levels)
     probabilities = result.levels["probability"].ffill()  # B has none, and none is shown
     return default_rates(result.levels["default_rate"], probabilities, result.correlation, result.horizon, result.scale)
 
 
 def severity(results: Results) -> Html:
     """The pool's LGD, and what goes into it."""
-    if skipped := replaced(_section(results)).levels:
+    if skipped := replaced(section_of(_dbrs(results).deal)).levels:
         return skipped
     collateral = _collateral(results)
     return lgds(collateral.levels["lgd"], collateral.security, collateral.value_scale, _dbrs(results))
@@ -334,12 +337,6 @@ def _dbrs(results: Results) -> DbrsResult:
     if results.dbrs is None:
         raise InputError(f"{results.deal.path.name} has no dbrs section. Add one, with benchmark_default_rate.")
     return results.dbrs
-
-
-def _section(results: Results) -> DbrsSection:
-    section = _dbrs(results).deal.terms.dbrs
-    assert section is not None
-    return section
 
 
 def _collateral(results: Results) -> Collateral:

@@ -9,8 +9,9 @@ from numbers import Real
 import pandas as pd
 
 from rmbs_lib.errors import Problems
+from rmbs_lib.wording import counted
 
-from .formats import count, number, percent, share
+from .formats import number, percent, share
 from .tables import Column, table
 from .text import Html, badge, say, strong
 
@@ -53,7 +54,7 @@ def pool_reading(loans: pd.DataFrame) -> Html:
     """The pool's size, and its shares of floating and defaulted loans."""
     weights = loans["weight"]
     return say(
-        f"The pool has {count(len(loans), 'loan')}, of at most {percent(weights.max())} each. "
+        f"The pool has {counted(len(loans), 'loan')}, of at most {percent(weights.max())} each. "
         f"{share(weights @ loans['floating'])} of it floats, and {share(weights @ loans['defaulted'])} has defaulted."
     )
 

@@ -11,11 +11,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from rmbs_lib.errors import InputError, listed
+from rmbs_lib.errors import InputError
 from rmbs_lib.history.judgement import justification
+from rmbs_lib.schema.arguments import fraction
+from rmbs_lib.schema.scope import common_rate
 from rmbs_lib.scope import ScopeResult
-from rmbs_lib.scope.arguments import common_rate, fraction
 from rmbs_lib.scope.collateral import Segment
+from rmbs_lib.wording import listed
 
 from .formats import number, percent, share, words
 from .style import BLUE, GREY, INK, ORANGE, PALETTE, Chart, figure, legend, percent_axis, short

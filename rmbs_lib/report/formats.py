@@ -7,6 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from rmbs_lib.wording import capitalised
+
 Format = Callable[[Any], str]
 
 MISSING = "–"
@@ -70,16 +72,11 @@ def date(value: dt.date) -> str:
     return MISSING if is_missing(value) else f"{value.day} {value:%B %Y}"
 
 
-def count(value: int, noun: str) -> str:
-    """1 loan, or 1,200 loans."""
-    return f"{number(value)} {noun}{'' if value == 1 else 's'}"
-
-
 def words(name: str) -> str:
     """A variable's name as a header: `default_rate` as "Default rate"."""
     capitals = {"cdr", "cpr", "dbrs", "epc", "lgd", "lti", "ltv", "mvd", "pd", "pdl", "wal"}
     text = " ".join(word.upper() if word in capitals else word for word in name.split("_"))
-    return text[:1].upper() + text[1:]
+    return capitalised(text)
 
 
 def plain(value: Any) -> str:

@@ -10,11 +10,11 @@ import pandas as pd
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from rmbs_lib.errors import listed
 from rmbs_lib.methodology.ladder import INTEREST, PASS, PRINCIPAL, Ladder
 from rmbs_lib.methodology.pass_or_fail import PassOrFailResult
 from rmbs_lib.methodology.protocol import marked_ratings
 from rmbs_lib.schema.by_rating import Level
+from rmbs_lib.wording import listed
 
 from .formats import number, percent, share
 from .style import INK, ORANGE, Chart, figure, short, styled

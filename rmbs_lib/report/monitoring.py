@@ -6,11 +6,11 @@ import pandas as pd
 from rmbs_lib import Deal, Results, compare
 from rmbs_lib.analysis import monitoring
 from rmbs_lib.analysis.monitoring import Review
-from rmbs_lib.analysis.saving import inline
 from rmbs_lib.analysis.trials import shown_ratings
-from rmbs_lib.errors import listed
+from rmbs_lib.files.editing import inline
 from rmbs_lib.frozen import once
 from rmbs_lib.schema.methodologies import TITLES
+from rmbs_lib.wording import listed
 
 from .formats import money, number, percent, share
 from .style import INK, METHODOLOGY_COLOURS, Chart, figure, legend, percent_axis

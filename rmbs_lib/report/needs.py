@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from rmbs_lib.errors import listed
 from rmbs_lib.schema.methodologies import METHODOLOGIES
+from rmbs_lib.wording import listed
 
 
 def unmet(needs: str, deal: Mapping[str, Any]) -> str:

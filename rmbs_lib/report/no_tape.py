@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from rmbs_lib.errors import listed
 from rmbs_lib.files.text import plain
 from rmbs_lib.tape.fields import FIELDS
 from rmbs_lib.tape.lines.provenance import Figure
 from rmbs_lib.tape.lines.vocabulary import LABELS, MEASURES
 from rmbs_lib.tape.pool import Pool
+from rmbs_lib.wording import capitalised, listed
 
 from .formats import percent, share
 from .tables import parameter_table, table
@@ -35,14 +35,14 @@ def assumed(pool: Pool) -> Html | None:
     """All that the representative lines had to assume, and the parameters behind it. Nothing for a loan tape."""
     if not pool.lines:
         return None
-    rows = {_capital(subject): sentence for subject, sentence in pool.lines.assumptions.items()}
+    rows = {capitalised(subject): sentence for subject, sentence in pool.lines.assumptions.items()}
     figures = pool.lines.figures
     if figures:
         both_ltvs = {"original_ltv", "current_ltv"} <= figures.keys()
         exception = ", except that the two LTVs rise together" if both_ltvs else ""
         rows = {"How fields go together": f"Each is independent of the others{exception}."} | rows
-        blank = [label for name, label in LABELS.items() if name not in figures and _capital(label) not in rows]
-        rows["Left blank"] = f"{_capital(listed(blank))}. Each methodology treats these as gaps in a tape."
+        blank = [label for name, label in LABELS.items() if name not in figures and capitalised(label) not in rows]
+        rows["Left blank"] = f"{capitalised(listed(blank))}. Each methodology treats these as gaps in a tape."
     return stack(
         table(pd.Series(rows).to_frame("assumed"), {"assumed": "What the lines take"}, index=""),
         parameter_table(pool.lines.parameters, "The parameters behind these") if pool.lines.parameters else None,
@@ -64,7 +64,7 @@ def _rows(name: str, figure: Figure) -> Html:
     labels = [_with_reading(name, label, value) for label, value in zip(figure.labels, figure.values, strict=True)]
     frame = pd.DataFrame({"share": figure.shares}, labels)
     columns = {"share": ("Share", percent if name == "days_in_arrears" else share)}
-    return table(frame, columns, index=_capital(figure.label), note=f"From {figure.source}.")
+    return table(frame, columns, index=capitalised(figure.label), note=f"From {figure.source}.")
 
 
 def _with_reading(name: str, label: str, code: float | str | None) -> str:
@@ -75,7 +75,3 @@ def _with_reading(name: str, label: str, code: float | str | None) -> str:
     if label == code:
         return words
     return label if plain(label) == plain(words) else f"{label} → {words.lower()}"
-
-
-def _capital(text: str) -> str:
-    return text[:1].upper() + text[1:]

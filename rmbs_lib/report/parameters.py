@@ -5,7 +5,8 @@ from difflib import get_close_matches
 
 from IPython import get_ipython
 
-from rmbs_lib.errors import InputError, suggest
+from rmbs_lib.errors import InputError
+from rmbs_lib.wording import suggest
 
 _INJECTED = "# Parameters\n"  # how papermill starts the cell that it adds
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from rmbs_lib.errors import listed
 from rmbs_lib.schema.waterfall import ShareOfPool, Step, Trigger
+from rmbs_lib.wording import listed, percentage
 
 LISTS = {
     "revenue": "Revenue",
@@ -54,7 +54,7 @@ def step_words(step: Step) -> str:
         text += ", pro rata"
     target = step.down_to
     if isinstance(target, ShareOfPool):
-        return f"{text}, to keep {listed(target.of)} at {target.share * 100:g}% of the pool"
+        return f"{text}, to keep {listed(target.of)} at {percentage(target.share)} of the pool"
     return f"{text}, down to the {target}" if target else text
 
 

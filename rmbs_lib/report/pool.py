@@ -13,9 +13,10 @@ from matplotlib.ticker import MaxNLocator
 
 from rmbs_lib import Results
 from rmbs_lib.analysis.strata import NOT_GIVEN, stratify
-from rmbs_lib.tape.pool import Pool
+from rmbs_lib.tape.pool import Pool, weighted_mean
+from rmbs_lib.wording import counted, uncapitalised
 
-from .formats import count, money, number, percent, share, years
+from .formats import money, number, percent, share, years
 from .no_tape import assumed, given
 from .style import BLUE, GREY, Chart, figure, money_axis, percent_axis, short
 from .tables import Column, table
@@ -72,7 +73,7 @@ def from_tape_to_pool(pool: Pool, currency: str) -> Html | None:
     left_out = pool.left_out[pool.left_out["loans"] > 0]
     if left_out.empty:
         whole = "file" if pool.lines else "tape"
-        return say(f"The pool is the whole {whole}: {count(len(pool.loans), row_is)}, none of them left out.")
+        return say(f"The pool is the whole {whole}: {counted(len(pool.loans), row_is)}, none of them left out.")
     kept = pd.Series({"loans": len(pool.loans), "balance": pool.balance})
     rows = {"On the tape": kept + left_out[kept.index].sum()}
     rows |= {f"Left out: {reason}": -row for reason, row in left_out[kept.index].iterrows()}
@@ -144,7 +145,7 @@ def strata_table(strata: pd.DataFrame, index: str, currency: str) -> Html:
     means = ["original_ltv", "rate"]
     whole = strata.drop(columns=means).sum()
     for name in means:
-        whole[name] = _mean(strata[name], strata["balance"])
+        whole[name] = weighted_mean(strata[name], strata["balance"])
     columns: dict[str, Column] = {
         "loans": number,
         "balance": (f"Balance ({currency})", number),
@@ -153,7 +154,7 @@ def strata_table(strata: pd.DataFrame, index: str, currency: str) -> Html:
         "rate": ("Mean rate", percent),
     }
     frame = pd.concat([strata, whole.to_frame("The pool").T])
-    title = f"The pool by {index[0].lower()}{index[1:]}"
+    title = f"The pool by {uncapitalised(index)}"
     return table(frame, _present(columns, strata), index=index, title=title, total=True)
 
 
@@ -196,7 +197,7 @@ def diversity(shares: np.ndarray, effective_borrowers: float, pool: Pool) -> Htm
     top = f", and the 20 largest owe {share(largest[:20].sum())}" if len(largest) > 20 else ""
     return say(
         f"The largest borrower owes {percent(largest[0])} of the pool{top}. The pool is as diverse as one of ",
-        strong(count(round(effective_borrowers), "equal borrower")),
+        strong(counted(round(effective_borrowers), "equal borrower")),
         ".",
     )
 
@@ -208,12 +209,7 @@ def checks(pool: Pool) -> Html:
 
 def average(pool: Pool, column: str) -> float:
     """A column's mean, weighted by balance, over the loans that have a value."""
-    return _mean(pool.loans[column], pool.loans["balance"])
-
-
-def _mean(values: pd.Series, weights: pd.Series) -> float:
-    known = values.notna()
-    return float(np.average(values[known], weights=weights[known])) if known.any() else np.nan
+    return weighted_mean(pool.loans[column], pool.loans["balance"])
 
 
 def _present(columns: dict[str, Column], frame: pd.DataFrame) -> dict[str, Column]:

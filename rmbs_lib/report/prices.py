@@ -11,10 +11,10 @@ import pandas as pd
 
 from rmbs_lib.analysis.pricing import Rate, read_speeds
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.errors import listed
 from rmbs_lib.plausibility import price_slips
 from rmbs_lib.results import Results
 from rmbs_lib.schema.notes import Note
+from rmbs_lib.wording import listed
 
 from .formats import MISSING, date, number, percent
 from .style import Chart, figure, legend, note_colours, percent_axis, short

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from rmbs_lib import Deal
-from rmbs_lib.errors import listed
 from rmbs_lib.notches import NOTCHES, in_notches, notch
 from rmbs_lib.schema.published import published_notch
+from rmbs_lib.wording import capitalised, counted, listed
 
-from .formats import count, date, number, percent, years
+from .formats import date, number, percent, years
 from .style import BLUE, GREY, INK, PALE, Chart, figure, legend, short
 from .tables import Column, table
 from .text import Html, badge, code, element, say, stack, strong
@@ -22,7 +22,7 @@ def verdict(notes: pd.DataFrame) -> Html:
     gaps = notes["gap"]
     side = "kinder" if gaps.mean() > 0 else "harsher"
     return say(
-        f"On {count(notes['deal'].nunique(), 'deal')}, ",
+        f"On {counted(notes['deal'].nunique(), 'deal')}, ",
         strong(f"{(gaps.abs() <= 1).sum()} of {len(gaps)} notes are within a notch"),
         f" of the published rating. On average ours are {abs(gaps.mean()):.1f} notches {side}, and they miss by "
         f"{gaps.abs().mean():.1f} either way. The widest gap is {in_notches(gaps.abs().max())}.",
@@ -103,9 +103,7 @@ def inputs_table(deals: Sequence[Deal]) -> Html:
         rows.append(
             {
                 "deal": f"{deal.terms.name} ({deal.terms.country})",
-                "figures": " ".join(
-                    filter(None, [f"{figures[:1].upper()}{figures[1:]}.", published.remarks, *borrowed])
-                ),
+                "figures": " ".join(filter(None, [f"{capitalised(figures)}.", published.remarks, *borrowed])),
                 "guess": code(published.main_guess.key) if published.main_guess else None,
             }
         )

@@ -129,7 +129,7 @@ Scope, RMBS Rating Methodology (June 2022):
     code: [history.extrapolate.Curves.mean, history.extrapolate.Curves.rebased]
     judgement: Each cohort's weight.
   Appendix III. Extrapolating default rates:
-    code: [history.lifetime.lifetime_default_rate]
+    code: [history.triangle.lifetime_default_rate]
   Appendix IV. Recovery rate distribution:
     code: [scope.dependence.scenarios]
   Appendix V. Country addenda:

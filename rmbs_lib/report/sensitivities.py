@@ -8,10 +8,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.errors import listed
 from rmbs_lib.notches import in_notches, notch
+from rmbs_lib.schema.arguments import fraction
 from rmbs_lib.scope import ScopeResult
-from rmbs_lib.scope.arguments import fraction
+from rmbs_lib.wording import listed
 
 from .distributions import mark_cases
 from .formats import number, percent, share, small_percent

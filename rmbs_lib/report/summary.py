@@ -4,10 +4,10 @@ import pandas as pd
 
 from rmbs_lib import Deal, Results
 from rmbs_lib.analysis.capital import balances, credit_enhancement, ranks
-from rmbs_lib.errors import listed
 from rmbs_lib.schema.notes import Note
+from rmbs_lib.wording import counted, listed
 
-from .formats import count, date, money, number, percent, share, small_percent
+from .formats import date, money, number, percent, share, small_percent
 from .style import GREY, INK, Chart, figure, legend, note_colours, percent_axis, short
 from .tables import Column, table
 from .text import Html, bullets, callout, element, facts, findings, nothing, say, stack, strong
@@ -137,7 +137,7 @@ def basis(results: Results) -> Html | None:
         ),
         bullets(dict.fromkeys(edition for result in methodologies for edition in result.editions)),
         say(
-            f"Where the texts give no figure, it uses {count(statuses.count('assumed'), 'assumed parameter')}"
+            f"Where the texts give no figure, it uses {counted(statuses.count('assumed'), 'assumed parameter')}"
             f"{overridden}. The appendix lists them."
         ),
         *(say(finding.message) for finding in results.findings if finding.code == "long_horizon"),

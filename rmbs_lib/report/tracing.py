@@ -5,10 +5,10 @@ from pathlib import Path
 import pandas as pd
 
 from rmbs_lib.deal.load import PARAMETER_SETS
-from rmbs_lib.files.document import Document, read_document
+from rmbs_lib.files.document import read_document
 from rmbs_lib.plausibility import bounds_type
 from rmbs_lib.resources import PARAMETERS
-from rmbs_lib.schema.parameters import Overridable, Parameters, V, load_parameters
+from rmbs_lib.schema.parameters import shipped_parameters
 
 from .tables import parameter_table, table
 from .text import Html, badge, code, element, heading, stack
@@ -41,11 +41,6 @@ def _remarks(note: str, judgement: str) -> Html:
     if not judgement:
         return element("span", note)
     return element("span", note, " ", badge("judgement", "note"), " ", judgement)
-
-
-def shipped_parameters(kind: type[V], country: str) -> Parameters[V]:
-    """A country's parameters as the package has them, with no deal's overrides."""
-    return load_parameters(kind, Overridable(), country, Document(PARAMETERS / kind.folder, {}))
 
 
 def parameter_tables() -> Html:

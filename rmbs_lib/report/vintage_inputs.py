@@ -6,16 +6,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel
-
 from rmbs_lib.errors import InputError
-from rmbs_lib.history.arguments import checked, shipped_parameters
 from rmbs_lib.history.pool_vintages import vintages_for_pool
+from rmbs_lib.history.result import BaseCase
 from rmbs_lib.history.segment import Segment
 from rmbs_lib.history.vintages import VintageAnalysis
 from rmbs_lib.results import Results
+from rmbs_lib.schema.arguments import checked
+from rmbs_lib.schema.fields import instances
 from rmbs_lib.schema.history import DefaultVintages, HistoryParameters, RecoveryVintages, Vintages
+from rmbs_lib.schema.parameters import shipped_parameters
 from rmbs_lib.shown import Block, Shown
+from rmbs_lib.wording import uncapitalised
 
 WITH_VINTAGES = (  # as in the notebook's metadata
     "scope.base_default_rate.vintages or scope.segments.base_default_rate.vintages or dbrs.vintages or "
@@ -66,7 +68,7 @@ def inputs(
         label, analysis = found[0]
         assert analysis.spec is not None
         spec = analysis.spec
-    elif results and (unused := next(_specs(results.deal.terms), None)):
+    elif results and (unused := _first_default_history(results)):
         spec = unused.model_copy(update={"method": "age", "horizon_years": None})  # the deal's own did not run
     else:
         raise InputError("There is no history to analyse. Give a vintage_file, or a deal_file that has vintages.")
@@ -79,7 +81,7 @@ def inputs(
     if analysis:
         seasoning = analysis.seasoning / 12 if seasoning is None else seasoning
         horizon = horizon or analysis.curves.horizon / 12
-    parameters = results.deal.parameters(HistoryParameters) if results else shipped_parameters()
+    parameters = results.deal.parameters(HistoryParameters) if results else shipped_parameters(HistoryParameters)
     options = {
         "tail_months": parameters.values.tail_months,
         "no_trend_in": spec.no_trend_in,
@@ -91,25 +93,24 @@ def inputs(
 
 def histories(results: Results) -> list[tuple[str, VintageAnalysis]]:
     """Each analysis of default vintages in a rated deal, with the name of the figure that it stands behind."""
-    found = []
-    checks = []
+    found = [
+        (name, case.vintages)
+        for name, case in named_base_cases(results)
+        if case.vintages and not isinstance(case.vintages.spec, RecoveryVintages)
+    ]
+    for result in results.methodologies.values():
+        if check := getattr(result, "vintages", None):
+            found.append((f"{result.title}, the check of its base case", check))
+    return found
+
+
+def named_base_cases(results: Results) -> Iterator[tuple[str, BaseCase]]:
+    """Each base case of a rated deal, with a name such as "Scope, base default rate"."""
     for result in results.methodologies.values():
         for label, case in result.base_cases.items():
-            if case.vintages and not isinstance(case.vintages.spec, RecoveryVintages):
-                found.append((f"{result.title}, {label[:1].lower()}{label[1:]}", case.vintages))
-        if check := getattr(result, "vintages", None):
-            checks.append((f"{result.title}, the check of its base case", check))
-    return found + checks
+            yield f"{result.title}, {uncapitalised(label)}", case
 
 
-def _specs(value: object) -> Iterator[Vintages]:
-    """The histories of defaults that a part of a deal's terms names."""
-    if isinstance(value, Vintages):
-        if not isinstance(value, RecoveryVintages):
-            yield value
-    elif isinstance(value, BaseModel):
-        for _, part in value:
-            yield from _specs(part)
-    elif isinstance(value, tuple):
-        for part in value:
-            yield from _specs(part)
+def _first_default_history(results: Results) -> Vintages | None:
+    named = instances(Vintages, results.deal.terms)
+    return next((spec for spec in named if not isinstance(spec, RecoveryVintages)), None)

@@ -10,13 +10,14 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from rmbs_lib.errors import InputError, listed
+from rmbs_lib.errors import InputError
 from rmbs_lib.history.apc import fit_effects
 from rmbs_lib.history.extrapolate import Curves
 from rmbs_lib.history.triangle import Triangle
 from rmbs_lib.history.vintages import VintageAnalysis
 from rmbs_lib.results import Results
 from rmbs_lib.schema.history import METHODS
+from rmbs_lib.wording import listed
 
 from .formats import number, percent, share, years
 from .style import BLUE, GREY, INK, PALETTE, Chart, figure, legend, percent_axis, short, styled

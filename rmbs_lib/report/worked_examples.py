@@ -23,6 +23,7 @@ from rmbs_lib.deal.load import Deal, load_deal
 from rmbs_lib.history.extrapolate import extrapolate
 from rmbs_lib.history.triangle import Triangle
 from rmbs_lib.schema.dbrs import DbrsParameters
+from rmbs_lib.schema.parameters import shipped_parameters
 from rmbs_lib.scope import distressed
 from rmbs_lib.scope.dependence import scenarios
 from rmbs_lib.scope.distributions import fit_defaults, fit_recoveries
@@ -30,7 +31,6 @@ from rmbs_lib.scope.distributions import fit_defaults, fit_recoveries
 from .formats import number, percent
 from .tables import table
 from .text import Html, badge, say
-from .tracing import shipped_parameters
 
 _GROUPS = {"fixed": 297, "defaulted": 3, "floating": 200}  # loans, as the example's sum counts them
 _GROUPS_IN_PROSE = {"fixed": 200, "defaulted": 3, "floating": 197}

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BeforeValidator
 
 from rmbs_lib.notches import NOTCHES, notch
 from rmbs_lib.schema.fields import Cost, Model, Share
+from rmbs_lib.wording import percentage
 
 
 class Level(Model):
@@ -67,7 +68,7 @@ def _grows_with_rating(table: dict[str, float]) -> dict[str, float]:
     for (better, high), (worse, low) in pairwise(table.items()):
         if high < low:
             raise ValueError(
-                f"is {high * 100:g}% at {better} but {low * 100:g}% at {worse}. "
+                f"is {percentage(high)} at {better} but {percentage(low)} at {worse}. "
                 "A better rating needs a stress at least as large."
             )
     return table

@@ -5,7 +5,6 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, TypeAdapter, model_validator
 
-from rmbs_lib.errors import listed
 from rmbs_lib.notches import notch
 from rmbs_lib.schema.fields import (
     Many,
@@ -22,6 +21,7 @@ from rmbs_lib.schema.fields import (
     plain_or,
 )
 from rmbs_lib.schema.parameters import MethodologySection, Values
+from rmbs_lib.wording import listed
 
 from .base_cases import PrepaymentInput
 from .by_rating import Levels, SharesByRating

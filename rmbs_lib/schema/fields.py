@@ -5,7 +5,7 @@ import json
 import math
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Real
@@ -25,11 +25,11 @@ from pydantic import (
 )
 from pydantic_core import PydanticCustomError
 
-from rmbs_lib.errors import listed, suggest
 from rmbs_lib.files.dates import readings, strptime_pattern
 from rmbs_lib.files.numerals import Numeral, numeral
 from rmbs_lib.files.text import plain, shown
 from rmbs_lib.frozen import ReadOnlyDict, detached
+from rmbs_lib.wording import listed, percentage, suggest
 
 T = TypeVar("T")
 
@@ -55,6 +55,17 @@ class Model(BaseModel):
         """Freezing a model leaves its dicts open to edits, so they are closed here."""
         fields = vars(self)
         fields.update({name: ReadOnlyDict(detached(value)) for name, value in fields.items() if type(value) is dict})
+
+
+def instances(kind: type[T], value: Any) -> Iterator[T]:
+    """Every value of one type, at any depth in a model or in a file's data."""
+    if isinstance(value, kind):
+        yield value
+    elif isinstance(value, BaseModel):
+        yield from instances(kind, vars(value))
+    elif isinstance(value, list | tuple | dict):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from instances(kind, item)
 
 
 def _with_nearest_key(fault: Any, keys: list[str]) -> Any:
@@ -124,7 +135,7 @@ def parse_number(value: Any, money: bool = False) -> float:
 def _within(low: float, high: float) -> AfterValidator:
     def check(rate: float) -> float:
         if not low <= rate <= high:
-            raise ValueError(f"is {rate * 100:g}%. It must be from {low:.0%} to {high:.0%}.")
+            raise ValueError(f"is {percentage(rate)}. It must be from {low:.0%} to {high:.0%}.")
         return rate
 
     return AfterValidator(check)
@@ -138,7 +149,7 @@ class AmountValue:
     of_pool: bool = False
 
     def __str__(self) -> str:
-        return f"{self.value * 100:g}% of the pool" if self.of_pool else f"{self.value:,.2f}"
+        return f"{percentage(self.value)} of the pool" if self.of_pool else f"{self.value:,.2f}"
 
 
 def parse_amount(value: Any) -> AmountValue:
@@ -249,7 +260,7 @@ def exactly_one(model: BaseModel, *keys: str) -> None:
 def adds_up(shares: tuple[float, ...]) -> tuple[float, ...]:
     """For a timing curve: refuse yearly shares that are not the whole."""
     if abs(sum(shares) - 1) > 1e-6:
-        raise ValueError(f"adds up to {sum(shares) * 100:g}%. The yearly shares must add up to 100%.")
+        raise ValueError(f"adds up to {percentage(sum(shares))}. The yearly shares must add up to 100%.")
     return shares
 
 

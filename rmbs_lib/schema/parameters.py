@@ -7,10 +7,11 @@ from typing import Annotated, Any, ClassVar, Generic, TypeVar
 
 from pydantic import Field, PrivateAttr, ValidationError
 
-from rmbs_lib.errors import Finding, InputError, Problems, listed
+from rmbs_lib.errors import Finding, InputError, Problems
 from rmbs_lib.files.document import Document, read_document
 from rmbs_lib.frozen import Frozen
 from rmbs_lib.resources import PARAMETERS
+from rmbs_lib.wording import listed
 
 from .fields import Format, Model, NameOrFile, TableFile, one_of
 from .validation import explain, validate
@@ -126,6 +127,11 @@ def load_parameters(kind: type[V], section: Overridable, country: str, deal_file
     values._read.clear()
     editions = tuple(dict.fromkeys(filter(None, (_header(document).edition for document in layers))))
     return Parameters(values, records, editions, findings)
+
+
+def shipped_parameters(kind: type[V], country: str = "") -> Parameters[V]:
+    """The parameters as the package has them, with no deal's overrides. With no country, common.yaml's alone."""
+    return load_parameters(kind, Overridable(), country, Document(PARAMETERS / kind.folder, {}))
 
 
 def _layers(

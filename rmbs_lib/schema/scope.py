@@ -1,10 +1,13 @@
 """The `scope` section, and Scope's parameters."""
 
+from functools import cache
 from typing import Annotated, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
 
+from rmbs_lib.files.document import read_document
 from rmbs_lib.notches import Rating
+from rmbs_lib.resources import PARAMETERS
 from rmbs_lib.schema.fields import (
     Adjustment,
     Cost,
@@ -177,3 +180,9 @@ class ScopeParameters(Values):
     material_pool_change: Increase
     currency_haircut: Share
     revolving_migration: Share
+
+
+@cache
+def common_rate(name: str) -> float:
+    """A rate from parameters/scope/common.yaml, for a step that is run with no deal."""
+    return parse_rate(read_document(PARAMETERS / "scope" / "common.yaml").data[name]["value"])

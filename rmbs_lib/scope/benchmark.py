@@ -8,8 +8,8 @@ from rmbs_lib.deal.load import Deal
 from rmbs_lib.deal.scale import load_scale
 from rmbs_lib.errors import InputError
 from rmbs_lib.notches import NOTCHES, rating_at
+from rmbs_lib.schema.scope import common_rate
 
-from .arguments import common_rate
 from .integration import Expectation
 from .model import ScopeModel, build_model
 

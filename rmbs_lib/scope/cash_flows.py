@@ -13,11 +13,12 @@ from rmbs_lib.cashflow import engine
 from rmbs_lib.cashflow.case import Case, MarginalTiming
 from rmbs_lib.cashflow.waterfall.record import CashFlows
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.errors import InputError, listed
+from rmbs_lib.errors import InputError
 from rmbs_lib.frozen import Frozen
+from rmbs_lib.schema.arguments import fraction
 from rmbs_lib.shown import Block, Shown
+from rmbs_lib.wording import listed
 
-from .arguments import fraction
 from .benchmark import as_model, expected_figures
 from .dependence import COLUMNS
 from .integration import break_even, expectation, together

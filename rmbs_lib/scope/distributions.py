@@ -14,9 +14,8 @@ from numpy.typing import ArrayLike
 from scipy.special import betainc, betaincinv, betaln, log_ndtr, ndtr, ndtri, xlog1py, xlogy
 
 from rmbs_lib.errors import InputError
-from rmbs_lib.schema.scope import GREATEST_COV
-
-from .arguments import common_rate, fraction
+from rmbs_lib.schema.arguments import fraction
+from rmbs_lib.schema.scope import GREATEST_COV, common_rate
 
 
 class NoFit(InputError):

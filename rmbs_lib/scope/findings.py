@@ -9,8 +9,9 @@ from rmbs_lib.cashflow.case import Outcome
 from rmbs_lib.cashflow.market.rates import base_index
 from rmbs_lib.cashflow.pool.schedule import schedule
 from rmbs_lib.cashflow.waterfall.calendar import calendar
-from rmbs_lib.errors import Finding, listed
+from rmbs_lib.errors import Finding
 from rmbs_lib.notches import notch
+from rmbs_lib.wording import listed
 
 from .model import ScopeModel
 

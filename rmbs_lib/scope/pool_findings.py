@@ -7,9 +7,10 @@ import numpy as np
 from rmbs_lib.cashflow.market.rates import fixed_months, rate_exposure
 from rmbs_lib.deal.indices import is_defined
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.errors import Finding, listed
+from rmbs_lib.errors import Finding
 from rmbs_lib.schema.scope import ScopeParameters
 from rmbs_lib.tape.pool import Pool
+from rmbs_lib.wording import listed
 
 from .distressed import DistressedRate, restructured_loans
 from .segments import Part

@@ -12,7 +12,6 @@ from rmbs_lib.cashflow.case import Case, Outcome
 from rmbs_lib.cashflow.market.stress import DIRECTIONS, RateStresses
 from rmbs_lib.cashflow.waterfall.record import CashFlows
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.errors import listed
 from rmbs_lib.methodology.controls import Control, cpr_control, default_rate_control
 from rmbs_lib.methodology.ladder import run_merged
 from rmbs_lib.methodology.protocol import Approach, Result, Scenario, Step
@@ -20,6 +19,7 @@ from rmbs_lib.methodology.review import Rebasing
 from rmbs_lib.notches import BELOW_SCALE, NOTCHES, in_notches, notch
 from rmbs_lib.schema.scope import ScopeParameters
 from rmbs_lib.shown import Block
+from rmbs_lib.wording import listed, uncapitalised
 
 from . import review, trial
 from .cash_flows import project
@@ -143,7 +143,7 @@ class ScopeResult(Result):
         steps = bridge.diff().dropna()
         largest = steps[steps.abs().nlargest(2).index]
         causes = [
-            f"{step[0].lower()}{step[1:]} ({100 * size:+.1f} points)".replace("(-", "(−")
+            f"{uncapitalised(step)} ({100 * size:+.1f} points)".replace("(-", "(−")
             for step, size in largest[largest.abs() >= 0.0005].items()
         ]
         if causes:

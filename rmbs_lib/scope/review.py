@@ -9,7 +9,7 @@ from rmbs_lib.cashflow.pool.schedule import schedule
 from rmbs_lib.cashflow.pool.timing import monthly_rate
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import Finding
-from rmbs_lib.history.lifetime import lifetime_default_rate
+from rmbs_lib.history.triangle import lifetime_default_rate
 from rmbs_lib.methodology.review import Rebasing, written_rate
 from rmbs_lib.schema.scope import ScopeParameters
 

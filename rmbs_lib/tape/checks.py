@@ -5,9 +5,10 @@ import datetime as dt
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.errors import Finding, listed
+from rmbs_lib.errors import Finding
 from rmbs_lib.months import first_days, month_number, months_after
 from rmbs_lib.schema.tape import Expected
+from rmbs_lib.wording import listed
 
 from . import codes
 from .collateral import Collateral

@@ -13,11 +13,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rmbs_lib.errors import Finding, InputError, Problems, listed
+from rmbs_lib.errors import Finding, InputError, Problems
 from rmbs_lib.files import values
 from rmbs_lib.files.table import Table
 from rmbs_lib.files.text import NOT_APPLICABLE, plain, tidy
 from rmbs_lib.files.values import Column
+from rmbs_lib.wording import listed
 
 from .codes import code_and_words
 from .fields import FIELDS

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from rmbs_lib.errors import InputError, Problems, listed
+from rmbs_lib.errors import InputError, Problems
 from rmbs_lib.files.grid import is_value
 from rmbs_lib.files.source import Source, sources
 from rmbs_lib.files.table import Table, read_known_tables, read_table, single
 from rmbs_lib.files.text import is_blank, plain
 from rmbs_lib.schema.fields import Spellings, TableFile
 from rmbs_lib.schema.tape import TapeSection
+from rmbs_lib.wording import listed
 
 from .fields import FIELDS, REQUIRED, VALUATIONS
 from .layout import Layout, header_code, load_layout

@@ -7,12 +7,13 @@ import numpy as np
 import pyarrow as pa
 from lxml import etree
 
-from rmbs_lib.errors import InputError, listed
+from rmbs_lib.errors import InputError
 from rmbs_lib.files import limits
 from rmbs_lib.files.source import Source
 from rmbs_lib.files.table import Table
 from rmbs_lib.files.text import shown
 from rmbs_lib.files.values import Locale
+from rmbs_lib.wording import listed
 
 from .fields import COLLATERAL_FIELDS
 from .layout import header_code, load_layout

@@ -26,6 +26,8 @@ class Field(NamedTuple):
         return next((code for code, words in (self.codes or {}).items() if key in map(plain, (code, *words))), None)
 
 
+REVISIONS = (1, 2, 3)  # the templates hold up to three revised margins, each with its date
+
 LOAN_FIELDS = {
     "loan_id": Field("id", "loan id"),
     "original_loan_id": Field("id", "original loan id"),
@@ -57,8 +59,8 @@ LOAN_FIELDS = {
     "rate_floor": Field("rate", "interest rate floor"),
     "reset_months": Field("count", "rate reset interval"),
     "revised_index": Field("text", "revised index"),
-    **{f"revision_date_{n}": Field("date", f"revision date {n}", ahead=True) for n in (1, 2, 3)},
-    **{f"revision_margin_{n}": Field("rate", f"revised margin {n}") for n in (1, 2, 3)},
+    **{f"revision_date_{n}": Field("date", f"revision date {n}", ahead=True) for n in REVISIONS},
+    **{f"revision_margin_{n}": Field("rate", f"revised margin {n}") for n in REVISIONS},
     "status": Field("code", "account status", codes.STATUS),
     "days_in_arrears": Field("count", "number of days in arrears", fill=0.0, none_is_zero=True),
     "arrears_balance": Field("money", "arrears balance", none_is_zero=True),

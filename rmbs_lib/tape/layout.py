@@ -9,13 +9,14 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, PrivateAttr, model_validator
 
-from rmbs_lib.errors import InputError, Problems, suggest
+from rmbs_lib.errors import InputError, Problems
 from rmbs_lib.files.document import Document, read_document
 from rmbs_lib.files.text import plain
 from rmbs_lib.resources import PARAMETERS
 from rmbs_lib.schema.fields import Format, Many, Model, Name, Spellings, exactly_one
 from rmbs_lib.schema.tape import Unit
 from rmbs_lib.schema.validation import validate
+from rmbs_lib.wording import suggest
 
 from .fields import FIELDS, RANKED
 

@@ -9,11 +9,12 @@ import pyarrow.compute as pc
 
 from rmbs_lib.errors import Finding
 from rmbs_lib.files.values import first_rows
+from rmbs_lib.wording import counted
 
 from .columns import Parsed, get, with_currencies
 from .currency import Exchange
 from .fields import COLLATERAL_FIELDS, FIELDS
-from .log import FIRST_ROWS, Log, counted
+from .log import FIRST_ROWS, Log
 from .membership import first_of_each, get_rows
 from .shared_values import VALUED, whole_values
 

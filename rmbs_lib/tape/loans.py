@@ -13,7 +13,7 @@ from rmbs_lib.months import first_days, month_number, month_numbers, months_afte
 from . import codes
 from .columns import Parsed, get, own_currency
 from .currency import Exchange
-from .fields import FIELDS
+from .fields import FIELDS, REVISIONS
 from .log import Log, Severity
 
 ARREARS_FILL_DAYS = (
@@ -207,7 +207,7 @@ def _dates(parsed: Parsed, loans: pd.DataFrame, cut_off: int, log: Log) -> dict[
 def _revision_months(loans: pd.DataFrame, cut_off_date: dt.date, log: Log) -> dict[str, np.ndarray]:
     floats = ~get(loans, "rate_type").isin(["FLCF", "FXPR"])
     columns = {}
-    for number in (1, 2, 3):
+    for number in REVISIONS:
         name = f"revision_months_{number}"
         dates = get(loans, f"revision_date_{number}")
         months = months_after(cut_off_date, dates)

@@ -9,17 +9,13 @@ import pandas as pd
 from rmbs_lib.errors import Finding, Problems
 from rmbs_lib.files.values import first_rows
 from rmbs_lib.frozen import detached
+from rmbs_lib.wording import counted
 
 from .fields import FIELDS
 
 Severity = Literal["warning", "note"]
 
 FIRST_ROWS = 5
-
-
-def counted(count: int, noun: str) -> str:
-    """A number with its noun: "1 loan", "1,200 loans"."""
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 @dataclass

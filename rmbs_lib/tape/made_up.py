@@ -9,7 +9,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from rmbs_lib.errors import InputError, suggest
+from rmbs_lib.errors import InputError
+from rmbs_lib.wording import suggest
 
 
 class Market(NamedTuple):

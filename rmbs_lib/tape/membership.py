@@ -3,14 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.errors import Finding, Problems, listed
+from rmbs_lib.errors import Finding, Problems
 from rmbs_lib.files.text import shown
 from rmbs_lib.files.values import first_rows
+from rmbs_lib.wording import counted, listed
 
 from . import codes
 from .columns import Parsed, get
 from .fields import LOAN_FIELDS
-from .log import FIRST_ROWS, counted
+from .log import FIRST_ROWS
 
 REASONS = ("redeemed", "repurchased", "defaulted", "no balance")
 

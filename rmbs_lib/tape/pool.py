@@ -7,14 +7,16 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from rmbs_lib.errors import Finding
 from rmbs_lib.frozen import Frozen
 from rmbs_lib.schema.parameters import Parameter
 from rmbs_lib.shown import Block, Shown
+from rmbs_lib.wording import counted
 
 from .lines.provenance import Lines
-from .log import Severity, counted
+from .log import Severity
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -210,3 +212,10 @@ class Pool(Frozen, Shown):
             "effective_borrowers": None if self.lines else self.effective_borrowers,
         }
         return totals | {"representative_lines": len(self.loans)} if self.lines else totals
+
+
+def weighted_mean(values: ArrayLike, weights: ArrayLike) -> float:
+    """The weighted mean of the values that are known; NaN if none is."""
+    figures = np.asarray(values, float)
+    known = ~np.isnan(figures)
+    return float(np.average(figures[known], weights=np.asarray(weights)[known])) if known.any() else np.nan

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from rmbs_lib.errors import Finding, InputError, Problems, listed, suggest
+from rmbs_lib.errors import Finding, InputError, Problems
 from rmbs_lib.files.values import first_rows
 from rmbs_lib.schema.tape import TapeSection
+from rmbs_lib.wording import listed, suggest
 
 from . import membership
 from .checks import check_pool

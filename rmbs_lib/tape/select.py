@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.errors import InputError, Problems, suggest
+from rmbs_lib.errors import InputError, Problems
 from rmbs_lib.schema.criteria import Range, Where
 from rmbs_lib.schema.fields import parse_date, parse_number, parse_rate
+from rmbs_lib.wording import suggest
 
 from .fields import FIELDS
 

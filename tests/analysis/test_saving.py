@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rmbs_lib import InputError, load_deal, save_deal
-from rmbs_lib.analysis.saving import rewritten
 from rmbs_lib.deal.changes import changed
 from rmbs_lib.files.document import parse_document
+from rmbs_lib.files.editing import rewritten
 from rmbs_lib.resources import EXAMPLES
 from tests.helpers import write_deal
 

@@ -7,7 +7,7 @@ from rmbs_lib import InputError, rate
 from rmbs_lib.cashflow.case import Case, CdrTiming, recovery_after
 from rmbs_lib.cashflow.engine import project
 from rmbs_lib.history import base_cases, judgement
-from rmbs_lib.history.lifetime import lifetime_default_rate
+from rmbs_lib.history.triangle import lifetime_default_rate
 from rmbs_lib.schema.base_cases import DefaultRate
 from rmbs_lib.schema.history import METHODS
 from rmbs_lib.tape.made_up import made_up_tape

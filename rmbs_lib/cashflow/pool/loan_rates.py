@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from rmbs_lib.cashflow.market.rates import levels_on
-from rmbs_lib.deal.indices import REVISIONS, takes_revision
+from rmbs_lib.deal.indices import takes_revision
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import InputError
+from rmbs_lib.tape.fields import REVISIONS
 
 _NEVER = 10**6
 

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from rmbs_lib.deal.load import Deal
-from rmbs_lib.errors import Finding, InputError, Problems, listed
+from rmbs_lib.errors import Finding, InputError, Problems
 from rmbs_lib.schema.criteria import Limit
 from rmbs_lib.tape.select import column_named, select, value_for
+from rmbs_lib.wording import listed
 
 
 def _eligible(deal: Deal) -> list[np.ndarray]:

@@ -3,13 +3,13 @@
 from rmbs_lib import Deal, Results
 from rmbs_lib.cashflow.pool.exposures import set_off_exposure
 from rmbs_lib.cashflow.pool.revolving import criteria_tests
-from rmbs_lib.errors import listed
-from rmbs_lib.report.formats import MISSING, count, date, money, number, percent, share, words
+from rmbs_lib.report.formats import MISSING, date, money, number, percent, share, words
 from rmbs_lib.report.phrases import condition_words
 from rmbs_lib.report.stressed import stressed_scenario
 from rmbs_lib.report.text import Html, Tone, badge, bullets, say, stack, strong
 from rmbs_lib.schema.criteria import Criterion, Limit, Where
 from rmbs_lib.tape.fields import COLLATERAL_FIELDS, LOAN_FIELDS
+from rmbs_lib.wording import counted, listed
 
 from .layout import rows_table, section
 
@@ -114,7 +114,7 @@ def _exposures(results: Results) -> Html | None:
 
     if lost := terms.commingling:
         amount = stressed_scenario(results).flows.table.filter(regex="^commingling_.*_lost$").to_numpy().sum()
-        when = f"for {count(lost.months, 'month')}, from month {lost.from_month}"
+        when = f"for {counted(lost.months, 'month')}, from month {lost.from_month}"
         what = f"{percent(lost.share, 0)} of collections is lost {when}"
         items.append((strong("Commingling."), f" {what}. In the scenario below that is {cost(amount, lost.reserve)}"))
     if set_off := terms.set_off:
@@ -125,8 +125,7 @@ def _exposures(results: Results) -> Html | None:
         taken = f"In month {set_off.month}, {percent(set_off.share, 0)} of that exposure is set off."
         items.append((strong("Set-off."), f" {what} come to {cost(set_off_exposure(deal), set_off.reserve)} {taken}"))
     if (pause := terms.servicer_interruption) and pause.months:
-        what = (
-            f" Collections stop for {count(pause.months, 'month')} from month {pause.from_month}, then arrive at once."
-        )
+        months = counted(pause.months, "month")
+        what = f" Collections stop for {months} from month {pause.from_month}, then arrive at once."
         items.append((strong("Servicer interruption."), what))
     return bullets(items)

@@ -6,8 +6,7 @@ from collections.abc import Iterator, Mapping
 from rmbs_lib import Deal
 from rmbs_lib.cashflow.market.rates import index_names
 from rmbs_lib.cashflow.waterfall.calendar import calendar
-from rmbs_lib.errors import listed
-from rmbs_lib.report.formats import count, date, number, percent
+from rmbs_lib.report.formats import date, number, percent
 from rmbs_lib.report.phrases import LISTS, action_words, condition_words, measure_words
 from rmbs_lib.report.tables import Column
 from rmbs_lib.report.text import Html, badge, say, stack
@@ -15,6 +14,7 @@ from rmbs_lib.schema.fields import AmountValue
 from rmbs_lib.schema.hedges import Swap
 from rmbs_lib.schema.notes import Deferral, Interest, Note, ReserveTarget, ShareOfNotes
 from rmbs_lib.schema.waterfall import Trigger, ranked
+from rmbs_lib.wording import capitalised, counted, listed, percentage
 
 from .layout import rows_table, section
 
@@ -89,7 +89,7 @@ def _conventions(deal: Deal) -> Iterator[str]:
     if terms.business_day:
         yield f"A date that is not a business day moves by the {terms.business_day.replace('_', ' ')} rule."
     if terms.collection_lag_months:
-        yield f"Each collection period ends {count(terms.collection_lag_months, 'month')} before its payment date."
+        yield f"Each collection period ends {counted(terms.collection_lag_months, 'month')} before its payment date."
     indices = (terms.rates, *terms.rates.others) if terms.rates else ()
     for name, index in zip(index_names(deal), indices, strict=False):
         if index.compounded:
@@ -110,7 +110,7 @@ def _step_up(deal: Deal, note: Note) -> str:
 
 
 def _schedule(entries: Mapping[dt.date, AmountValue]) -> str:
-    return f"{count(len(entries), 'date')}, to {date(max(entries))}" if entries else ""
+    return f"{counted(len(entries), 'date')}, to {date(max(entries))}" if entries else ""
 
 
 def _deferral(terms: bool | Deferral) -> str:
@@ -129,8 +129,8 @@ def provisioning(deal: Deal) -> Html:
         return say("This deal writes off each default in full at once. Recoveries count as revenue.")
     stages = []
     for lag, share in records.items():
-        when = f"after {count(lag, 'month')}" if lag else "at once"
-        stages.append(f"{share * 100:g}% {when}")
+        when = f"after {counted(lag, 'month')}" if lag else "at once"
+        stages.append(f"{percentage(share)} {when}")
     return say(f"This deal writes off each default in stages: in all, {listed(stages)}. Recoveries count as revenue.")
 
 
@@ -285,5 +285,4 @@ def _effect(deal: Deal, name: str) -> str:
         effects.append(f"allows deferral on {listed(allowed)}")
     if ended := [note for note, deferral in deferrals.items() if name in deferral.unless]:
         effects.append(f"ends deferral on {listed(ended)}")
-    text = "; ".join(effects) or "no effect"
-    return text[0].upper() + text[1:]
+    return capitalised("; ".join(effects) or "no effect")

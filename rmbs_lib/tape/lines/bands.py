@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from rmbs_lib.errors import listed
 from rmbs_lib.files.text import shown
+from rmbs_lib.wording import listed
 
 from .vocabulary import MEASURES, says_unknown, words_of
 

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.errors import Finding, listed
+from rmbs_lib.errors import Finding
 from rmbs_lib.months import add_months, months_between
 from rmbs_lib.schema.parameters import Parameters
 from rmbs_lib.schema.summary_pool import PoolParameters, SummaryPool
 from rmbs_lib.schema.tape import TapeSection
 from rmbs_lib.schema.terms import Terms
+from rmbs_lib.wording import listed
 
 from .. import codes
 from ..layout import load_layout

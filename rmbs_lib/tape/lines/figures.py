@@ -7,11 +7,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from rmbs_lib.errors import Finding, InputError, Problems, listed, suggest
+from rmbs_lib.errors import Finding, InputError, Problems
 from rmbs_lib.files.numerals import numeral
 from rmbs_lib.files.text import plain, shown
 from rmbs_lib.schema.fields import parse_number, parse_rate
 from rmbs_lib.schema.summary_pool import SummaryPool
+from rmbs_lib.wording import capitalised, listed, suggest
 
 from .bands import DEFAULTED, UP_TO_DATE, Band, read_bands
 from .printed import PrintedTable, Weights, printed_tables
@@ -221,7 +222,7 @@ class _Reader:
         if name in _DECISIVE:
             raise ValueError(f"{cause}. {way_out}")
         share = float(sum(unknown.values()))
-        message = f"{source[0].upper()}{source[1:]} {cause}, so {share:.1%} of the pool is left without one. {way_out}"
+        message = f"{capitalised(source)} {cause}, so {share:.1%} of the pool is left without one. {way_out}"
         self.findings.append(Finding("warning", "unknown_label", message, name, share=share))
         return codes
 
