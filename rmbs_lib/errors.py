@@ -33,6 +33,7 @@ class Problems(list[str]):
             self.extend(error.problems)
 
     def raise_any(self) -> None:
+        """Raise one InputError with all the problems, if there are any."""
         if self:
             raise InputError(*self)
 
@@ -55,4 +56,5 @@ class Finding:
         return f"{self.severity.capitalize()}: {self.message}"
 
     def to_dict(self) -> dict[str, Any]:
+        """The finding as results.json holds it, without its empty fields."""
         return {key: value for key, value in asdict(self).items() if value not in (None, ())}

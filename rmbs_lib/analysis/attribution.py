@@ -44,19 +44,19 @@ def _mix(old: Deal, new: Deal, changed: Sequence[str], swapped: Sequence[str]) -
     source = {group: new if group in swapped else old for group in GROUPS}
     if STRUCTURE not in changed:
         source[STRUCTURE] = source[POOL]
-    pool = source[POOL]
-    structure = source[STRUCTURE]
-    keys = {key: getattr(source.get(group_of(key), structure).terms, key) for key in Terms.model_fields}
-    keys["cut_off_date"] = structure.terms.cut_off_date
+    of_pool = source[POOL]
+    of_structure = source[STRUCTURE]
+    keys = {key: getattr(source.get(group_of(key), of_structure).terms, key) for key in Terms.model_fields}
+    keys["cut_off_date"] = of_structure.terms.cut_off_date
     if STRUCTURE in changed and abs(old.note_balances.sum() - new.note_balances.sum()) > 1:
         # The notes have been paid down or resized with the pool. In money they would not fit the other one.
-        ratio = pool.pool.balance / structure.pool.balance
+        ratio = of_pool.pool.balance / of_structure.pool.balance
         keys |= {key: _scaled(keys[key], ratio) for key in _SIZED}
         keys["state"] = _scaled(keys["state"], ratio, all_money=True)
     terms = Terms.model_construct(**keys)
     document = source[ASSUMPTIONS].document
     Problems([*check_references(terms, document), *check_terms(terms, document, set())]).raise_any()
-    return Deal(terms, pool.pool, document, pool.frame)
+    return Deal(terms, of_pool.pool, document, of_pool.frame)
 
 
 def _scaled(value: Any, ratio: float, all_money: bool = False) -> Any:

@@ -14,6 +14,7 @@ STEP = 0.0005  # of the pool: the unit in which notes are sized, and the least t
 
 
 def balances(deal: Deal) -> dict[str, float]:
+    """Each note's balance at cut-off, in money, senior first."""
     return {note.name: float(balance) for note, balance in zip(deal.terms.notes, deal.note_balances, strict=True)}
 
 
@@ -27,8 +28,8 @@ def ranks(deal: Deal) -> list[list[str]]:
     """The notes, senior first, with neighbours together if principal always repays them pro rata."""
     waterfall = deal.terms.waterfall
     steps = waterfall.combined or waterfall.principal
-    places = {note.name: [n for n, step in enumerate(steps) if note.name in step.redeem] for note in deal.terms.notes}
-    return [list(names) for _, names in groupby(places, key=lambda name: places[name] or name)]
+    repaid_at = {name: [n for n, step in enumerate(steps) if name in step.redeem] for name in balances(deal)}
+    return [list(names) for _, names in groupby(repaid_at, key=lambda name: repaid_at[name] or name)]
 
 
 def credit_enhancement(deal: Deal) -> np.ndarray:
@@ -68,11 +69,11 @@ def resizing(deal: Deal, sizes: Mapping[str, float]) -> dict[str, Any]:
     moved = {name: size for name, size in sizes.items() if abs(size - before[name]) >= 0.005}
     if moved and deal.terms.state:
         written = {str(name).strip(): note for name, note in deal.document.data["state"]["notes"].items()}
-        return {"state.notes": written | {n: written[n] | {"balance": trimmed(size, 2)} for n, size in moved.items()}}
+        resized = {name: written[name] | {"balance": trimmed(size, 2)} for name, size in moved.items()}
+        return {"state.notes": written | resized}
     as_share = {note.name for note in deal.terms.notes if note.balance.of_pool}
-    return {
-        f"notes.{name}.balance": f"{trimmed(100 * size / deal.pool.balance, 8)}%"
-        if name in as_share
-        else trimmed(size, 2)
-        for name, size in moved.items()
-    }
+    changes = {}
+    for name, size in moved.items():
+        percent_of_pool = f"{trimmed(100 * size / deal.pool.balance, 8)}%"
+        changes[f"notes.{name}.balance"] = percent_of_pool if name in as_share else trimmed(size, 2)
+    return changes

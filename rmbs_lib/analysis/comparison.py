@@ -42,7 +42,9 @@ _SPLIT = ["methodology", "note", "group", "rating", "notches", "expected_loss"]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Frozen, Shown):
-    """Ratings are the indicated ones, and notches are positive for an upgrade. Expected losses are Scope's alone.
+    """Two versions of a deal: what changed, how each rating moved, and which group of changes moved it.
+
+    Ratings are the indicated ones, and notches are positive for an upgrade. Expected losses are Scope's alone.
 
     `changes` has group (pool, assumptions, structure or other), key, old and new. `moves` is by methodology and note.
     `split` is by methodology, note and group, in the order swapped: the rating after that step, and the step's change
@@ -57,6 +59,7 @@ class Comparison(Frozen, Shown):
     caveat: str
 
     def to_dict(self) -> dict[str, Any]:
+        """What `rmbs compare --json` prints: the changes, each note's move with its split, and the findings."""
         moves: dict[str, dict[str, Any]] = {}
         for (methodology, note), move in self.moves.to_dict("index").items():
             moves.setdefault(methodology, {})[note] = move
@@ -98,9 +101,11 @@ class Comparison(Frozen, Shown):
         return pd.DataFrame(rows)
 
     def loss_table(self) -> pd.DataFrame:
-        """The same for Scope's expected losses."""
+        """A row for each note that Scope rates in both versions: its expected losses, their change and the split."""
         rows = []
-        for (methodology, note), (old, new) in self.moves[_MOVES[-2:]].dropna().iterrows():
+        for (methodology, note), (old, new) in (
+            self.moves[["old_expected_loss", "new_expected_loss"]].dropna().iterrows()
+        ):
             row = {"Note": note, "Old": old, "New": new, "Change": new - old}
             rows.append(row | self._parts(methodology, note, "expected_loss"))
         return pd.DataFrame(rows)
@@ -125,9 +130,10 @@ def compare(old: Version, new: Version) -> Comparison:
     split = []
     if old_deal and new_deal:
         written_changes = between_deals(old_deal, new_deal)
-        changes = written_changes + [one for one in changes if one[1].startswith("pool.")]
-        changed = [group for group in GROUPS if any(one[0] == group for one in written_changes)] or [POOL]
-        for name in (name for name in TITLES if name in before and name in after):
+        changes = written_changes + [one for one in changes if one.key.startswith("pool.")]
+        changed = [group for group in GROUPS if any(one.group == group for one in written_changes)] or [POOL]
+        in_both = [name for name in TITLES if name in before and name in after]
+        for name in in_both:
             try:
                 order, between = steps_between(old_deal, new_deal, changed, name)
             except InputError as error:
@@ -143,7 +149,7 @@ def compare(old: Version, new: Version) -> Comparison:
     else:
         findings.append(Finding("note", "not_split", "Give two deal files to see each key, and what moved each note."))
     findings += _what_one_lacks(before, after)
-    changes.sort(key=lambda change: [*GROUPS, OTHER].index(change[0]))
+    changes.sort(key=lambda change: [*GROUPS, OTHER].index(change.group))
     return Comparison(
         names=(_name(before), _name(after)),
         changes=pd.DataFrame(changes, columns=["group", "key", "old", "new"], dtype=object),
@@ -194,11 +200,12 @@ def _split(
 ) -> list[tuple[Any, ...]]:
     """The steps run from the old result to the new one, so they add up to the move whatever lies between."""
     stages = [_notes(before, name), *(plain(result.notes.to_dict("index")) for result in between), _notes(after, name)]
-    idle = [group for group in GROUPS if group not in order]
-    stages = stages[: len(order)] + stages[-1:] * (len(idle) + 1)
+    unchanged = [group for group in GROUPS if group not in order]
+    stages = stages[: len(order)] + stages[-1:] * (len(unchanged) + 1)  # an unchanged group moves nothing
     rows = []
-    for note in (note for note in stages[0] if all(note in stage for stage in stages)):
-        for group, (old, new) in zip([*order, *idle], pairwise(stage[note] for stage in stages), strict=True):
+    in_all = [note for note in stages[0] if all(note in stage for stage in stages)]
+    for note in in_all:
+        for group, (old, new) in zip([*order, *unchanged], pairwise(stage[note] for stage in stages), strict=True):
             loss = new["expected_loss"] - old["expected_loss"] if "expected_loss" in new else None
             rows.append((name, note, group, indicated(new), notches(indicated(old), indicated(new)), loss))
     return rows

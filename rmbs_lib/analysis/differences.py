@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from decimal import Decimal
 from difflib import SequenceMatcher
-from typing import Any
+from typing import Any, NamedTuple
 
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.files.editing import as_text, inline
@@ -46,28 +46,40 @@ _KEYS = {  # every other key of the deal file is structure
 }
 _PER_RATING = ("notes", "ratings", "sensitivities", "variants", "rate_stress", "bridge", "base_cases", "basis")
 
-Difference = tuple[str, str, Any, Any]  # group, key, old and new; None for a side that lacks it
+
+class Difference(NamedTuple):
+    """One key whose value differs. `old` or `new` is None where that side lacks the key."""
+
+    group: str
+    key: str
+    old: Any
+    new: Any
 
 
 def group_of(key: str) -> str:
+    """Which group a top-level key of the deal file is in: pool, assumptions, structure or other."""
     return next((group for group, keys in _KEYS.items() if key in keys), STRUCTURE)
 
 
 def between_deals(old: Deal, new: Deal) -> list[Difference]:
-    """By key. A file counts by its content, not its name, and 3.5% is the same as 0.035."""
+    """The keys in which two deals differ. A file counts by its content, not its name, and 3.5% is 0.035."""
     before, after = _data(old), _data(new)
-    keys = dict.fromkeys([*before, *after])
-    found = [(group_of(key), *one) for key in keys for one in _differences(key, before.get(key), after.get(key))]
-    if not any(group == POOL for group, *_ in found) and not old.pool.loans.equals(new.pool.loans):
-        found.insert(0, (POOL, "tape", "as first read", "as read again"))  # the file was edited in between
+    found = []
+    for key in dict.fromkeys([*before, *after]):
+        found += [Difference(group_of(key), *one) for one in _differences(key, before.get(key), after.get(key))]
+    if not any(one.group == POOL for one in found) and not old.pool.loans.equals(new.pool.loans):
+        found.insert(0, Difference(POOL, "tape", "as first read", "as read again"))  # the file was edited in between
     return found
 
 
 def between_results(old: dict[str, Any], new: dict[str, Any]) -> list[Difference]:
-    """By the figures that the ratings start from, as results.json holds them."""
+    """The differences between two results.json files, in the figures that the ratings start from."""
     before, after = _figures(old), _figures(new)
-    places = dict.fromkeys([*before, *after])
-    return [(place[0], *one) for place in places for one in _differences(place[1], before.get(place), after.get(place))]
+    found = []
+    for group, key in dict.fromkeys([*before, *after]):
+        differing = _differences(key, before.get((group, key)), after.get((group, key)))
+        found += [Difference(group, *one) for one in differing]
+    return found
 
 
 class _File(str):
@@ -115,10 +127,11 @@ def _differences(key: str, old: Any, new: Any) -> Iterator[tuple[str, Any, Any]]
             yield f"{key} (order)", inline(list(before)), inline(list(after))
     elif isinstance(old, list) and isinstance(new, list) and all(isinstance(item, dict) for item in old + new):
         matcher = SequenceMatcher(None, list(map(_meaning, old)), list(map(_meaning, new)), autojunk=False)
-        for verdict, *ends in matcher.get_opcodes():
+        for verdict, old_start, old_end, new_start, new_end in matcher.get_opcodes():
             if verdict != "equal":
-                gone, come = ("; ".join(map(_shown, side)) for side in (old[slice(*ends[:2])], new[slice(*ends[2:])]))
-                yield f"{key}[{ends[2]}]", gone or None, come or None
+                removed = "; ".join(map(_shown, old[old_start:old_end]))
+                added = "; ".join(map(_shown, new[new_start:new_end]))
+                yield f"{key}[{new_start}]", removed or None, added or None
     else:
         yield key, _shown(old), _shown(new)
 
@@ -150,4 +163,6 @@ def _meaning(value: Any) -> Any:
 
 
 def _shown(value: Any) -> Any:
-    return inline(as_text(value)) if isinstance(value, dict | list) else str(value) if isinstance(value, str) else value
+    if isinstance(value, dict | list):
+        return inline(as_text(value))
+    return str(value) if isinstance(value, str) else value  # a _File becomes plain text

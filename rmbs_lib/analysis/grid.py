@@ -21,7 +21,10 @@ from .trials import Progress, chosen, rate_by, unwatched, with_cap
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RatingGrid(Frozen, Shown):
-    """Both tables have a row for each pair of values, as text, and a column for each methodology and rated note."""
+    """A deal's indicated ratings over the values of two keys.
+
+    Both tables have a row for each pair of values, as text, and a column for each methodology and rated note.
+    """
 
     ratings: pd.DataFrame  # indicated; missing where the pair cannot be rated
     shown: pd.DataFrame  # the same, each marked if it is capped
@@ -69,15 +72,15 @@ def rating_grid(
     results: dict[tuple[str, ...], Any] = {}
     for (pair, variant), name in progress(list(product(variants.items(), methodologies)), "Rating the grid"):
         # Another methodology's keys cannot move this one's ratings.
-        bearing = [
-            label for key, label in zip(axes, pair, strict=True) if key.split(".")[0] not in set(TITLES) - {name}
-        ]
+        others = set(TITLES) - {name}
+        bearing = [label for key, label in zip(axes, pair, strict=True) if key.split(".")[0] not in others]
+        run = (name, *bearing)
         try:
-            if (run := (name, *bearing)) not in results:
+            if run not in results:
                 results[run] = rate_by(variant, name)
         except InputError as error:
-            place = listed(f"{key} {label}" for key, label in zip(axes, pair, strict=True))
-            problems.extend(f"With {place}: {problem}" for problem in error.problems)
+            values = listed(f"{key} {label}" for key, label in zip(axes, pair, strict=True))
+            problems.extend(f"With {values}: {problem}" for problem in error.problems)
             continue
         for note, row in results[run].notes[variant.rated].iterrows():
             ratings[name, note][pair] = row["indicated_rating"]

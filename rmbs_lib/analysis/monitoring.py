@@ -26,7 +26,9 @@ from .trials import chosen
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Review(Frozen, Shown):
-    """Curves are shares of the original pool, by months since its cut-off. `rebasing` has a row for each methodology:
+    """A seasoned deal's performance against its base cases at closing, and its ratings once they are re-based.
+
+    Curves are shares of the original pool, by months since its cut-off. `rebasing` has a row for each methodology:
 
     expected, actual    cumulative defaults to date
     ratio, credibility  actual over expected, and the weight given to it

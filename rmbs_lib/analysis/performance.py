@@ -19,6 +19,7 @@ MEASURES = ("cumulative_defaults", "cumulative_losses", "performing_balance")
 
 _FLOWS = ("defaults", "losses", "performing_balance")
 _AGREE = 0.005  # relative: a report's figures may be rounded
+_ROUNDING = 5e-5  # of the pool: a share given to two decimals of a percent
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,8 @@ def expectation(result: Result) -> Expectation:
         months = paid.calendar.collected
         flows = [paid.table["defaults"], paid.books["losses"], paid.table["performing_balance"]]
     curves = pd.DataFrame(dict(zip(MEASURES, map(np.asarray, flows), strict=True)), months) / original.pool.balance
-    curves[list(MEASURES[:2])] = curves[list(MEASURES[:2])].cumsum()
+    cumulative = ["cumulative_defaults", "cumulative_losses"]
+    curves[cumulative] = curves[cumulative].cumsum()
     curves.loc[0] = 0.0, 0.0, 1.0
     return Expectation(result, curves.sort_index())
 
@@ -63,15 +65,13 @@ def actual(deal: Deal, original: Deal) -> tuple[pd.DataFrame, list[Finding]]:
         table = read_table(section.performance)
         reported = _read(table, deal, original)
         last = reported.reindex([age]).iloc[0].fillna(now)
-        if differing := [name for name in MEASURES if not np.isclose(last[name], now[name], _AGREE, 5e-5)]:
+        if differing := [name for name in MEASURES if not np.isclose(last[name], now[name], _AGREE, _ROUNDING)]:
             message = (
                 f"At cut-off, {table.name} and the deal differ in {listed(differing)}. The deal's figures are used."
             )
             findings.append(Finding("warning", "performance_differs", message))
-        if (
-            reported["cumulative_defaults"][reported.index < age].max()
-            > state.defaults_to_date / deal.original_balance + 5e-5
-        ):
+        before_cut_off = reported["cumulative_defaults"][reported.index < age]
+        if before_cut_off.max() > now["cumulative_defaults"] + _ROUNDING:
             message = f"{table.name} shows more defaults before cut-off than `state` does. Check both."
             findings.append(Finding("warning", "performance_differs", message))
     reported.loc[0] = [0.0, 0.0, 1.0]
@@ -98,13 +98,15 @@ def _read(table: Table, deal: Deal, original: Deal) -> pd.DataFrame:
                 problems.append(f"{table.name}: the date on {place} {cause}. Correct the date, or remove the row.")
     for name in MEASURES:
         with problems.gather():
-            if name == MEASURES[0] or table.find(name) is not None:
+            if name == "cumulative_defaults" or table.find(name) is not None:
                 columns[name] = _shares(table, name, deal.original_balance)
     problems.raise_any()
     reported = pd.DataFrame(columns, months.astype(int)).reindex(columns=MEASURES).sort_index()
-    if (falls := reported[MEASURES[0]].dropna().diff() < -1e-9).any():
+    if (falls := reported["cumulative_defaults"].dropna().diff() < -1e-9).any():
         row = table.rows[months.get_loc(falls.idxmax())]
-        raise InputError(f"{table.name}: {MEASURES[0]} falls on row {row}. Give running totals, not each period's.")
+        raise InputError(
+            f"{table.name}: cumulative_defaults falls on row {row}. Give running totals, not each period's."
+        )
     return reported
 
 

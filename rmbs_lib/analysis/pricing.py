@@ -38,7 +38,7 @@ _HIGHEST_RATE = 1000.0
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Prices(Frozen, Shown):
-    """What `price` gives. Rates are fractions, times are years, and prices are per 100 of a note's balance.
+    """The notes by CPR. Rates are fractions, times are years, and prices are per 100 of a note's balance.
 
     `table` has a row for each note and CPR, with wal, first_principal, last_principal, unpaid (principal and
     interest that are left at the end, as a share of the note), price, yield, discount_margin and modified_duration.
@@ -204,7 +204,9 @@ def with_calls(deal: Deal, calls: bool | None) -> Deal:
 
 def read_speeds(cpr: Rate | Iterable[Rate]) -> list[float]:
     """The distinct yearly CPRs, as fractions in the order given, from one rate, several, or text such as "0%,10%"."""
-    written = cpr.split(",") if isinstance(cpr, str) else list(cpr) if isinstance(cpr, Iterable) else [cpr]
+    if isinstance(cpr, str):
+        cpr = cpr.split(",")
+    written = list(cpr) if isinstance(cpr, Iterable) else [cpr]
     if not 1 <= len(written) <= MOST_SPEEDS:
         raise InputError(f"There are {len(written)} prepayment speeds. Give at least 1 and at most {MOST_SPEEDS}.")
     problems = Problems()

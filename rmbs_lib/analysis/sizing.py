@@ -43,6 +43,7 @@ class Sizing(Frozen, Shown):
     findings: tuple[Finding, ...]
 
     def to_dict(self) -> dict[str, Any]:
+        """What `rmbs size --json` prints: each note's old and new size, its ratings and caps, and the findings."""
         notes = self.notes.to_dict("index")
         for key, column in (("ratings", "indicated_rating"), ("caps", "cap")):
             tables = {name: one.notes for name, one in self.results.methodologies.items()}

@@ -21,7 +21,7 @@ def rate_by(deal: Deal, name: str) -> Result:
 
 
 def chosen(deal: Deal, wanted: str | None = None) -> tuple[str, ...]:
-    """That one methodology, or else all that the deal names."""
+    """The names of the methodologies to run: the one that is `wanted`, or else all that the deal names."""
     named = deal.terms.methodologies
     if not named:
         raise InputError(f"{deal.path.name}: names no methodology. Add a {listed(METHODOLOGIES, 'or')} section.")

@@ -29,7 +29,9 @@ class Formula:
 
     def __add__(self, other: Term) -> Formula:
         other = term(other)
-        return self if other is ZERO else other if self is ZERO else _infix(self, "+", other, operator.add, _SUM)
+        if other is ZERO:
+            return self
+        return other if self is ZERO else _infix(self, "+", other, operator.add, _SUM)
 
     def __sub__(self, other: Term) -> Formula:
         return self if term(other) is ZERO else _infix(self, "-", other, operator.sub, _SUM)

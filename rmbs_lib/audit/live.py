@@ -33,7 +33,9 @@ def write_inputs(book: Book, model: Model, rows: list[str | Cell]) -> None:
         unit = "decimal" if cell.unit == "money" else cell.unit
         page.text(row, 0, cell.label, "indent wrap")
         page.fit(row, [cell.label])
-        look = "input" if cell.free else "" if cell.formula else "given"
+        look = "" if cell.formula else "given"
+        if cell.free:
+            look = "input"
         page.value(row, 1, cell.formula or cell.value(0), f"{unit} {look}".strip())
         page.value(row, 2, cell.value(0), f"{unit} note")
         page.text(row, 4, cell.note, "note")

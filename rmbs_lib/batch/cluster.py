@@ -47,7 +47,7 @@ class Cluster:
         return sum(self._client.nthreads().values())
 
     def build(self, job: Job) -> Files:
-        """As `build.build`, on a worker."""
+        """Build one deal's report on a worker, as `build.build` does here."""
         from distributed import KilledWorker
 
         future = self._client.submit(_build_from_copies, _packed(job), package_digest(), pure=False)

@@ -15,7 +15,7 @@ from rmbs_lib.files.hashes import digest
 from rmbs_lib.files.writing import not_a_formula, write_file
 from rmbs_lib.notches import indicated
 from rmbs_lib.report.page import GENERATOR, header, page
-from rmbs_lib.report.text import LEFT, Html, Tone, badge, callout, element, grid, say, strong
+from rmbs_lib.report.text import LEFT, Html, badge, callout, element, grid, say, strong
 from rmbs_lib.schema.methodologies import TITLES
 
 from .folders import read_stamp
@@ -143,8 +143,9 @@ def _deal(row: _Row) -> Html:
 
 
 def _status(entry: Entry) -> Html:
-    tone: Tone = "note" if entry.status == Status.EARLIER else "good" if entry.folder else "bad"
-    return badge(entry.status, tone)
+    if entry.status == Status.EARLIER:
+        return badge(entry.status, "note")
+    return badge(entry.status, "good" if entry.folder else "bad")
 
 
 def _ratings(row: _Row, key: str) -> Html:

@@ -70,6 +70,7 @@ class Shock:
     yield_cut: float = 0.0  # a year
 
     def __call__(self, case: Case) -> Case:
+        """The case under this shock."""
         return replace(
             case,
             default_rate=np.minimum(np.multiply(case.default_rate, self.defaults), 1),

@@ -35,7 +35,7 @@ def lifetime_pd(two_year_pd: ArrayLike, seasoning_months: ArrayLike, curve: dict
 
 
 def floored(mean_pd: float, values: DbrsParameters) -> float:
-    """The base case. Very low rates are lifted to the floor or above, and keep their order."""
+    """The base default rate, from the loans' mean PD. Very low rates rise to the floor or above, in their order."""
     if mean_pd >= values.scaling_below:
         return mean_pd
     if values.scaling_form == "floor_only":

@@ -19,7 +19,7 @@ from rmbs_lib.wording import listed
 
 
 def cases(deal: Deal, section: DbrsSection, values: DbrsParameters, levels: pd.DataFrame) -> dict[str, dict[str, Case]]:
-    """By rating, then by scenario in the order of DBRS's table. A name reads "slow, front, up".
+    """The engine's cases by rating, then in the order of DBRS's table. A name reads "slow, front, up".
 
     `levels` has a default_rate and a recovery_rate for each rating, best first.
     """

@@ -52,6 +52,7 @@ class Deal(Frozen):
 
     @property
     def path(self) -> Path:
+        """The deal file."""
         return self.document.path
 
     def change(self, changes: Mapping[str, Any]) -> "Deal":
@@ -82,6 +83,7 @@ class Deal(Frozen):
         return self.terms.state.original_pool_balance if self.terms.state else self.pool.balance
 
     def amount(self, amount: AmountValue) -> float:
+        """An amount of the deal file in money. A percentage is of `original_balance`."""
         return amount.value * self.original_balance if amount.of_pool else amount.value
 
     @cached_property
@@ -97,7 +99,7 @@ class Deal(Frozen):
 
     @property
     def note_balances(self) -> np.ndarray:
-        """At cut-off, senior first."""
+        """Each note's balance at cut-off, in money, senior first."""
         return np.array([self.opening_state.notes[note.name].balance for note in self.terms.notes])
 
     @property
@@ -112,6 +114,7 @@ class Deal(Frozen):
 
     @property
     def reserve_balances(self) -> np.ndarray:
+        """Each reserve's balance at cut-off, in money, in the order of the deal file."""
         return np.array([self.opening_state.reserves[reserve.name] for reserve in self.terms.reserves])
 
     def where(self, *keys: str | int) -> str:
@@ -119,11 +122,13 @@ class Deal(Frozen):
         return self.document.where(*keys)
 
     def parameters(self, kind: type[V]) -> Parameters[V]:
+        """One set of parameters for the deal's country, with the deal's overrides."""
         section = getattr(self.terms, kind.folder) or Overridable()
         return load_parameters(kind, section, self.terms.country, self.document)
 
     @cached_property
     def findings(self) -> tuple[Finding, ...]:
+        """What the checks of the pool, its indices and the structure found, before any methodology is run."""
         structure = structure_findings(self.terms, self.pool, self.amount)
         return (*self.pool.findings, *index_findings(self.terms.rates, self.pool), *structure)
 
@@ -193,7 +198,7 @@ def _cached_terms(terms: Terms) -> list[object]:
 
 
 def _terms(document: Document, problems: Problems) -> tuple[Terms, set[str]]:
-    """The terms, and the keys at fault. With any at fault, the terms hold just the sound ones, for further checks."""
+    """The terms, and the keys at fault. With any at fault, the terms hold just the valid ones, for further checks."""
     context = {"folder": document.path.parent}
     # An empty section asks for that methodology, so its missing keys are reported.
     data: dict[str, Any] = document.data | {key: {} for key in METHODOLOGIES if document.data.get(key, {}) is None}
@@ -201,15 +206,15 @@ def _terms(document: Document, problems: Problems) -> tuple[Terms, set[str]]:
         return Terms.model_validate(data, context=context), set()
     except ValidationError as error:
         problems.extend(explain(error, document))
-    sound = {}
+    valid = {}
     faulty = {"the file"}
     for key, spec in Terms.model_fields.items():
         if key in data or spec.is_required():
             try:
-                sound[key] = TypeAdapter(spec.rebuild_annotation()).validate_python(data.get(key), context=context)
+                valid[key] = TypeAdapter(spec.rebuild_annotation()).validate_python(data.get(key), context=context)
             except ValidationError:
                 faulty.add(key)
-    return Terms.model_construct(**sound), faulty
+    return Terms.model_construct(**valid), faulty
 
 
 def _without_loans_file(document: Document) -> Document:

@@ -24,7 +24,9 @@ def as_text(value: Any, leaf: Callable[[str], Any] = str) -> Any:
         return {str(key): as_text(item, leaf) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [as_text(item, leaf) for item in value]
-    return None if value is None else leaf(str(value).lower() if isinstance(value, bool) else str(value))
+    if value is None:
+        return None
+    return leaf(str(value).lower() if isinstance(value, bool) else str(value))
 
 
 def inline(value: Any) -> str:

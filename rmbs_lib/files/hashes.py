@@ -6,13 +6,13 @@ from pathlib import Path
 
 
 def digest(path: Path) -> str:
-    """Always reads the file, as deciding that a report is up to date must."""
+    """A file's SHA-256. It always reads the file, as deciding that a report is up to date must."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def file_hash(path: Path) -> str:
-    """Reads the file again only if it may have changed. An edit can keep its size and time, but not its ctime."""
+    """A file's SHA-256, read again only if the file may have changed. No edit can keep its ctime."""
     status = path.stat()
     return _remembered(path, status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino)
 

@@ -51,7 +51,7 @@ class Numeral(NamedTuple):
 
     @property
     def ambiguous(self) -> bool:
-        """As 1,234 is."""
+        """Whether its value depends on which mark is the decimal one, as that of 1,234 does."""
         return abs(self.with_point - self.with_comma) > 0
 
 

@@ -97,7 +97,12 @@ def sources(path: Path) -> list[Source]:
         whole = Source(path.name, lambda: path.open("rb"), path.stat().st_size)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the name.") from None
-    found = _members(whole) if whole.kind == "zip" else [_gunzipped(whole)] if whole.kind == "gzip" else [whole]
+    if whole.kind == "zip":
+        found = _members(whole)
+    elif whole.kind == "gzip":
+        found = [_gunzipped(whole)]
+    else:
+        found = [whole]
     for source in found:
         if (source.size or 0) > source.limit:
             raise InputError(f"{source.name}: is over the limit of {source.limit / limits.GB:g} GB. Split it.")

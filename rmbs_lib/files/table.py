@@ -31,15 +31,24 @@ class Spec(Protocol):
     """A file, and the settings that decide what it leaves unclear."""
 
     @property
-    def file(self) -> Path: ...
+    def file(self) -> Path:
+        """The file that holds the table."""
+
     @property
-    def sheet(self) -> str | None: ...
+    def sheet(self) -> str | None:
+        """The sheet of a workbook."""
+
     @property
-    def encoding(self) -> str | None: ...
+    def encoding(self) -> str | None:
+        """The encoding of a text file."""
+
     @property
-    def decimal(self) -> str | None: ...
+    def decimal(self) -> str | None:
+        """The decimal mark."""
+
     @property
-    def date_format(self) -> str | None: ...
+    def date_format(self) -> str | None:
+        """How dates are written."""
 
 
 @dataclass(frozen=True, eq=False)

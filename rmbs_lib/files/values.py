@@ -51,7 +51,9 @@ class Locale:
         """The decimal mark that the file's first rows show, or None if they show both."""
         marked = (cell for cell in self._sample() if ("." in cell or "," in cell) and not _MONTH.fullmatch(cell))
         marks = {numeral(cell).decimal for cell in marked} - {None}
-        return self.usual_decimal if not marks else marks.pop() if len(marks) == 1 else None
+        if not marks:
+            return self.usual_decimal
+        return marks.pop() if len(marks) == 1 else None
 
     @cached_property
     def seen_order(self) -> str | None:
@@ -156,7 +158,7 @@ def texts(column: Column) -> np.ndarray:
 
 
 def numbers(column: Column) -> np.ndarray:
-    """Amounts or counts. Currency signs and thousands separators are allowed; a % sign is not."""
+    """A column's amounts or counts. Currency signs and thousands separators are allowed; a % sign is not."""
     if (values := _complete_numbers(column, small=False)) is not None:
         return values
     values, percent = _distinct_numbers(column, small=False)
@@ -178,7 +180,9 @@ def numbers_and_percent(column: Column, small: bool = False) -> tuple[np.ndarray
 
 
 def rates(column: Column, unit: str | None = None, largest_bare: float = 0.2) -> np.ndarray:
-    """Fractions. A bare number has the `unit` ("percent" or "fraction"), or is a percentage if the header says so.
+    """A column of rates, as fractions.
+
+    A bare number has the `unit` ("percent" or "fraction"), or is a percentage if the header says so.
 
     With neither, the rule of the deal file holds: it is a fraction, and refused as ambiguous above `largest_bare`.
     """

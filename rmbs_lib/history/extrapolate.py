@@ -197,7 +197,10 @@ def _chain_ladder(triangle: Triangle, findings: list[Finding]) -> tuple[np.ndarr
     added_at = []  # the ages to which no factor leads
     for age in range(1, len(triangle.ages)):
         before, after = np.average(known[:, age - 1 : age + 1], axis=0, weights=weights[:, age])
-        factors.append(after / before if before > 0 else 1.0 if after == 0 else np.nan)
+        if before > 0:
+            factors.append(after / before)
+        else:
+            factors.append(1.0 if after == 0 else np.nan)
         future = triangle.future[:, age]
         if np.isnan(factors[-1]):
             completed[future, age] = completed[future, age - 1] + after

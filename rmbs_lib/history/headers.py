@@ -51,7 +51,9 @@ def words(header: str) -> set[str]:
 def unit_of_age(header: str) -> int | None:
     """The months in the unit of time that a header names, if it names just one."""
     units = {TIME_UNITS[word] for word in words(_WHEN_MADE.sub(" ", without_scale(header))) if word in TIME_UNITS}
-    return 6 if 6 in units else units.pop() if len(units) == 1 else None
+    if 6 in units:  # "half year" names a year too
+        return 6
+    return units.pop() if len(units) == 1 else None
 
 
 def without_scale(label: str) -> str:

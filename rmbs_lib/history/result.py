@@ -54,7 +54,7 @@ class BaseCase(Frozen, Shown):
         return replace(self, findings=(*self.findings, *findings))
 
     def to_dict(self) -> dict[str, Any]:
-        """Its part of results.json."""
+        """The base case as results.json holds it."""
         steps = [{"step": step.label, "value": step.value} for step in self.steps]
         timing = {"timing": list(self.timing)} if self.timing else {}
         return {"value": self.value, "route": self.route, "steps": steps, **timing}

@@ -201,7 +201,9 @@ class Triangle(Frozen, Shown):
 
     def figure(self, value: float) -> str:
         """One of its rates or amounts, as text."""
-        return "" if np.isnan(value) else f"{value:.2%}" if self.is_rate else f"{value:,.2f}"
+        if np.isnan(value):
+            return ""
+        return f"{value:.2%}" if self.is_rate else f"{value:,.2f}"
 
     def age(self, months: float) -> str:
         """An age, as text."""

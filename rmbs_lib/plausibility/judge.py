@@ -39,12 +39,12 @@ def slips(deal: Deal) -> tuple[Finding, ...]:
 
 
 def reported_slips(deal: Deal, actuals: pd.DataFrame, flows: CashFlows) -> tuple[Finding, ...]:
-    """The same for reported collections. `flows` is what `replay` made of `actuals`."""
+    """The likely slips in reported collections. `flows` is what `replay` made of `actuals`."""
     return tuple(_judge(REPORTED_CHECKS, Reported(deal, actuals, flows), _bounds(deal)))
 
 
 def price_slips(deal: Deal, prices: dict[str, float]) -> tuple[Finding, ...]:
-    """The same for the notes' prices, each per 100 of its balance."""
+    """The likely slips in the notes' prices, each per 100 of its balance."""
     return tuple(_judge(PRICE_CHECKS, prices, _bounds(deal)))
 
 

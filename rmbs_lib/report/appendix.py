@@ -11,7 +11,7 @@ from .text import Html, code, findings, nothing, stack
 
 
 def parameters(results: Results) -> Html:
-    """Those used that are not an agency's published figures. One that several methodologies share comes once."""
+    """The parameters used that no agency publishes. One that several methodologies share comes once."""
     used = {result.title: result.parameters for result in results.methodologies.values()}
     groups: dict[str, list[Parameter]] = {title: [] for title in used}
     for parameter in (one for some in used.values() for one in some if one.status != "published" or one.own):
@@ -31,4 +31,5 @@ def notes(results: Results) -> Html:
 
 
 def inputs(results: Results) -> Html:
+    """A table of the input files, each with its SHA-256."""
     return table(pd.Series(results.inputs).to_frame("hash"), {"hash": ("SHA-256", code)}, index="File")

@@ -71,7 +71,7 @@ class Explorer:
 
     @property
     def changes(self) -> dict[str, Any]:
-        """Only what has been moved, so that a derived base case stays derived until its slider is."""
+        """The changes for the sliders that have moved. So a derived base case stays derived until its own does."""
         deal = self._start.deal
         changes = {}
         for control in (control for group in self._controls.values() for control in group):

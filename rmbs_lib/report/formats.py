@@ -32,7 +32,7 @@ def number(value: float, digits: int = 0, signed: bool = False) -> str:
 
 
 def percent(value: float, digits: int = 2, signed: bool = False) -> str:
-    """0.035 as 3.50%."""
+    """A fraction as a percentage: 0.035 is 3.50%."""
     return MISSING if is_missing(value) else number(value * 100, digits, signed) + "%"
 
 
@@ -68,7 +68,7 @@ def years(value: float) -> str:
 
 
 def date(value: dt.date) -> str:
-    """30 September 2026."""
+    """A date in a sentence: 30 September 2026."""
     return MISSING if is_missing(value) else f"{value.day} {value:%B %Y}"
 
 

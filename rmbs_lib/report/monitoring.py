@@ -54,7 +54,7 @@ def standing(deal: Deal) -> Html:
 
 @once  # the summary and this chapter show the same one
 def review(results: Results) -> Review | None:
-    """None for a deal with nothing to be reviewed against, or by."""
+    """The review of a seasoned deal, or None if it has no `monitoring` section or no methodology."""
     terms = results.deal.terms
     return monitoring.review(results.deal) if terms.monitoring and terms.methodologies else None
 
@@ -73,6 +73,7 @@ def rebased_moves(results: Results) -> list[str]:
 
 
 def performance_figure(found: Review | None) -> Chart | None:
+    """Defaults, losses and the performing balance since closing, against each methodology's expectation."""
     if found is None:
         return None
     chart, panels = figure("Actual against expected, as shares of the original pool", columns=3, height=3)
@@ -91,6 +92,7 @@ def performance_figure(found: Review | None) -> Chart | None:
 
 
 def performance(found: Review | None) -> Html | None:
+    """A sentence on actual and expected defaults to date, and the review's findings."""
     if found is None:
         return None
     rows = found.rebasing
@@ -104,6 +106,7 @@ def performance(found: Review | None) -> Html | None:
 
 
 def rebasing(found: Review | None) -> Html | None:
+    """A table of each methodology's default input, from closing to re-based."""
     if found is None:
         return None
     columns = {
@@ -124,7 +127,7 @@ def rebasing(found: Review | None) -> Html | None:
 
 
 def ratings(results: Results, found: Review | None) -> Html | None:
-    """At closing, as the file stands, and re-based; and the keys that would make the file's the re-based ones."""
+    """The ratings at closing, as the file stands, and re-based; and the keys that would adopt the re-basing."""
     if found is None or found.results is None:
         return None
     views = {"At closing": found.original, "As the deal file stands": results, "Re-based": found.results}
@@ -137,7 +140,7 @@ def ratings(results: Results, found: Review | None) -> Html | None:
         frames.append(frame.reset_index(names="Note").assign(Methodology=result.title))
     shown = table(pd.concat(frames)[["Methodology", "Note", *views]], str, note=results.caveat)
     keys = bullets(
-        ("Remove " if value is None else "Set ", code(key), "" if value is None else f" to {inline(value)}")
+        ("Remove ", code(key)) if value is None else ("Set ", code(key), f" to {inline(value)}")
         for key, value in found.changes.items()
     )
     if found.results.indicated_ratings.equals(results.indicated_ratings):
@@ -149,6 +152,7 @@ def ratings(results: Results, found: Review | None) -> Html | None:
 
 
 def since_closing(found: Review | None) -> Html | None:
+    """How the ratings have moved from closing to the re-based deal."""
     if found is None or found.results is None:
         return None
     return comparison(compare(found.original, found.results), keys=False)

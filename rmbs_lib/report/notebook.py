@@ -107,7 +107,7 @@ def results_of(path: Path, changes: Mapping[str, Any] | None = None) -> Results:
 
 
 def find_deal(deal_file: str | Path) -> Path:
-    """The file itself. The notebooks' defaults are relative to their folder, but papermill may start in any other."""
+    """The deal file's absolute path. A notebook's default is relative to its folder, wherever papermill starts."""
     path = Path(str(deal_file)).expanduser()
     if not path.exists() and path.parts[:3] == ("..", "parameters", "deals"):
         places = Path(*path.parts[1:]), EXAMPLES.joinpath(*path.parts[3:])

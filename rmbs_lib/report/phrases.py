@@ -59,7 +59,7 @@ def step_words(step: Step) -> str:
 
 
 def condition_words(when: tuple[str, ...], unless: tuple[str, ...]) -> str:
-    """Empty if there is no condition."""
+    """The triggers that a step depends on, in words; empty if there are none."""
     parts = {"only if": when, "not if": unless}
     quoted = {word: listed((f"“{name}”" for name in names), "or") for word, names in parts.items() if names}
     return "; ".join(f"{word} {names} is breached" for word, names in quoted.items())

@@ -21,12 +21,15 @@ ILLUSTRATION = Case(default_rate=0.15, recovery_rate=0.5, cpr=0.1, recovery_timi
 
 @dataclass(frozen=True, eq=False)
 class Stressed:
+    """One scenario of a deal, with its cash flows worked out on first use."""
+
     deal: Deal  # as the methodology runs it
     case: Case
     origin: str  # whose scenario it is, in sentences
 
     @property
     def description(self) -> str:
+        """Whose scenario it is, and its default, recovery and prepayment rates, in sentences."""
         defaults, recoveries = (float(rates[0]) for rates in self.case.rates)
         return (
             f"{self.origin} {percent(defaults, 1)} of the pool defaults, {percent(recoveries, 1)} of that is "
@@ -39,11 +42,12 @@ class Stressed:
 
     @property
     def calendar(self) -> Calendar:
-        """Up to the final date, even if a call ends `flows` sooner."""
+        """The payment dates up to the final one, even if a call ends `flows` sooner."""
         return self._collections.calendar
 
     @cached_property
     def flows(self) -> CashFlows:
+        """The scenario's cash flows, with every step of every payment date."""
         return record(self.deal, self._collections)
 
     @cached_property

@@ -106,6 +106,7 @@ def grid_figure(grid: RatingGrid) -> Chart:
 
 
 def sizing_table(sizing: Sizing) -> Html:
+    """Each note's target, old and new size and ratings, and what limits its size."""
     deal = sizing.deal
     ratings = {result.title: shown_ratings(result) for result in sizing.results.methodologies.values()}
     notes = sizing.notes.assign(was=sizing.notes["old_balance"] / deal.pool.balance, **ratings)

@@ -153,6 +153,7 @@ class AmountValue:
 
 
 def parse_amount(value: Any) -> AmountValue:
+    """An amount that is written as money, or as a percentage of the pool."""
     if isinstance(value, AmountValue):
         return value
     if _numeral(value, "an amount. Write it as 1500000, or as 1.5% of the pool").percent:
@@ -271,7 +272,9 @@ def _known_format(version: int) -> int:
 
 
 def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else () if value is None else [value]
+    if value is None:
+        return ()
+    return value if isinstance(value, list | tuple) else [value]
 
 
 Rate = Annotated[float, BeforeValidator(lambda value: parse_rate(value))]

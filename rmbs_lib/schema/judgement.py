@@ -60,6 +60,8 @@ def _area(subject: str) -> BeforeValidator:
 
 
 class Assessment(Model):
+    """The analyst's note on one area, with the adjustments that it justifies."""
+
     area: Any
     note: Name
     view: Annotated[str, one_of("strength", "neutral", "weakness")] | None = None
@@ -69,22 +71,32 @@ class Assessment(Model):
 
 
 class OriginatorAssessment(Assessment):
+    """A note on the lender that made the loans."""
+
     area: Annotated[str, _area("originator")]
 
 
 class ServicerAssessment(Assessment):
+    """A note on the servicer."""
+
     area: Annotated[str, _area("servicer")]
 
 
 class LegalAssessment(Assessment):
+    """A note on the deal's legal structure."""
+
     area: Annotated[str, _area("legal")]
 
 
 class EsgAssessment(Assessment):
+    """A note on an environmental, social or governance risk."""
+
     area: Annotated[str, _area("esg")]
 
 
 class Assessments(Model):
+    """The `assessments` section: the analyst's notes, by subject."""
+
     originator: Many[OriginatorAssessment] = ()
     servicer: Many[ServicerAssessment] = ()
     legal: Many[LegalAssessment] = ()

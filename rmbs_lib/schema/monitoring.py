@@ -32,6 +32,8 @@ def _original(value: Any, info: ValidationInfo) -> OriginalDeal:
 
 
 class Monitoring(Model):
+    """The `monitoring` section: the deal as at closing, its performance since, and how to re-base on that."""
+
     original: Annotated[OriginalDeal, PlainValidator(_original)]
     performance: TableFile | None = None  # by date: cumulative defaults and losses, and the performing balance
     credibility: Share | None = None  # the weight of performance to date against the base case at closing

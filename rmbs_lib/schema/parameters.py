@@ -40,6 +40,8 @@ class Overridable(Model):
 
 
 class MethodologySection(Overridable):
+    """What every methodology's section may have: overrides, and a rating scale of the user's own."""
+
     scale: TableFile | None = None
 
 
@@ -70,6 +72,7 @@ class Parameter(Frozen):
     own: bool = False  # from the deal's own files, not from the package
 
     def to_dict(self) -> dict[str, Any]:
+        """The parameter as results.json holds it."""
         return {"value": self.value, "status": self.status, "source": self.source, "own": self.own}
 
 
@@ -78,6 +81,8 @@ V = TypeVar("V", bound=Values)
 
 @dataclass(frozen=True)
 class Parameters(Frozen, Generic[V]):
+    """One set of parameters for a deal: their typed `values`, and in `records` each one's source and status."""
+
     values: V
     records: dict[str, Parameter]
     editions: tuple[str, ...]

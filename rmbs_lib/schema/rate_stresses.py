@@ -18,7 +18,7 @@ class PathsFile(TableFile):
 
 
 class RateStressSection(MethodologySection):
-    """With neither `paths` nor `history`, the paths take the parameter file's shape."""
+    """The `rate_stresses` section. With neither `paths` nor `history`, the paths take the parameter file's shape."""
 
     paths: PathsFile | None = None
     history: SeriesFile | None = None  # of the index, for the stochastic model
@@ -33,6 +33,8 @@ class RateStressSection(MethodologySection):
 
 
 class RateStressParameters(Values):
+    """The size and shape of the stressed index paths, and the settings of the model that can replace them."""
+
     folder = "rate_stresses"
     title = "The rate stress"
     needs_country = False

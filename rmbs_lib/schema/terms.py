@@ -95,8 +95,10 @@ class Terms(Model):
 
     @property
     def period_months(self) -> int:
+        """The months from one payment date to the next."""
         return PERIOD_MONTHS[self.payment_frequency]
 
     @property
     def methodologies(self) -> tuple[str, ...]:
+        """The names of the methodologies that the deal has a section for."""
         return tuple(name for name in METHODOLOGIES if getattr(self, name) is not None)

@@ -36,7 +36,10 @@ class AmortisationStart(Frozen):
 def amortisation_start(
     deal: Deal, section: ScopeSection, country: ScopeParameters, base: Case, risk: np.ndarray
 ) -> AmortisationStart | None:
-    """None if the deal does not revolve, or no longer does. `base` is the base case, and `risk` is by loan."""
+    """The deal as Scope takes it to stand when it stops revolving; None if it does not revolve, or no longer does.
+
+    `base` is the base case, and `risk` is by loan.
+    """
     terms = deal.terms
     dates = calendar(deal)
     state = deal.opening_state

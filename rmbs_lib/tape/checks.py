@@ -59,7 +59,9 @@ def check_pool(
 def _cut_off(dates: np.ndarray, cut_off_date: dt.date, log: Log) -> None:
     given = ~np.isnat(dates)
     distinct = np.sort(pd.unique(dates[given])).astype("datetime64[D]")
-    span = f"{distinct[0]}" if len(distinct) == 1 else f"{distinct[0]} to {distinct[-1]}" if len(distinct) else ""
+    if not len(distinct):
+        return
+    span = f"{distinct[0]}" if len(distinct) == 1 else f"{distinct[0]} to {distinct[-1]}"
     if len(distinct) > 1:
         usual = pd.Series(dates).mode()[0]
         message = f"The tape has {len(distinct)} cut-off dates, from {span}. It is not the usual one for {{loans}}."

@@ -37,7 +37,7 @@ class Links:
         return np.bincount(self.property, by_loan[self.loan])
 
     def ltv(self, debt: np.ndarray, value: np.ndarray) -> np.ndarray:
-        """By property. A loan on several properties weighs on each in proportion to its value."""
+        """Each property's LTV. A loan on several properties weighs on each in proportion to its value."""
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.round(self.of_properties(debt / self.of_loans(value)), 14)
 

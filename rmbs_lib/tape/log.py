@@ -20,7 +20,10 @@ FIRST_ROWS = 5
 
 @dataclass
 class Log:
-    """In a message, `{loans}` becomes "14 loans (0.9% of the pool)"."""
+    """The errors and findings about one tape's loans.
+
+    In a message, `{loans}` becomes "14 loans (0.9% of the pool)".
+    """
 
     file: str
     rows: np.ndarray

@@ -103,7 +103,7 @@ class Pool(Frozen, Shown):
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
-        """Those that representative lines rest on. A loan tape needs none."""
+        """The parameters that representative lines rest on. A loan tape needs none."""
         return self.lines.parameters if self.lines else ()
 
     @cached_property

@@ -11,7 +11,7 @@ from rmbs_lib.report.text import Html, nothing, stack
 
 
 def rows_table(rows: Sequence[Mapping[str, Any]], title: str = "", note: str = "", **formats: Column) -> Html | None:
-    """A column that no row fills is left out."""
+    """A table of rows, without the columns that none of them fills; None if there are no rows."""
     if not rows:
         return None
     frame = pd.DataFrame([{key: value if value != "" else None for key, value in row.items()} for row in rows])

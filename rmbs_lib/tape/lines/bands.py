@@ -36,6 +36,7 @@ class Band(NamedTuple):
 
     @property
     def middle(self) -> float:
+        """The midpoint of the range, or an open band's one bound."""
         return (self.low + self.high) / 2
 
 

@@ -31,6 +31,7 @@ class Spreader:
     used: list[str] = field(default_factory=list)
 
     def marginal(self, name: str, figure: Figure) -> Marginal:
+        """One field's values and their shares, from its codes, its bands, or else its mean."""
         if name not in MEASURES:
             return Marginal(np.array(figure.values, object), np.array(figure.shares))
         if not figure.labels:
