@@ -52,22 +52,23 @@ def load_scale(file: TableFile | None, expected_loss_allowed: bool = False) -> S
     first, *others = table.text
     if (named := table.find("rating")) is not None:
         first = named
-        others = [place for place in table.text if place != named]
+        others = [position for position in table.text if position != named]
     years: dict[float, int] = {}
-    for place in others:
-        column = table.column(place)
-        if match := _YEAR.fullmatch(table.headers[place].lower()):
-            if years.setdefault(year := float(match[1].replace(",", ".")), place) != place:
+    for position in others:
+        column = table.column(position)
+        if match := _YEAR.fullmatch(table.headers[position].lower()):
+            year = float(match[1].replace(",", "."))
+            if years.setdefault(year, position) != position:
                 problems.append(f"{table.name}: has two columns for year {year:g}. Keep one.")
         elif column.matches(r"^(0?[.,]\d+|[\d.,]+ ?%|[\d.,]+[eE]-\d+)$").any():
             problems.append(f'{table.name}: "{column.header}" heads figures, but is no year. Head it 1, 2, 3 or so.')
-    places = []
+    notches = []
     for row, rating in zip(table.rows, values.texts(table.column(first)), strict=True):
         try:
-            places.append(notch(rating or ""))
+            notches.append(notch(rating or ""))
         except ValueError as error:
             problems.append(f"{table.name}: the rating on row {row} {error}")
-    if not problems and sorted(places) != list(range(len(NOTCHES))):
+    if not problems and sorted(notches) != list(range(len(NOTCHES))):
         problems.append(f"{table.name}: needs one row for each of {listed(NOTCHES)}. Add or remove rows.")
     if not years:
         problems.append(f"{table.name}: has no column headed by a year. Head them 1, 2, 3 and so on.")
@@ -80,7 +81,7 @@ def load_scale(file: TableFile | None, expected_loss_allowed: bool = False) -> S
     if len(stated) > 1 or not stated <= set(allowed):
         problems.append(f"{table.name}: `measure` must be the same on every row here: {listed(allowed, 'or')}.")
     problems.raise_any()
-    figures = pd.DataFrame(columns, index=places).sort_index().set_axis(NOTCHES)
+    figures = pd.DataFrame(columns, index=notches).sort_index().set_axis(NOTCHES)
     _check_order(figures, table.name)
     findings = []
     if expected_loss_allowed and not stated:

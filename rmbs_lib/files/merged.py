@@ -15,9 +15,9 @@ Rows = list[list[str]]
 
 def first_cells(table: Table, count: int) -> Rows:
     """The table's first rows of data, with a cell under each header."""
-    columns = {place: cells[:count].to_pylist() for place, cells in table.text.items()}
+    columns = {position: cells[:count].to_pylist() for position, cells in table.text.items()}
     return [
-        [columns[place][row].strip(SPACES) if place in columns else "" for place in range(len(table.headers))]
+        [columns[position][row].strip(SPACES) if position in columns else "" for position in range(len(table.headers))]
         for row in range(min(count, len(table)))
     ]
 
@@ -43,49 +43,49 @@ def headings(rows: Rows, width: int) -> list[list[str]]:
         spanning = ""
         cells = _at_start_of_groups(row, grid[number + 1]) if number + 1 < len(grid) else row
         grid[number] = cells
-        for place, cell in enumerate(cells):
-            named_below = any(lower[place] for lower in grid[number + 1 :])
-            new_group = any(higher[place] for higher in grid[:number])
+        for position, cell in enumerate(cells):
+            named_below = any(lower[position] for lower in grid[number + 1 :])
+            new_group = any(higher[position] for higher in grid[:number])
             word = cell or (spanning if named_below and not new_group else "")
-            spanning = word if place else ""
-            if word and word not in found[place]:
-                found[place].append(word)
+            spanning = word if position else ""
+            if word and word not in found[position]:
+                found[position].append(word)
     return found
 
 
 def _at_start_of_groups(row: list[str], below: list[str]) -> list[str]:
     """Where the headers below repeat in groups, a name anywhere over a group, as when centred, is the whole group's."""
     groups: list[list[int]] = []
-    for place, header in enumerate(below):
+    for position, header in enumerate(below):
         if header and below.count(header) > 1:
             if not groups or header in (below[other] for other in groups[-1]):
                 groups.append([])
-            groups[-1].append(place)
-    names = [[row[place] for place in group if row[place]] for group in groups]
+            groups[-1].append(position)
+    names = [[row[position] for position in group if row[position]] for group in groups]
     if not groups or any(len(name) != 1 for name in names):
         return row
     moved = list(row)
     for group, (name,) in zip(groups, names, strict=True):
-        for place in group:
-            moved[place] = name if place == group[0] else ""
+        for position in group:
+            moved[position] = name if position == group[0] else ""
     return moved
 
 
-def with_column(table: Table, place: int, cells: object) -> Table:
+def with_column(table: Table, position: int, cells: object) -> Table:
     """The table with other text in one column. None is an empty cell."""
     text = pa.array(cells, pa.string(), from_pandas=True).fill_null("")
-    return replace(table, text=table.text | {place: pa.chunked_array([text])})
+    return replace(table, text=table.text | {position: pa.chunked_array([text])})
 
 
-def filled_down(table: Table, place: int, in_runs: bool = False) -> Table:
+def filled_down(table: Table, position: int, in_runs: bool = False) -> Table:
     """The table with a column's labels copied to the empty cells under them, if they look like merged cells.
 
     They do if none is written twice in a row, and most have empty cells under them or are known to come `in_runs`.
     """
-    cells = pd.Series(table.text[place].to_pandas()).str.strip(SPACES)
+    cells = pd.Series(table.text[position].to_pandas()).str.strip(SPACES)
     labelled = (cells != "").to_numpy()
     heads_a_run = labelled[:-1] & ~labelled[1:]
     repeated = labelled[1:] & (cells.to_numpy()[1:] == cells.to_numpy()[:-1])
     if not heads_a_run.any() or np.any(repeated) or not (in_runs or heads_a_run.sum() >= labelled.sum() / 2):
         return table
-    return with_column(table, place, cells.where(labelled).ffill())
+    return with_column(table, position, cells.where(labelled).ffill())

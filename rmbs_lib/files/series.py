@@ -88,7 +88,7 @@ def _mentions(table: Table, currency: str) -> bool:
     """Whether a header has this code, or a column of several labels does."""
     if any(currency in header.upper() for header in table.headers):
         return True
-    labels = [table.column(place).distinct[:500].to_pylist() for place in table.text]
+    labels = [table.column(position).distinct[:500].to_pylist() for position in table.text]
     return any(currency in cells and len(cells) > 1 for cells in labels)
 
 

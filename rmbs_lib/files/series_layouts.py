@@ -50,7 +50,7 @@ class Cells:
 
 def series_cells(table: Table, spec: "SeriesFile") -> Cells:
     """The dates and values that `where`, `column` and `date_column` pick, or that the table's shape leaves."""
-    across = [place for place in table.text if readings(table.headers[place])]
+    across = [position for position in table.text if readings(table.headers[position])]
     first = next(iter(table.text))
     if len(across) > max(2, len(table.text) / 4) and not spec.date_column and not _share_of_dates(table, first):
         return _across(table, spec, across)
@@ -61,25 +61,25 @@ def series_cells(table: Table, spec: "SeriesFile") -> Cells:
     table = chosen_rows(table, spec.where)
     dates, dating = _with_parts(table, date)
     taken = {*dating, *(_position(table, header) for header in spec.where)}
-    free = [place for place in table.text if place not in taken]
+    free = [position for position in table.text if position not in taken]
     named = _named(names, free, spec.column) if spec.column else []
     if spec.column and not named:  # the series may each have their own rows
         chosen = _rows_named(table, free, spec.column, names)
         table = table.take(chosen)
         dates, _ = _with_parts(table, date)
-    place = _value_position(table, names, named or free, bool(named))
-    column = _without_flags(replace(table.column(place), header=_name(table, names, place)))
-    labels = {table.headers[other]: values.texts(table.column(other)) for other in free if other != place}
-    return Cells(dates, column, " ".join(names[place]), labels)
+    position = _value_position(table, names, named or free, bool(named))
+    column = _without_flags(replace(table.column(position), header=_name(table, names, position)))
+    labels = {table.headers[other]: values.texts(table.column(other)) for other in free if other != position}
+    return Cells(dates, column, " ".join(names[position]), labels)
 
 
 def chosen_rows(table: Table, where: dict[str, str]) -> Table:
     """The rows that have each given value under its header. Of "PT: Portugal", either half will do."""
-    places = [_position(table, header) for header in where]
-    for place in places:
-        table = filled_down(table, place)
-    for place, (header, wanted) in zip(places, where.items(), strict=True):
-        column = table.column(place)
+    positions = [_position(table, header) for header in where]
+    for position in positions:
+        table = filled_down(table, position)
+    for position, (header, wanted) in zip(positions, where.items(), strict=True):
+        column = table.column(position)
         chosen = _holding(column, wanted)
         if not chosen.any():
             cells = sorted(column.distinct.to_pylist())
@@ -128,39 +128,39 @@ def _holding(column: values.Column, wanted: str) -> np.ndarray:
 
 
 def _position(table: Table, header: str) -> int:
-    place = table.find(header)
-    halves = [place for place in table.text if plain(header) in _spellings(table.headers[place])]
-    if place is None and not halves:
+    position = table.find(header)
+    halves = [position for position in table.text if plain(header) in _spellings(table.headers[position])]
+    if position is None and not halves:
         table.column(header)  # refuses it, and offers the nearest
-    return halves[0] if place is None else place
+    return halves[0] if position is None else position
 
 
 def _across(table: Table, spec: "SeriesFile", dated: list[int]) -> Cells:
     """Each row is a series, and the headers are its dates."""
     table = chosen_rows(_with_split_keys(table), spec.where)
-    keys = [place for place in table.text if place not in dated]
+    keys = [position for position in table.text if position not in dated]
     if spec.column:
         table = table.take(_rows_named(table, keys, spec.column, None))
-    labels = {table.headers[place]: values.texts(table.column(place)) for place in keys}
+    labels = {table.headers[position]: values.texts(table.column(position)) for position in keys}
     if len(table) > 1:
-        first_labels = [label for place in keys[:1] for label in _sample(table, place)[:12]]
+        first_labels = [label for position in keys[:1] for label in _sample(table, position)[:12]]
         way_out = telling_apart(labels) or f"Keep one row, or set `column` to its label: {listed(first_labels, 'or')}."
         raise InputError(f"{table.name}: has its dates across the top, and {len(table):,} rows of series. {way_out}")
     (cells,) = first_cells(table, 1)
-    heading = " ".join(cells[place] for place in keys)
+    heading = " ".join(cells[position] for position in keys)
 
     def column(header: str, texts: list[str]) -> values.Column:
         rows = np.repeat(table.rows, len(dated))
         return values.Column(table.name, header, pa.chunked_array([texts], pa.string()), rows, table.locale)
 
-    figures = _without_flags(column(spec.column or "the series", [cells[place] for place in dated]))
-    return Cells(column("the header", [table.headers[place] for place in dated]), figures, heading, {})
+    figures = _without_flags(column(spec.column or "the series", [cells[position] for position in dated]))
+    return Cells(column("the header", [table.headers[position] for position in dated]), figures, heading, {})
 
 
 def _year_by_row(table: Table, date: int, where: dict[str, str]) -> Cells | None:
     """The series in a table with a row for each year and a column for each month or quarter; None for any other."""
-    parts = [place for place in table.text if re.match(r"[^\W\d]", table.headers[place]) and place != date]
-    parts = [place for place in parts if readings(f"2000 {table.headers[place]}")]
+    parts = [position for position in table.text if re.match(r"[^\W\d]", table.headers[position]) and position != date]
+    parts = [position for position in parts if readings(f"2000 {table.headers[position]}")]
     if len(parts) < 3:
         return None
     table = chosen_rows(table, where)
@@ -168,8 +168,8 @@ def _year_by_row(table: Table, date: int, where: dict[str, str]) -> Cells | None
     if not all(re.fullmatch(r"\d{4}", year or "") for year in years):
         return None
     rows = np.tile(table.rows, len(parts))
-    dates = pa.chunked_array([[f"{year} {table.headers[place]}" for place in parts for year in years]])
-    figures = pa.chunked_array([chunk for place in parts for chunk in table.text[place].chunks])
+    dates = pa.chunked_array([[f"{year} {table.headers[position]}" for position in parts for year in years]])
+    figures = pa.chunked_array([chunk for position in parts for chunk in table.text[position].chunks])
     column = values.Column(table.name, "the series", figures, rows, table.locale)
     title = " ".join(cell for row in table.labels for cell in row)
     return Cells(replace(column, header="the year", cells=dates), _without_flags(column), title, {})
@@ -182,37 +182,38 @@ def _with_split_keys(table: Table) -> Table:
     cells = [(cell or "").split(",") for cell in values.texts(table.column(first))]
     if "\\" not in table.headers[first] or any(len(keys) != len(names) for keys in cells):
         return table
-    text = {place: column for place, column in table.text.items() if place != first}
+    text = {position: column for position, column in table.text.items() if position != first}
     for number, keys in enumerate(zip(*cells, strict=True), start=len(table.headers)):
         text[number] = pa.chunked_array([keys], pa.string())
     return replace(table, headers=[*table.headers, *names], text=text)
 
 
-def _sample(table: Table, place: int) -> list[str]:
-    return [cell for cell in table.column(place).distinct[:80].to_pylist() if not is_blank(cell)]
+def _sample(table: Table, position: int) -> list[str]:
+    return [cell for cell in table.column(position).distinct[:80].to_pylist() if not is_blank(cell)]
 
 
-def _share_of_dates(table: Table, place: int) -> float:
-    cells = _sample(table, place)
+def _share_of_dates(table: Table, position: int) -> float:
+    cells = _sample(table, position)
     return sum(bool(readings(cell)) for cell in cells) / max(len(cells), 1)
 
 
 def _date_position(table: Table) -> int:
     """The column that dates the values. One that stamps many rows with the same date, as of a release, is not it."""
 
-    def rank(place: int) -> tuple[float, ...]:
-        varies = len(table.column(place).distinct) > 1
-        is_named = bool(_DATE_HEADER.search(plain(table.headers[place]).replace("update", "")))
-        is_stamp = bool(re.search("update|release|publi|revis|modif|extract|download", plain(table.headers[place])))
-        return not is_stamp, varies and is_named, varies, is_named, round(_share_of_dates(table, place), 1)
+    def rank(position: int) -> tuple[float, ...]:
+        varies = len(table.column(position).distinct) > 1
+        header = plain(table.headers[position])
+        is_named = bool(_DATE_HEADER.search(header.replace("update", "")))
+        is_stamp = bool(re.search("update|release|publi|revis|modif|extract|download", header))
+        return not is_stamp, varies and is_named, varies, is_named, round(_share_of_dates(table, position), 1)
 
-    dated = [place for place in table.text if _share_of_dates(table, place)]
-    position = max(dated, key=rank, default=next(iter(table.text)))
-    if readings(table.headers[position]):
+    dated = [position for position in table.text if _share_of_dates(table, position)]
+    best = max(dated, key=rank, default=next(iter(table.text)))
+    if readings(table.headers[best]):
         raise InputError(
             f"{table.name}: starts with data. Add a first row that names the columns, such as date and rate."
         )
-    return position
+    return best
 
 
 def _below_description(table: Table, date: int) -> tuple[Table, list[list[str]]]:
@@ -231,10 +232,12 @@ def _below_description(table: Table, date: int) -> tuple[Table, list[list[str]]]
 def _with_parts(table: Table, date: int) -> tuple[values.Column, list[int]]:
     """Joins a column of years to one of months or quarters beside it. Also gives the columns that this takes."""
     dates = table.column(date)
-    parts = [place for place in table.text if plain(table.headers[place]) in _PARTS_OF_YEAR and place != date]
+    parts = [
+        position for position in table.text if plain(table.headers[position]) in _PARTS_OF_YEAR and position != date
+    ]
     if not parts or not all(re.fullmatch(r"\d{4}(\.0)?", year) for year in values.texts(dates) if year):
         return dates, [date]
-    part = table.column(min(parts, key=lambda place: bool(_PARTS_OF_YEAR[plain(table.headers[place])])))
+    part = table.column(min(parts, key=lambda position: bool(_PARTS_OF_YEAR[plain(table.headers[position])])))
     letter = _PARTS_OF_YEAR[plain(part.header)]
     joined = []
     for year, within in zip(values.texts(filled_down(table, date).column(date)), values.texts(part), strict=True):
@@ -244,46 +247,46 @@ def _with_parts(table: Table, date: int) -> tuple[values.Column, list[int]]:
     return column, [date, *parts]
 
 
-def _named(names: list[list[str]], places: list[int], wanted: str) -> list[int]:
+def _named(names: list[list[str]], positions: list[int], wanted: str) -> list[int]:
     """The columns that go by this name: all their headers in order, or else one or two of them."""
-    whole = [place for place in places if " ".join(names[place]) == wanted]
+    whole = [position for position in positions if " ".join(names[position]) == wanted]
     found = []
-    for place in places:
-        parts = names[place]
+    for position in positions:
+        parts = names[position]
         spellings = {plain("".join(some)) for count in (1, 2) for some in permutations(parts, count)}
         if plain(wanted) in spellings.union(*map(_spellings, parts), {plain("".join(parts))}):
-            found.append(place)
+            found.append(position)
     return whole or found
 
 
-def _rows_named(table: Table, places: list[int], wanted: str, names: list[list[str]] | None) -> np.ndarray:
-    for place in places:
-        if not is_value(wanted) and (chosen := _holding(table.column(place), wanted)).any():
+def _rows_named(table: Table, positions: list[int], wanted: str, names: list[list[str]] | None) -> np.ndarray:
+    for position in positions:
+        if not is_value(wanted) and (chosen := _holding(table.column(position), wanted)).any():
             return chosen
     if names is None:
         raise NoSuchSeriesError(
             f'{table.name}: has its dates across the top, and no row labelled "{wanted}". Use `where`.'
         )
-    choices = _choices(table, names, _numeric(table, names, places))
+    choices = _choices(table, names, _numeric(table, names, positions))
     raise NoSuchSeriesError(f'{table.name}: has no column "{wanted}". Its columns of values are {listed(choices)}.')
 
 
-def _numeric(table: Table, names: list[list[str]], places: list[int]) -> list[int]:
-    def has_figures(place: int) -> bool:
-        return any(numeral(_FLAG.sub("", cell)).readable for cell in _sample(table, place))
+def _numeric(table: Table, names: list[list[str]], positions: list[int]) -> list[int]:
+    def has_figures(position: int) -> bool:
+        return any(numeral(_FLAG.sub("", cell)).readable for cell in _sample(table, position))
 
-    return [place for place in places if names[place] and has_figures(place)] or places
+    return [position for position in positions if names[position] and has_figures(position)] or positions
 
 
-def _value_position(table: Table, names: list[list[str]], places: list[int], is_named: bool) -> int:
-    numeric = _numeric(table, names, places)
+def _value_position(table: Table, names: list[list[str]], positions: list[int], is_named: bool) -> int:
+    numeric = _numeric(table, names, positions)
     if not numeric:
         raise InputError(f"{table.name}: has only one column. It needs one of dates and one of values.")
-    if all(table.text[place].equals(table.text[numeric[0]]) for place in numeric[1:]):
+    if all(table.text[position].equals(table.text[numeric[0]]) for position in numeric[1:]):
         return numeric[0]
     # Under one name, such as a kind of house, an index and its prices are the same series.
     for usual in (_VALUE_HEADERS[:1], _VALUE_HEADERS, ("index",) if is_named else ()):
-        likely = [place for place in numeric if any(_spellings(part) & set(usual) for part in names[place])]
+        likely = [position for position in numeric if any(_spellings(part) & set(usual) for part in names[position])]
         if len(likely) == 1:
             return likely[0]
     choices = _choices(table, names, numeric)
@@ -292,17 +295,17 @@ def _value_position(table: Table, names: list[list[str]], places: list[int], is_
     raise InputError(f"{table.name}: has several columns of values. Set `column` to {listed(choices, 'or')}.")
 
 
-def _choices(table: Table, names: list[list[str]], places: list[int]) -> list[str]:
-    return [f'"{_name(table, names, place)}"' for place in places[:30]]
+def _choices(table: Table, names: list[list[str]], positions: list[int]) -> list[str]:
+    return [f'"{_name(table, names, position)}"' for position in positions[:30]]
 
 
-def _name(table: Table, names: list[list[str]], place: int) -> str:
+def _name(table: Table, names: list[list[str]], position: int) -> str:
     """The shortest name by which `column` picks this column and no other."""
-    parts = names[place]
-    for name in (table.headers[place], " ".join(parts[:2])):
-        if name and _named(names, list(table.text), name) == [place]:
+    parts = names[position]
+    for name in (table.headers[position], " ".join(parts[:2])):
+        if name and _named(names, list(table.text), name) == [position]:
             return name
-    return " ".join(parts) or f"column {place + 1}"
+    return " ".join(parts) or f"column {position + 1}"
 
 
 def _without_flags(column: values.Column) -> values.Column:

@@ -152,15 +152,15 @@ def find(table: Table, named: str | None, test: Callable[[str], bool], key: str,
     if named:
         table.column(named)  # refuses a header that is not there
         return table.find(named)
-    places = [place for place in table.text if place not in taken and test(table.headers[place])]
-    if len(places) > 1:
-        raise unclear(table, key, places)
-    return places[0] if places else None
+    positions = [position for position in table.text if position not in taken and test(table.headers[position])]
+    if len(positions) > 1:
+        raise unclear(table, key, positions)
+    return positions[0] if positions else None
 
 
-def unclear(table: Table, key: str, places: list[int] | None = None) -> InputError:
+def unclear(table: Table, key: str, positions: list[int] | None = None) -> InputError:
     """The error for a column that the headers do not single out, with the choices for `key`."""
-    choices = [f'"{table.headers[place]}"' for place in places or table.text if table.headers[place]]
+    choices = [f'"{table.headers[position]}"' for position in positions or table.text if table.headers[position]]
     role = key.removesuffix("_column").replace("_", " ")
     return InputError(
         f"{table.name}: does not show which column is the {role}. Set `{key}` to {listed(choices[:12], 'or')}."

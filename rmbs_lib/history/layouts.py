@@ -51,10 +51,10 @@ def read_cells(table: Table, spec: VintageLayout, recoveries: bool) -> Cells:
     if labels != age:
         table = filled_down(table, labels, in_runs=age is not None)
     table = chosen_rows(table, spec.where)
-    others = [place for place in table.text if place != labels]
-    aged = [place for place in others if read_age(table.headers[place])]
-    dated = [place for place in others if read_calendar([table.headers[place]], spec.fiscal_year_end)]
-    in_names = [place for place in others if place not in dated and split_age(table.headers[place])]
+    others = [position for position in table.text if position != labels]
+    aged = [position for position in others if read_age(table.headers[position])]
+    dated = [position for position in others if read_calendar([table.headers[position]], spec.fiscal_year_end)]
+    in_names = [position for position in others if position not in dated and split_age(table.headers[position])]
     if age is not None or len(aged) > 1 or len(in_names) > 1:
         table = _with_whole_cohorts(table, labels, age)
     repeats = pd.Series(_labels(table, labels)).dropna().duplicated().any()
@@ -69,7 +69,7 @@ def read_cells(table: Table, spec: VintageLayout, recoveries: bool) -> Cells:
         return _by_column(table, spec, recoveries, first if age is None else age, dated)
     if cohort is not None or not read_age(table.headers[first]):
         if dated and not aged:
-            return _wide(table, spec, recoveries, labels, {place: table.headers[place] for place in dated})
+            return _wide(table, spec, recoveries, labels, {position: table.headers[position] for position in dated})
         if aged or in_names:
             return _wide(table, spec, recoveries, labels, *_measure(table, spec, recoveries, aged, in_names))
     raise unclear(table, "age_column" if age is None and cohort is not None else "cohort_column")
@@ -77,7 +77,7 @@ def read_cells(table: Table, spec: VintageLayout, recoveries: bool) -> Cells:
 
 def _with_joined_headers(table: Table) -> Table:
     """Where one row of headers leaves columns unnamed or alike, each column takes the words of all its header rows."""
-    names = [table.headers[place] for place in table.text]
+    names = [table.headers[position] for position in table.text]
     alike = len(set(filter(None, names))) < len(list(filter(None, names)))
     if all(names) and not alike:
         return table
@@ -121,7 +121,7 @@ def _with_whole_cohorts(table: Table, cohort: int, age: int | None) -> Table:
     if not read_calendar(names.dropna().unique()):
         return table
     joined = with_column(joined, cohort, names)
-    return replace(joined, text={place: cells for place, cells in joined.text.items() if place != part})
+    return replace(joined, text={position: cells for position, cells in joined.text.items() if position != part})
 
 
 def _measure(
@@ -129,11 +129,11 @@ def _measure(
 ) -> tuple[dict[int, str], list[int]]:
     """The age of each column to read, and the columns of other measures, such as `cpr_12m` beside `dr_12m`."""
     measures: dict[str, dict[int, str]] = {}
-    only_ages = len({read_age(table.headers[place]) for place in aged}) == len(aged)
-    for place in sorted({*aged, *in_names}):
-        header = table.headers[place]
-        age, measure = (header, "") if place in aged and only_ages else split_age(header) or (header, "")
-        measures.setdefault(measure, {})[place] = age
+    only_ages = len({read_age(table.headers[position]) for position in aged}) == len(aged)
+    for position in sorted({*aged, *in_names}):
+        header = table.headers[position]
+        age, measure = (header, "") if position in aged and only_ages else split_age(header) or (header, "")
+        measures.setdefault(measure, {})[position] = age
     if any(len(columns) > 1 for columns in measures.values()):
         measures = {measure: columns for measure, columns in measures.items() if len(columns) > 1 or not measure}
 
@@ -151,24 +151,24 @@ def _measure(
         choices = listed((f'"{measure}"' for measure in measures if measure), "or")
         raise InputError(f"{table.name}: has several measures at each age. Set `value_column` to {choices}.")
     chosen = measures.pop(best[0])
-    return chosen, [place for columns in measures.values() for place in columns]
+    return chosen, [position for columns in measures.values() for position in columns]
 
 
-def _rank(table: Table, place: int, recoveries: bool) -> tuple[bool, ...]:
+def _rank(table: Table, position: int, recoveries: bool) -> tuple[bool, ...]:
     """Higher for a likelier column: on the right subject, then money or rates before counts, and cumulative."""
-    header = table.headers[place]
-    is_percent = values.says_percent(header) or bool(table.column(place).matches("%").any())
+    header = table.headers[position]
+    is_percent = values.says_percent(header) or bool(table.column(position).matches("%").any())
     is_cumulative = headers.form_of(header) == "cumulative"
     return headers.on_subject(header, recoveries), not headers.counts_loans(header), is_percent, is_cumulative
 
 
-def _may_be_cohort(table: Table, place: int, age: int | None) -> bool:
+def _may_be_cohort(table: Table, position: int, age: int | None) -> bool:
     """Whether a column headed just "year" gives the cohort. Then its latest year has the youngest ages."""
-    if age is None or plain(table.headers[place]) not in _PERIODS:
+    if age is None or plain(table.headers[position]) not in _PERIODS:
         return False
     read = [read_age(label or "") for label in _labels(table, age)]
     ages = pd.Series([one.number if one else np.nan for one in read])
-    oldest = ages.astype(float).groupby(_labels(table, place)).max()
+    oldest = ages.astype(float).groupby(_labels(table, position)).max()
     when = read_calendar(oldest.index)
     if when is None or len(oldest) < 2:
         return False
@@ -181,7 +181,7 @@ def _long(table: Table, spec: VintageLayout, recoveries: bool, cohort: int, age:
     value, notes = (named, []) if named is not None else _value_column(table, recoveries, cohort, age, volume)
     header = table.headers[value]
     if volume is None and (headers.counts_loans(header) or not headers.says_money(header)):
-        counts = [place for place in table.text if place != value and _is_loan_count(table.headers[place])]
+        counts = [position for position in table.text if position != value and _is_loan_count(table.headers[position])]
         is_count = headers.counts_loans(header) or values.says_percent(header) or spec.unit == "amount"
         volume = counts[0] if len(counts) == 1 and is_count else None
     cells = _cells(table, spec, value, _labels(table, cohort), _labels(table, age), _volumes(table, volume))
@@ -194,12 +194,12 @@ def _is_loan_count(header: str) -> bool:
 
 def _value_column(table: Table, recoveries: bool, *taken: int | None) -> tuple[int, list[str]]:
     """The likeliest column of numbers, and a note if there were others."""
-    free = [place for place in table.text if place not in taken]
-    numeric = [place for place in free if any(map(is_value, table.column(place).distinct[:50].to_pylist()))]
+    free = [position for position in table.text if position not in taken]
+    numeric = [position for position in free if any(map(is_value, table.column(position).distinct[:50].to_pylist()))]
     if not numeric:
         raise InputError(f"{table.name}: has no column of values beside its cohorts and ages. Add one.")
-    ranks = {place: _rank(table, place, recoveries) for place in numeric}
-    best = [place for place in numeric if ranks[place] == max(ranks.values())]
+    ranks = {position: _rank(table, position, recoveries) for position in numeric}
+    best = [position for position in numeric if ranks[position] == max(ranks.values())]
     if len(best) > 1:
         raise unclear(table, "value_column", best)
     note = f'Of its columns of numbers, "{table.headers[best[0]]}" was read. Set `value_column` for another.'
@@ -216,14 +216,14 @@ def _wide(
     volumes = _volumes(table, volume)
     problems = Problems()
     parts = []
-    for place, age in ages.items():
+    for position, age in ages.items():
         with problems.gather():
-            parts.append(_cells(table, spec, place, cohorts, age, volumes))
+            parts.append(_cells(table, spec, position, cohorts, age, volumes))
     problems.raise_any()
     over, under = header_rows(table)
     higher = over[-2:-1] if over and any(over[-1][1:]) else []  # a title over two rows of headers
     titles = [cell for row in (*higher, *table.labels) for cell in (row[:1] if unwanted else row)]
-    text = " ".join([*titles, table.headers[cohort], *(table.headers[place] for place in ages)])
+    text = " ".join([*titles, table.headers[cohort], *(table.headers[position] for position in ages)])
     notes = _passed_over(table, cohort, volume, *ages, *unwanted)
     first = next(iter(ages))
     if unwanted:
@@ -240,20 +240,24 @@ def _by_column(table: Table, spec: VintageLayout, recoveries: bool, age: int, co
     is_volume = np.array([headers.names_volume(label or "", recoveries) for label in labels])
     problems = Problems()
     parts = []
-    for place in cohorts:
+    for position in cohorts:
         with problems.gather():
-            volume = values.numbers(table.take(is_volume).column(place))[0] if is_volume.any() else np.nan
-            parts.append(_cells(table.take(~is_volume), spec, place, table.headers[place], labels[~is_volume], volume))
+            volume = values.numbers(table.take(is_volume).column(position))[0] if is_volume.any() else np.nan
+            parts.append(
+                _cells(table.take(~is_volume), spec, position, table.headers[position], labels[~is_volume], volume)
+            )
     problems.raise_any()
     text = " ".join([*(cell for row in table.labels for cell in row), *(table.headers[at] for at in (age, *cohorts))])
     notes = _passed_over(table, age, *cohorts)
     volume_label = next(iter(labels[is_volume]), "")
-    names = tuple(table.headers[place] for place in cohorts)
+    names = tuple(table.headers[position] for position in cohorts)
     return Cells(pd.concat(parts, ignore_index=True), table.headers[age], text, notes, volume_label, names)
 
 
 def _passed_over(table: Table, *used: int | None) -> tuple[str, ...]:
-    unused = [f'"{table.headers[place]}"' for place in table.text if place not in used and table.headers[place]]
+    unused = [
+        f'"{table.headers[position]}"' for position in table.text if position not in used and table.headers[position]
+    ]
     if open_ended := [header for header in unused if is_open(header)]:
         raise InputError(f"{table.name}: the ages under {open_ended[0]} have no end. Give the oldest, as in 36-60m.")
     if aged := [header for header in unused if headers.unit_of_age(header) and re.search(r"\d", header)]:
@@ -265,28 +269,34 @@ def _volume_column(table: Table, spec: VintageLayout, recoveries: bool, *taken: 
     named = find(
         table, spec.volume_column, lambda text: headers.names_volume(text, recoveries), "volume_column", *taken
     )
-    likely = [place for place in table.text if place not in taken and headers.may_name_volume(table.headers[place])]
+    likely = [
+        position
+        for position in table.text
+        if position not in taken and headers.may_name_volume(table.headers[position])
+    ]
     return likely[0] if named is None and len(likely) == 1 else named
 
 
-def _header(table: Table, place: int | None) -> str:
-    return "" if place is None else table.headers[place]
+def _header(table: Table, position: int | None) -> str:
+    return "" if position is None else table.headers[position]
 
 
-def _labels(table: Table, place: int) -> np.ndarray:
-    return values.texts(table.column(place))
+def _labels(table: Table, position: int) -> np.ndarray:
+    return values.texts(table.column(position))
 
 
 def _names(table: Table, cohort: int) -> tuple[str, ...]:
     return tuple(table.column(cohort).given.drop_null().to_pylist())
 
 
-def _volumes(table: Table, place: int | None) -> np.ndarray | float:
-    return np.nan if place is None else values.numbers(table.column(place))
+def _volumes(table: Table, position: int | None) -> np.ndarray | float:
+    return np.nan if position is None else values.numbers(table.column(position))
 
 
-def _cells(table: Table, spec: VintageLayout, place: int, cohort: object, age: object, volume: object) -> pd.DataFrame:
-    column = table.column(place)
+def _cells(
+    table: Table, spec: VintageLayout, position: int, cohort: object, age: object, volume: object
+) -> pd.DataFrame:
+    column = table.column(position)
     is_rate = spec.unit in ("percent", "fraction") or values.says_percent(column.header)
     value, percent = values.numbers_and_percent(column, small=is_rate)
     cells = {"cohort": cohort, "age": age, "value": value, "percent": percent, "volume": volume, "row": table.rows}

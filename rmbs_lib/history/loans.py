@@ -120,15 +120,15 @@ def _read(table: Table, spec: VintageLayout) -> pd.DataFrame:
     Where the table has them, also the loan's id, the row's period, and the month of that period.
     """
     problems = Problems()
-    places: dict[str, int] = {}
+    positions: dict[str, int] = {}
     rows = pd.DataFrame({"row": table.rows, "id": -1, "period": -1, "reported": np.nan})
 
     def column(named: str | None, test: Callable[[str], bool], key: str) -> values.Column:
-        place = find(table, named, test, key, *places.values())
-        if place is None:
+        position = find(table, named, test, key, *positions.values())
+        if position is None:
             raise unclear(table, key)
-        places[key] = place
-        return table.column(place)
+        positions[key] = position
+        return table.column(position)
 
     has_dates = spec.default_date_column or any(map(_names_default_date, table.headers))
     if has_dates:
@@ -143,15 +143,15 @@ def _read(table: Table, spec: VintageLayout) -> pd.DataFrame:
     if spec.id_column or any(map(_names_id, table.headers)):
         with problems.gather():
             rows["id"] = values.labels(column(spec.id_column, _names_id, "id_column"))[0]
-    free = [place for place in table.text if place not in places.values()]
-    periods = [place for place in free if _names_period(table.headers[place])]
-    for place in periods[::-1]:
-        rows["period"] = values.labels(table.column(place))[0]
-        if headers.names_time(table.headers[place]):
+    free = [position for position in table.text if position not in positions.values()]
+    periods = [position for position in free if _names_period(table.headers[position])]
+    for position in periods[::-1]:
+        rows["period"] = values.labels(table.column(position))[0]
+        if headers.names_time(table.headers[position]):
             with suppress(InputError):  # a column of ages is no date, and only tells the rows apart
-                rows["reported"] = _months(table.column(place))
+                rows["reported"] = _months(table.column(position))
                 break
-    flags = [place for place in table.text if _names_default_flag(table.headers[place])]
+    flags = [position for position in table.text if _names_default_flag(table.headers[position])]
     if not has_dates:
         with problems.gather():
             if len(flags) != 1 or not rows["id"][rows["id"] >= 0].duplicated().any():
@@ -162,7 +162,7 @@ def _read(table: Table, spec: VintageLayout) -> pd.DataFrame:
             rows["defaulted"] = rows["reported"].where(flagged)
     problems.raise_any()
     # A flag stands beside the balance of every period, and so does the original balance, if that is what defaults.
-    if not has_dates or places["volume_column"] == places["value_column"]:
+    if not has_dates or positions["volume_column"] == positions["value_column"]:
         rows["amount"] = rows["amount"].where(rows["defaulted"].notna())
     return rows
 

@@ -150,7 +150,7 @@ def _cohort(text: str, spec: VintageLayout) -> str:
 
 def _oldest_first(cohorts: list[str], spec: VintageLayout) -> list[str]:
     when = read_calendar(cohorts, spec.fiscal_year_end)
-    return [cohorts[place] for place in np.argsort(when.starts)] if when else cohorts
+    return [cohorts[position] for position in np.argsort(when.starts)] if when else cohorts
 
 
 def _ages(

@@ -83,9 +83,9 @@ def addressed(report: Notebook, deal_file: str, changes: Mapping[str, Any], note
     return report | {"cells": [first | {"source": source}, *others]}
 
 
-def chapter_of(cells: list[dict[str, Any]], place: int) -> str:
+def chapter_of(cells: list[dict[str, Any]], position: int) -> str:
     """The file name of the chapter that a cell of a joined notebook came from."""
-    names = (_settings(cell).get("chapter") for cell in reversed(cells[: place + 1]))
+    names = (_settings(cell).get("chapter") for cell in reversed(cells[: position + 1]))
     return next(filter(None, names), "The report")
 
 

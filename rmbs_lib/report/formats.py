@@ -2,14 +2,11 @@
 
 import datetime as dt
 import math
-from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
 
 from rmbs_lib.wording import capitalised
-
-Format = Callable[[Any], str]
 
 MISSING = "–"
 

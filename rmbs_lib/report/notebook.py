@@ -110,8 +110,8 @@ def find_deal(deal_file: str | Path) -> Path:
     """The deal file's absolute path. A notebook's default is relative to its folder, wherever papermill starts."""
     path = Path(str(deal_file)).expanduser()
     if not path.exists() and path.parts[:3] == ("..", "parameters", "deals"):
-        places = Path(*path.parts[1:]), EXAMPLES.joinpath(*path.parts[3:])
-        path = next((place for place in places if place.exists()), path)
+        candidates = Path(*path.parts[1:]), EXAMPLES.joinpath(*path.parts[3:])
+        path = next((candidate for candidate in candidates if candidate.exists()), path)
     if not path.is_file():
         raise InputError(f'deal_file is "{deal_file}", but there is no such file. It is relative to {Path.cwd()}.')
     return path.absolute()

@@ -44,8 +44,8 @@ def curves_figure(curves: Curves, seasoning_years: float = 0.0, what: str = "def
     extrapolated = [line[ages >= age] for line, age in zip(points, last, strict=True)]
     axes.add_collection(LineCollection(observed, colors=colours, linewidths=1.3))
     axes.add_collection(LineCollection(extrapolated, colors=colours, linewidths=0.9, linestyles=(0, (3, 2.5))))
-    for place in np.unique(np.linspace(0, len(rates) - 1, _MOST_NAMED).round().astype(int)):
-        axes.plot([], [], color=colours[place], label=short(rates.index[place], 12))
+    for position in np.unique(np.linspace(0, len(rates) - 1, _MOST_NAMED).round().astype(int)):
+        axes.plot([], [], color=colours[position], label=short(rates.index[position], 12))
     axes.plot(ages / 12, rates.apply(curves.mean), color=INK, linewidth=2.6, label="Average")
     if seasoning_years:
         axes.axvline(seasoning_years, color=GREY, linewidth=0.8)

@@ -46,7 +46,7 @@ def example_targets(results: Results) -> dict[str, str]:
     """The last rated note above the junior one, with its lowest rating today: how large could it be and keep that?"""
     ratings = results.indicated_ratings.loc[pool_backed(results.deal)[:-1] or slice(None)].dropna()
     lowest = {str(note): max(notch(rating) for rating in row) for note, row in ratings.iterrows()}
-    reached = {note: NOTCHES[place] for note, place in lowest.items() if place <= notch("B")}
+    reached = {note: NOTCHES[worst] for note, worst in lowest.items() if worst <= notch("B")}
     return dict(list(reached.items())[-1:])
 
 
@@ -87,8 +87,8 @@ def grid_figure(grid: RatingGrid) -> Chart:
     for axes, (methodology, note) in zip(panels.flat, grid.ratings, strict=False):
         cells = grid.table(note, methodology)
         capped = grid.table(note, methodology, caps=True)
-        places = cells.map(notch, na_action="ignore").to_numpy(float)
-        axes.pcolormesh(places, cmap=_SHADES, vmin=0, vmax=len(NOTCHES), edgecolors="white", linewidth=1)
+        numbers = cells.map(notch, na_action="ignore").to_numpy(float)
+        axes.pcolormesh(numbers, cmap=_SHADES, vmin=0, vmax=len(NOTCHES), edgecolors="white", linewidth=1)
         for (row, column), rating in np.ndenumerate(cells.to_numpy(object)):
             label = MISSING if pd.isna(rating) else capped.iat[row, column].replace(" (capped)", "*").replace(" ", "\n")
             axes.text(column + 0.5, row + 0.5, label, ha="center", va="center", fontsize=8, color=INK)

@@ -148,10 +148,10 @@ def _panel_edges(cells: list[list[str]]) -> list[int]:
     columns = [[cell for cell in column if not is_blank(cell)] for column in zip(*cells, strict=True)]
     numeric = [sum(map(_is_number, column)) > len(column) / 3 for column in columns]
     edges = [0]
-    for place in range(1, len(columns)):
-        has_labels = columns[place] and not numeric[place]
-        if has_labels and not columns[place - 1] and any(numeric[edges[-1] : place]) and any(numeric[place:]):
-            edges.append(place)
+    for position in range(1, len(columns)):
+        has_labels = columns[position] and not numeric[position]
+        if has_labels and not columns[position - 1] and any(numeric[edges[-1] : position]) and any(numeric[position:]):
+            edges.append(position)
     return [*edges, len(columns)]
 
 
@@ -215,7 +215,8 @@ def _split(cells: list[list[str]], section: _Section) -> Iterator[tuple[list[str
     worded = [column for column in used if _is_worded([cells[row][column] for row in rows])]
     if worded and worded[0] > used[0] and re.search(f"{_AMOUNTS}|{_COUNTS}|^%", header[used[0]].casefold()):
         used.insert(0, used.pop(used.index(worded[0])))  # the labels stand after their figures
-    used = [column for place, column in enumerate(used) if place < 2 or column not in worded]  # not a column of remarks
+    # A column of remarks is left out.
+    used = [column for position, column in enumerate(used) if position < 2 or column not in worded]
     if len(used) < 2:
         return
     first, second = ([cells[row][column] for row in rows] for column in used[:2])
@@ -223,8 +224,8 @@ def _split(cells: list[list[str]], section: _Section) -> Iterator[tuple[list[str
     has_two_ends = re.search(_UPPER_END, words_of(header[used[1]])) is not None
     is_long = re.search(_NAMES_TABLES, words_of(header[used[0]])) or len(set(first) - {""}) <= len(rows) / 2
     if len(used) > 2 and not has_two_ends and is_long and (has_two_labels or len(set(first)) < len(rows)):
-        for place in range(1, len(first)):
-            first[place] = first[place] or first[place - 1]  # a title may stand on its table's first row alone
+        for position in range(1, len(first)):
+            first[position] = first[position] or first[position - 1]  # a title may stand on its table's first row alone
         for title, group in groupby(zip(first, rows, second, strict=True), key=lambda entry: entry[0]):
             yield [title], {row: label for _, row, label in group}, used[2:]
     elif len(used) > 2 and (has_two_ends or has_two_labels):
