@@ -24,8 +24,9 @@ for _name in COMMANDS:
 
 
 def main() -> None:
+    """Run the command on the command line, and exit with its status."""
     # Start-up is half of a rating. Spare it a hunt for garbage among imports, one for plugins, and idle threads.
-    gc.set_threshold(200_000)
+    gc.set_threshold(1_000_000)
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):

@@ -2,8 +2,10 @@
 
 import json
 import math
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -13,17 +15,20 @@ from . import __version__
 from .cashflow.case import Case, recovery_after
 from .cashflow.pool.revolving import criteria_findings
 from .cashflow.waterfall.collections import collect
+from .cores import side_by_side
 from .deal.changes import describe
 from .deal.load import Deal
 from .errors import Finding, Problems
 from .frozen import Frozen
-from .methodology.protocol import Result, marked_ratings, methodology
+from .methodology.protocol import Methodology, Result, marked_ratings, methodology
 from .plausibility import slips
 from .schema.methodologies import METHODOLOGIES
 from .shown import Block, Shown
 
 FORMAT = 1
 DISCLAIMER = "These are a model's output, not any agency's ratings."
+
+_MOST_LOANS_SIDE_BY_SIDE = 300_000  # each worker has its own tables of loans, which take memory
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -144,12 +149,37 @@ def rate(deal: Deal, *, detail: bool = True) -> Results:
     >>> results.indicated_ratings.loc["A", "Scope"]
     'AAA'
     """
+    jobs = [partial(methodology(name).rate, deal, detail) for name in deal.terms.methodologies]
+    return _gathered(deal, nullcontext(jobs))
+
+
+def rate_on_all_cores(deal: Deal, for_json: bool) -> Results:
+    """`rate`, with the methodologies side by side. With `for_json`, each also works out what only results.json holds.
+
+    The engine's runs stay with the workers, so this suits a process that will ask no more of the deal.
+    """
+    if len(deal.pool.loans) > _MOST_LOANS_SIDE_BY_SIDE:
+        return rate(deal)
+
+    def rated(by: Methodology) -> Result:
+        result = by.rate(deal)
+        if for_json:
+            result.to_dict()
+        return result
+
+    jobs = [partial(rated, methodology(name)) for name in deal.terms.methodologies]
+    return _gathered(deal, side_by_side(jobs, shared=(deal, deal.pool, deal.cache)))
+
+
+def _gathered(deal: Deal, running: AbstractContextManager[Sequence[Callable[[], Result]]]) -> Results:
+    """The methodologies' results, or all their faults at once."""
     problems = Problems()
-    found = {}
     findings = _deal_findings(deal, problems)
-    for name in deal.terms.methodologies:
-        with problems.gather():
-            found[name] = methodology(name).rate(deal, detail)
+    found = {}
+    with running as answers:
+        for name, answer in zip(deal.terms.methodologies, answers, strict=True):
+            with problems.gather():
+                found[name] = answer()
     problems.raise_any()
     return Results(deal, deal.hashes, findings, found)
 

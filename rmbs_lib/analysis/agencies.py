@@ -1,17 +1,21 @@
 """The agencies side by side: their stresses, the enhancement that each needs, and why they differ."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from itertools import permutations
 from math import prod
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
+from rmbs_lib.cores import side_by_side
 from rmbs_lib.errors import InputError
 from rmbs_lib.notches import NOTCHES, notch
 from rmbs_lib.results import Results
 
 from . import enhancement
+
+K = TypeVar("K")
 
 FACTORS = ("base_case", "tail", "severity")  # their product is the loss rate
 STEPS = ("cash_flows", "rate_stress", "test")  # added to that, they give the enhancement needed
@@ -60,10 +64,13 @@ def enhancement_needed(results: Results, targets: Sequence[str] = ("AAA",)) -> p
     The note is resized, and the others shrink or grow together so that the total stays. NaN if no size will do.
     """
     plain = [_plain(results, rating) for rating in ([targets] if isinstance(targets, str) else targets)]
-    needed = {
-        name: [enhancement.for_rating(result, rating) for rating in plain]
+    searches = {
+        (name, rating): partial(enhancement.for_rating, result, rating)
         for name, result in results.methodologies.items()
+        for rating in plain
     }
+    found = _searched(searches)
+    needed = {name: [found[name, rating] for rating in plain] for name in results.methodologies}
     return pd.DataFrame(needed, pd.Index(plain, name="rating"))
 
 
@@ -75,13 +82,16 @@ def build_up(results: Results, rating: str = "AAA") -> pd.DataFrame:
     `test`: what a methodology that rates by expected loss, within its caps, asks in place of full payment.
     """
     table = factors(results, rating)
-    methodologies = results.methodologies
-    needed = enhancement_needed(results, [rating]).iloc[0]
-    paid = pd.Series({name: enhancement.for_level(one, rating, False) for name, one in methodologies.items()})
-    paid_in_stress = needed.copy()
-    for name, result in methodologies.items():
+    searches = {}
+    for name, result in results.methodologies.items():
+        searches["needed", name] = partial(enhancement.for_rating, result, _plain(results, rating))
+        searches["paid", name] = partial(enhancement.for_level, result, rating, rate_stress=False)
         if result.rates_by_loss:
-            paid_in_stress[name] = enhancement.for_level(result, rating, True)
+            searches["paid in stress", name] = partial(enhancement.for_level, result, rating, rate_stress=True)
+    found = pd.Series(_searched(searches)).unstack(0).reindex(table.index)
+    needed, paid = found["needed"], found["paid"]
+    by_loss = [result.rates_by_loss for result in results.methodologies.values()]
+    paid_in_stress = needed.mask(by_loss, found.get("paid in stress"))
     return table.assign(
         cash_flows=paid - table["loss_rate"],
         rate_stress=paid_in_stress - paid,
@@ -112,6 +122,11 @@ def shapley(start: Any, end: Any) -> dict[str, float]:
             before, values[name] = prod(values.values()), end[name]
             shares[name] += (prod(values.values()) - before) / len(orders)
     return shares
+
+
+def _searched(searches: Mapping[K, Callable[[], float]]) -> dict[K, float]:
+    with side_by_side(list(searches.values())) as answers:
+        return {key: answer() for key, answer in zip(searches, answers, strict=True)}
 
 
 def _plain(results: Results, rating: str) -> str:

@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
+from itertools import product
 from typing import Any
 
 import pandas as pd
 
+from rmbs_lib.cores import side_by_side
 from rmbs_lib.deal.load import PARAMETER_SETS, Deal
 from rmbs_lib.errors import InputError
 from rmbs_lib.files.editing import inline
 from rmbs_lib.frozen import Frozen
 from rmbs_lib.resources import PARAMETERS
-from rmbs_lib.results import rate
+from rmbs_lib.results import Results, rate
 from rmbs_lib.schema.methodologies import TITLES
 from rmbs_lib.schema.parameters import Parameter
 from rmbs_lib.shown import Block, Shown
@@ -66,31 +69,40 @@ def which_assumptions_matter(deal: Deal, progress: Progress = unwatched) -> Assu
     """Rate the deal at each end of the range of every assumed parameter that its ratings use, and of the scale."""
     chosen(deal)
     results = rate(deal, detail=False)
-    base, rows, untested = results.methodologies, [], {}
+    base = results.methodologies
     assumptions = [*_scale(deal, base), *_parameters(deal, base), *_of_the_pool(deal, base)]
-    for assumption in progress(assumptions, "Moving each assumption"):
-        if assumption.parameter.range is None:
-            untested[assumption.key] = "Its parameter file gives it no `range`."
-        elif assumption.key.startswith("pool.") and deal.terms.pool is None:
-            untested[assumption.key] = "Give `tape.expect.borrowers`, which replaces it."
-            continue
-        for end, changes in assumption.ends.items():
-            for name in assumption.users:
-                try:
-                    after = rate_by(deal.change(changes), name).notes
-                except InputError as error:
-                    untested[assumption.key] = f"At {end}, {TITLES[name]} cannot rate the deal. {error}"
-                    continue
-                for note, before in base[name].notes[deal.rated].iterrows():
-                    rows.append((assumption.key, end, name, note, *_move(before, after.loc[note])))
+    rows = []
+    untested = {}
+    with side_by_side([partial(_tried, results, assumption) for assumption in assumptions]) as answers:
+        for assumption, answer in progress(list(zip(assumptions, answers, strict=True)), "Moving each assumption"):
+            moves, why_untested = answer()
+            rows += moves
+            if why_untested:
+                untested[assumption.key] = why_untested
     trials = pd.DataFrame(rows, columns=_TRIAL_COLUMNS)
     return Assumptions(_ranked(assumptions, trials), trials, untested, results.caveat)
 
 
-def _move(before: pd.Series, after: pd.Series) -> tuple[str, str, int]:
-    """Both indicated ratings, and the notches between them."""
-    old, new = before["indicated_rating"], after["indicated_rating"]
-    return old, new, notches(old, new) or 0
+def _tried(results: Results, assumption: _Assumption) -> tuple[list[tuple[Any, ...]], str]:
+    """An assumption's rows of `trials`, and why it is not fully tested, if it is not."""
+    deal = results.deal
+    if assumption.parameter.range is None:
+        return [], "Its parameter file gives it no `range`."
+    if assumption.key.startswith("pool.") and deal.terms.pool is None:
+        return [], "Give `tape.expect.borrowers`, which replaces it."
+    rows = []
+    why_untested = ""
+    for (end, changes), name in product(assumption.ends.items(), assumption.users):
+        try:
+            after = rate_by(deal.change(changes), name).notes["indicated_rating"]
+        except InputError as error:
+            why_untested = f"At {end}, {TITLES[name]} cannot rate the deal. {error}"
+            continue
+        before = results.methodologies[name].notes["indicated_rating"]
+        for note in deal.rated_notes:
+            move = notches(before[note], after[note]) or 0
+            rows.append((assumption.key, end, name, note, before[note], after[note], move))
+    return rows, why_untested
 
 
 def _parameters(deal: Deal, base: dict[str, Any]) -> Iterator[_Assumption]:

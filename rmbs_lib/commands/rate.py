@@ -22,11 +22,13 @@ def rate(
     import rmbs_lib.results
 
     # Arrow parses the tape without Python's lock, which leaves time for the slowest import that is still to come.
-    Thread(target=import_module, args=["scipy.special"]).start()
+    importing = Thread(target=import_module, args=["scipy.special"])
+    importing.start()
     loaded = changed_deal(deal, settings)
+    importing.join()
     if not loaded.terms.methodologies and not json:
         raise InputError(f"{deal.name}: names no methodology. Add a scope, dbrs or creditreform section.")
-    results = rmbs_lib.rate(loaded)
+    results = rmbs_lib.results.rate_on_all_cores(loaded, for_json=json)
     if json:
         sys.stdout.buffer.write(results.to_json().encode())
         return

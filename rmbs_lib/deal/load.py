@@ -170,7 +170,13 @@ def _build(document: Document, frame: pd.DataFrame | None, earlier: Deal | None 
     problems.extend(check_references(document.data if faulty else terms, document))
     problems.extend(check_terms(terms, document, faulty))
     for kind in PARAMETER_SETS:
-        if "country" not in faulty and (section := getattr(terms, kind.folder)) is not None:
+        section = None if "country" in faulty else getattr(terms, kind.folder)
+        checked = (
+            earlier
+            and section
+            and (earlier.terms.country, getattr(earlier.terms, kind.folder)) == (terms.country, section)
+        )
+        if section is not None and not checked:
             with problems.gather():
                 load_parameters(kind, section, terms.country, document)
     # With no tape, legal maturity bounds the assumed spread of the loans' terms.

@@ -38,7 +38,7 @@ def implied_rating(
     limits = []
     for name, loss, years in notes.itertuples():
         allowed = idealised_losses(model, years)
-        notch = int(np.searchsorted(allowed, loss))
+        notch = _notch_of(loss, allowed)
         rated = name not in unrated
         ratings.append(rating_at(notch) if rated else None)
         limits.append(allowed[notch] if rated and notch < len(NOTCHES) else np.nan)
@@ -73,6 +73,19 @@ def expected_figures(model: ScopeModel, expected: Expectation) -> pd.DataFrame:
         "probability_not_repaid": np.minimum(expected.mean(~outcome.repaid), 1),
     }
     return pd.DataFrame(columns, _note_names(model))
+
+
+def earned_notches(model: ScopeModel, expected: Expectation) -> dict[str, int]:
+    """The notch that each note's expected loss earns, from 0 for AAA. It is far quicker than `note_table`."""
+    notes = zip(
+        model.deal.terms.notes, expected.mean(expected.outcome.loss), risk_horizons(model, expected), strict=True
+    )
+    return {note.name: _notch_of(loss, idealised_losses(model, years)) for note, loss, years in notes}
+
+
+def _notch_of(loss: float, allowed: np.ndarray) -> int:
+    """The first notch that allows so large a loss; one past the last if none does."""
+    return int(np.searchsorted(allowed, loss))
 
 
 def note_table(model: ScopeModel, expected: Expectation) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from rmbs_lib.cashflow.case import Case, Outcome
 from rmbs_lib.cashflow.market.stress import DIRECTIONS, Direction, RateStresses
 from rmbs_lib.notches import NOTCHES, notch, rating_at
 
-from .benchmark import idealised_losses, note_table, risk_horizons
+from .benchmark import earned_notches, idealised_losses, risk_horizons
 from .integration import Expectation, expectation, together
 from .model import ScopeModel
 
@@ -25,7 +25,7 @@ def stressed_ratings(model: ScopeModel, stresses: RateStresses, central: pd.Seri
     The columns are `up` and `down` for one path alone, and `rating` for both.
     """
     starts = central.dropna().map(notch)
-    earned: dict[Path, pd.Series] = {}
+    earned: dict[Path, dict[str, int]] = {}
     while True:
         found: dict[str, dict[str, str]] = {column: {} for column in _COLUMNS}
         wanted: set[Path] = set()
@@ -40,7 +40,7 @@ def stressed_ratings(model: ScopeModel, stresses: RateStresses, central: pd.Seri
 
 
 def _best_so_far(
-    earned: dict[Path, pd.Series], note: str, start: int, directions: tuple[Direction, ...]
+    earned: dict[Path, dict[str, int]], note: str, start: int, directions: tuple[Direction, ...]
 ) -> tuple[int, set[Path]]:
     """The best notch that the note has not yet failed, and the paths to run next; none once that notch is earned."""
     likely = start  # what it earned under a harsher stress, which is as low as it should have to go
@@ -58,10 +58,10 @@ def _best_so_far(
     return len(NOTCHES), set()
 
 
-def _earned(model: ScopeModel, stresses: RateStresses, paths: Iterable[Path]) -> dict[Path, pd.Series]:
-    """The notch that each rated note's expected loss earns on each path."""
+def _earned(model: ScopeModel, stresses: RateStresses, paths: Iterable[Path]) -> dict[Path, dict[str, int]]:
+    """The notch that each note's expected loss earns on each path."""
     found = together(model.run, {path: on_path(model, stresses, path, model.deal.rated_notes) for path in paths})
-    return {path: note_table(model, expected)["rating"].dropna().map(notch) for path, expected in found.items()}
+    return {path: earned_notches(model, expected) for path, expected in found.items()}
 
 
 def on_path(

@@ -4,10 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from rmbs_lib.cashflow.market.stress import DIRECTIONS, RateStresses
-from rmbs_lib.notches import notch
 
 from . import caps, stability
-from .benchmark import note_table
+from .benchmark import earned_notches, note_table
 from .integration import expectation, together
 from .model import ScopeModel
 from .rate_stress import Path, on_path
@@ -23,13 +22,13 @@ def meets(model: ScopeModel, stresses: RateStresses | None, notches: Mapping[str
             judged = [note for note, needed in notches.items() if needed == tested]
             tasks |= {(tested, way): on_path(model, stresses, (tested, way), judged) for way in DIRECTIONS}
     found = together(model.run, tasks)
-    tables = {name: note_table(model, expected) for name, expected in found.items()}
 
     for note, needed in notches.items():
         cases = ["central", *((needed, way) for way in DIRECTIONS)]
-        if any(notch(tables[case]["rating"][note]) > needed for case in cases if case in tables):
+        if any(earned_notches(model, found[case])[note] > needed for case in cases if case in found):
             return False
-    tests = {name: tables[name] for name in stability.TESTS if name in tables}
-    notes = tables["central"].join(stability.worst_tested(tables["central"]["rating"], tests))
+    tests = {name: note_table(model, found[name]) for name in stability.TESTS if name in found}
+    notes = note_table(model, found["central"])
+    notes = notes.join(stability.worst_tested(notes["rating"], tests))
     notes["probability_of_default"] = caps.probability_of_default(found["central"])
     return all(cap.notch <= notches[cap.note] for cap in caps.decided_by_size(model, notes.loc[list(notches)]))
