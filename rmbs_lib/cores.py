@@ -4,12 +4,16 @@ import io
 import multiprocessing
 import os
 import pickle
+import signal
 import sys
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar
+
+from .errors import InputError
 
 T = TypeVar("T")
 
@@ -25,22 +29,58 @@ def side_by_side(jobs: Sequence[Callable[[], T]], shared: Sequence[object] = ())
     Workers are forks, so they start at once with all that has been read and worked out. Answers are copied back, but
     for the `shared` objects in them. Where forking is not safe, each job just runs when its answer is asked for.
     """
-    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else 1
-    if min(cores, len(jobs)) < 2 or multiprocessing.current_process().daemon:
+    cores = _cores_to_fork_onto()
+    if min(cores, len(jobs)) < 2:
         yield jobs
         return
     workers = min(len(jobs), cores + 1, _MOST_WORKERS)  # one more, so that no core idles beside the last long job
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("fork"), _inherit, (jobs, shared))
+    pool, answers = _started(jobs, shared, workers)
     try:
-        futures = [pool.submit(_run, number) for number in range(len(jobs))]
-        yield [partial(_answer, future.result, shared) for future in futures]
+        yield answers
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def in_background(job: Callable[[], T]) -> Callable[[], T]:
+    """Start one job on things as they stand now, and give a function that waits for its answer."""
+    if _cores_to_fork_onto() < 2:
+        answer = job()
+        return lambda: answer
+    pool, (wait,) = _started([job], (), workers=1)
+    pool.shutdown(wait=False)
+    return wait
+
+
+def available_cores() -> int:
+    """The cores that this process may use: the machine's, or as many as the environment's RMBS_CORES says."""
+    limit = os.environ.get("RMBS_CORES", "")
+    if limit and not (limit.isdecimal() and int(limit) > 0):
+        raise InputError(f'RMBS_CORES is "{limit}". Set it to a whole number, such as 1, or unset it.')
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, int(limit or cores))
+
+
+def _cores_to_fork_onto() -> int:
+    may_fork = sys.platform == "linux" and not multiprocessing.current_process().daemon
+    return available_cores() if may_fork else 1
+
+
+def _started(
+    jobs: Sequence[Callable[[], T]], shared: Sequence[object], workers: int
+) -> tuple[ProcessPoolExecutor, list[Callable[[], T]]]:
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("fork"), _inherit, (jobs, shared))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*multi-threaded.*fork", DeprecationWarning)  # see `_inherit`
+        futures = [pool.submit(_run, number) for number in range(len(jobs))]
+    return pool, [partial(_answer, future.result, shared) for future in futures]
 
 
 def _inherit(jobs: Sequence[Callable[[], Any]], shared: Sequence[object]) -> None:
     global _inherited
     _inherited = jobs, shared
+    # A fork has none of its parent's threads, one of which may have held the lock of a kernel's streams.
+    sys.stdout, sys.stderr = sys.__stdout__, sys.__stderr__
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends a worker without a traceback
 
 
 def _run(number: int) -> bytes:

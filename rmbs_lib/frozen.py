@@ -1,16 +1,11 @@
 """Objects whose tables and arrays stay as they were made, whatever is done to those that they hand out."""
 
 from collections.abc import Callable
-from functools import wraps
+from functools import cache, wraps
 from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
-
-import numpy as np
-import pandas as pd
 
 S = TypeVar("S", bound="Frozen")
 T = TypeVar("T")
-
-_EDITABLE = (np.ndarray, dict, list, pd.DataFrame, pd.Series)
 
 
 class Frozen:
@@ -30,17 +25,28 @@ class Frozen:
 
 def detached(value: Any) -> Any:
     """A table, array, dict or list through which the original cannot be changed; or else the value itself."""
-    if not isinstance(value, _EDITABLE):
-        return value
-    if type(value) is dict:
-        return {key: detached(item) for key, item in value.items()}
-    if type(value) is list:
-        return [detached(item) for item in value]
-    if isinstance(value, np.ndarray):
-        view = value.view()
-        view.flags.writeable = False
-        return view
-    return value.copy(deep=False) if isinstance(value, pd.DataFrame | pd.Series) else value
+    kind: type = type(value)
+    detach = _how_to_detach(kind)
+    return detach(value) if detach else value
+
+
+@cache
+def _how_to_detach(kind: type) -> Callable[[Any], Any] | None:
+    """NumPy's and pandas's types go by name, so that reading a deal file does not wait for those to be imported."""
+    if kind is dict:
+        return lambda items: {key: detached(item) for key, item in items.items()}
+    if kind is list:
+        return lambda items: [detached(item) for item in items]
+    names = {base.__name__ for base in kind.__mro__}
+    if names & {"DataFrame", "Series"}:
+        return lambda table: table.copy(deep=False)
+    return _read_only if "ndarray" in names else None
+
+
+def _read_only(array: Any) -> Any:
+    view = array.view()
+    view.flags.writeable = False
+    return view
 
 
 class ReadOnlyDict(dict[Any, Any]):

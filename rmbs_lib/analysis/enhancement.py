@@ -3,17 +3,21 @@
 Notes that rank equally with it are resized with it, in proportion.
 """
 
-from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
+from rmbs_lib.cashflow.case import Case
+from rmbs_lib.cashflow.engine import passes_at_sizes
 from rmbs_lib.deal.load import Deal
+from rmbs_lib.frozen import once
 from rmbs_lib.methodology.protocol import Result
 
 from . import capital
 from .search import largest
 
 STEPS = 1000  # the senior note is sized in these parts of the pool
+_AT_ONCE = 125  # sizes that go through the waterfall together
 
 
 def senior(deal: Deal) -> str:
@@ -38,7 +42,16 @@ def for_rating(result: Result, rating: str) -> float:
     """
     name = senior(result.deal)
     deal = result.deal.change({f"notes.{name}.rated": True})
-    return _enhancement_at(deal, _search(deal, lambda trial: result.reaches(trial, {name: rating})))
+
+    def earns(size: int) -> bool:
+        return result.reaches(deal.change(capital.resizing(deal, _sizes(deal, size))), {name: rating})
+
+    if not result.rates_by_loss and name in result.deal.rated_notes:
+        # The rating's own scenarios nearly always bind, so those of the lower ratings are tried only on the answer.
+        size = _largest_paid_in_full(*result.at_level(rating, rate_stress=True))
+        if not size or earns(size):
+            return _enhancement_at(deal, size)
+    return _enhancement_at(deal, largest(earns, _top(deal)))
 
 
 def for_level(result: Result, rating: str, rate_stress: bool) -> float:
@@ -46,7 +59,7 @@ def for_level(result: Result, rating: str, rate_stress: bool) -> float:
 
     That is the same test for every methodology, each with its own timing, prepayments and fees.
     """
-    return _enhancement_at(result.deal, _search(result.deal, _paid_in_full(result, rating, rate_stress)))
+    return _enhancement_at(result.deal, _largest_paid_in_full(*result.at_level(rating, rate_stress)))
 
 
 def _row(deal: Deal) -> int:
@@ -54,20 +67,24 @@ def _row(deal: Deal) -> int:
     return list(capital.balances(deal)).index(senior(deal))
 
 
-def _paid_in_full(result: Result, rating: str, rate_stress: bool) -> Callable[[Deal], bool]:
-    outcome_of = result.at_level(rating, rate_stress)
-    row = _row(result.deal)
-    return lambda trial: bool(outcome_of(trial).passes[row].all())
+def _largest_paid_in_full(deal: Deal, cases: list[Case]) -> int:
+    """The largest size at which the senior note passes all the cases."""
+    top = _top(deal)
 
+    @cache
+    def tried(block: int) -> dict[int, bool]:
+        sizes = range(top - block * _AT_ONCE, 0, -1)[:_AT_ONCE]
+        balances = np.transpose([list(_sizes(deal, size).values()) for size in sizes])
+        return dict(zip(sizes, passes_at_sizes(deal, cases, balances)[_row(deal)], strict=True))
 
-def _search(deal: Deal, passes: Callable[[Deal], bool]) -> int:
-    return largest(lambda size: passes(_resized(deal, size)), _top(deal))
+    return largest(lambda size: tried((top - size) // _AT_ONCE)[size], top)
 
 
 def _enhancement_at(deal: Deal, size: int) -> float:
     return enhancement(deal) + sum(_resizable(deal)[0].values()) / deal.pool.balance - size / STEPS if size else np.nan
 
 
+@once
 def _resizable(deal: Deal) -> tuple[dict[str, float], dict[str, float]]:
     """The balances of the senior notes that the pool backs, and of those under them."""
     sizes, backed = capital.balances(deal), capital.pool_backed(deal) or [deal.terms.notes[0].name]
@@ -82,10 +99,12 @@ def _top(deal: Deal) -> int:
     return int(round(total / deal.pool.balance * STEPS, 6)) - bool(below)
 
 
-def _resized(deal: Deal, size: int) -> Deal:
-    """The deal with a senior note of that size. The notes under it share the rest in their present proportions."""
-    (seniors, juniors), balance = _resizable(deal), size / STEPS * deal.pool.balance
-    top, below = sum(seniors.values()), sum(juniors.values())
+def _sizes(deal: Deal, size: int) -> dict[str, float]:
+    """Every note's balance with a senior note of that size. Those under it share the rest in today's proportions."""
+    seniors, juniors = _resizable(deal)
+    balance = size / STEPS * deal.pool.balance
+    top = sum(seniors.values())
+    below = sum(juniors.values())
     resized = {name: balance * (held / top if top else 1) for name, held in seniors.items()}
     resized |= {name: max(held * (1 - (balance - top) / below), 1.0) for name, held in juniors.items()}
-    return deal.change(capital.resizing(deal, resized))
+    return capital.balances(deal) | resized

@@ -20,6 +20,8 @@ from rmbs_lib.report.pictures import embed_in_outputs
 
 Files = dict[str, bytes]
 
+_SAVING = "rmbs-saving"  # the tag of the cells that are added to a report, and taken out again
+
 
 class ReportError(Exception):
     """A report failed, and not through its input."""
@@ -35,6 +37,7 @@ class Job:
     notebook_folder: Path  # where its chapters run
     loan_level: bool = False
     changes: Mapping[str, Any] = field(default_factory=dict)
+    cores: int | None = None  # that its kernel may use; by default, all
 
     def address(self, notebook: Notebook) -> Notebook:
         """A report's notebook, with this job's deal in its parameters."""
@@ -44,11 +47,16 @@ class Job:
 def build(job: Job, env: dict[str, str] | None = None) -> Files:
     """The report's files, by name. The deal is rated once, in the kernel, whose last cell saves the results."""
     with tempfile.TemporaryDirectory(prefix="rmbs-", ignore_cleanup_errors=True) as scratch:
-        # The last cell reads no variable, so no chapter can change what it saves, or where.
-        arguments = str(job.deal.absolute()), dict(job.changes), scratch, job.loan_level
-        last = new_code_cell(f"from rmbs_lib.batch.save import save\nsave{arguments!r}")
+        # These two cells read no variable, so no chapter can change what is saved, or where.
+        arguments = str(job.deal.absolute()), dict(job.changes), job.loan_level
+        begin = _saving_cell(f"begin{arguments!r}")
+        last = _saving_cell(f"save{(*arguments, scratch)!r}")
         notebook = job.address(job.notebook)
-        ran = _run(notebook | {"cells": numbered([*notebook["cells"], last])}, Path(scratch), env)
+        cells = [*notebook["cells"], last]
+        rated = next((number + 1 for number, cell in enumerate(cells) if tagged(cell, "setup")), len(cells) - 1)
+        cells.insert(rated, begin)
+        env = {"RMBS_DRAW_LATER": "1"} | ({"RMBS_CORES": str(job.cores)} if job.cores else {}) | (env or {})
+        ran = _run(notebook | {"cells": numbered(cells)}, Path(scratch), env)
         files = {path.name: path.read_bytes() for path in Path(scratch).iterdir() if path.is_file()}
     if "results.json" not in files:
         stopped = max(place for place, cell in enumerate(ran["cells"]) if cell.get("execution_count"))
@@ -56,13 +64,19 @@ def build(job: Job, env: dict[str, str] | None = None) -> Files:
             f"{chapter_of(ran['cells'], stopped)}: stopped before its end. It may call `exit`, or give `start` other "
             "`needs` than those in its metadata."
         )
-    ran["cells"] = ran["cells"][:-1]
+    ran["cells"] = numbered([cell for cell in ran["cells"] if not tagged(cell, _SAVING)])
     ran["metadata"]["papermill"].pop("input_path", None)
     for cell in [cell for cell in ran["cells"] if tagged(cell, "setup")][1:]:
         cell["outputs"] = []  # each would name the deal again
     embed_in_outputs(ran["cells"], job.notebook_folder)
     page = report_page(ran, job.name, describe(job.changes.items()))
     return files | {"report.html": page.encode(), "report.ipynb": as_file(ran)}
+
+
+def _saving_cell(call: str) -> dict[str, Any]:
+    return new_code_cell(
+        f'__import__("importlib").import_module("rmbs_lib.batch.save").{call}', metadata={"tags": [_SAVING]}
+    )
 
 
 def as_file(notebook: Notebook) -> bytes:
@@ -77,7 +91,7 @@ def _run(notebook: Notebook, folder: Path, env: dict[str, str] | None) -> Notebo
         if error.ename == "InputError":
             raise InputError(error.evalue) from None
         cause = f"{error.ename}: {error.evalue}"
-        if error.cell_index == len(notebook["cells"]) - 1:
+        if tagged(notebook["cells"][error.cell_index], _SAVING):
             raise ReportError(f"{cause} (while the results were being saved)") from None
         line = error.source.strip().splitlines()[-1]
         chapter = chapter_of(notebook["cells"], error.cell_index)

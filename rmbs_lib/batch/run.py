@@ -7,9 +7,11 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from rmbs_lib.cores import available_cores
 from rmbs_lib.deal.changes import changed
 from rmbs_lib.errors import InputError
 from rmbs_lib.files.document import read_document
@@ -68,9 +70,13 @@ def run_batch(
 
     with _workers(scheduler) as (make, stop, capacity), ThreadPoolExecutor(jobs or capacity) as threads:
         running: list[Future[Entry]] = []
+        at_a_time = min(jobs or capacity, len(planned) or 1)
+        cores = 1 if scheduler else max(available_cores() // at_a_time, 1)
         try:
             for job in planned:
-                running.append(threads.submit(_report, job, out, make, force, names[slug(job.name)] > 1))
+                running.append(
+                    threads.submit(_report, replace(job, cores=cores), out, make, force, names[slug(job.name)] > 1)
+                )
             for entry in track(_as_done(running), "Reporting", len(running)):
                 finish(entry)
         except KeyboardInterrupt:
@@ -110,8 +116,7 @@ def _plan(deal: Path, chapters: Chapters, loan_level: bool, changes: Mapping[str
 def _workers(scheduler: str | None) -> Iterator[tuple[Maker, Callable[[], None], int]]:
     """How to make a report, how to stop those under way, and how many to make at a time."""
     if scheduler is None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        yield build, kill_kernels, min(cores, _MOST_LOCAL_JOBS)
+        yield build, kill_kernels, min(available_cores(), _MOST_LOCAL_JOBS)
     else:
         with closing(Cluster(scheduler)) as cluster:
             yield cluster.build, cluster.stop, max(cluster.threads, _MOST_LOCAL_JOBS)  # workers may yet join

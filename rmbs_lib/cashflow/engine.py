@@ -1,8 +1,10 @@
 """The way in to the cash flow engine."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import fields
+
+import numpy as np
 
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.schema.fields import AmountValue
@@ -13,7 +15,7 @@ from rmbs_lib.schema.waterfall import Step
 from .case import Case, Outcome
 from .memory import Memory
 from .pool.projection import likeness
-from .waterfall.collections import Collections, collect, joined
+from .waterfall.collections import Collections, collect, joined, repeated
 from .waterfall.payments import Waterfall
 from .waterfall.record import CashFlows, Recorder
 
@@ -44,23 +46,45 @@ def run(deal: Deal, cases: Sequence[Case], *, minimum_fees: MinimumFees | None =
     return [outcomes[key] for key in keys]
 
 
+def passes_at_sizes(deal: Deal, cases: Sequence[Case], balances: np.ndarray) -> np.ndarray:
+    """Whether each note (a row) passes every case in each of many trial structures (a column), all in one pass.
+
+    `balances` has the notes' sizes in money, in the same shape.
+    """
+    notes, trials = balances.shape
+    passes = np.ones((notes, trials), dtype=bool)
+    for _, collections in _by_final_date(deal, {case.contents(): case for case in cases}):
+        for_each_scenario = np.repeat(balances, len(collections.recovery_rate), axis=1)
+        outcome = Waterfall(deal, repeated(collections, trials), balances=for_each_scenario).run()
+        passes &= outcome.passes.reshape(notes, trials, -1).all(axis=2)
+    return passes
+
+
 def _run(deal: Deal, cases: Mapping[Hashable, Case]) -> dict[Hashable, Outcome]:
-    alike: dict[Hashable, dict[Hashable, Case]] = defaultdict(dict)
-    for key, case in cases.items():
-        alike[likeness(case)][key] = case
-    by_final_date: dict[int, list[tuple[Iterable[Hashable], Collections]]] = defaultdict(list)
-    for group in alike.values():
-        collections = _collections(deal, group)
-        by_final_date[len(collections.calendar)].append((group, collections))
     outcomes = {}
-    for groups in by_final_date.values():
-        outcome = Waterfall(deal, joined([collections for _, collections in groups])).run()
+    for keys, collections in _by_final_date(deal, cases):
+        outcome = Waterfall(deal, collections).run()
         start = 0
-        for key in (key for keys, _ in groups for key in keys):
+        for key in keys:
             end = start + cases[key].scenarios
             outcomes[key] = outcome[start:end]
             start = end
     return outcomes
+
+
+def _by_final_date(deal: Deal, cases: Mapping[Hashable, Case]) -> Iterator[tuple[list[Hashable], Collections]]:
+    """The collections of the cases that end on one date, side by side, with those cases' keys in the same order."""
+    alike: dict[Hashable, dict[Hashable, Case]] = defaultdict(dict)
+    for key, case in cases.items():
+        alike[likeness(case)][key] = case
+    keys: dict[int, list[Hashable]] = defaultdict(list)
+    parts: dict[int, list[Collections]] = defaultdict(list)
+    for group in alike.values():
+        collections = _collections(deal, group)
+        keys[len(collections.calendar)] += group
+        parts[len(collections.calendar)].append(collections)
+    for dates in keys:
+        yield keys[dates], joined(parts[dates])
 
 
 def _collections(deal: Deal, cases: Mapping[Hashable, Case]) -> Collections:

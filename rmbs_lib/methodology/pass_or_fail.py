@@ -1,14 +1,14 @@
 """The result of a methodology that rates a note by the scenarios that it passes, as DBRS and Creditreform do."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.cashflow.case import Case, MarginalTiming, Outcome
+from rmbs_lib.cashflow.case import Case, MarginalTiming
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.shown import Block
 from rmbs_lib.wording import listed
@@ -125,9 +125,9 @@ class PassOrFailResult(Result, Generic[C]):
         names = [note.name for note in deal.terms.notes]
         return all(by_rating[names.index(note), needed - best :].all() for note, needed in notches.items())
 
-    def at_level(self, rating: str, rate_stress: bool) -> Callable[[Deal], Outcome]:
+    def at_level(self, rating: str, rate_stress: bool) -> tuple[Deal, list[Case]]:
         cases = [case if rate_stress else replace(case, index_shift=None) for case in self._cases_at(rating).values()]
-        return lambda deal: run_merged(deal, cases)
+        return self.deal, cases
 
     def expected_case(self) -> Case:
         lowest = min(self._cases_at(None).values(), key=lambda case: case.cpr)  # the nearest to a base case

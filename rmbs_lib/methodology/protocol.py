@@ -1,7 +1,7 @@
 """What a methodology offers to the code above it, which therefore never needs to know which one it has."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
@@ -9,7 +9,7 @@ from typing import Any, ClassVar, NamedTuple, Protocol
 
 import pandas as pd
 
-from rmbs_lib.cashflow.case import Case, Outcome
+from rmbs_lib.cashflow.case import Case
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.deal.scale import Scale
 from rmbs_lib.errors import Finding
@@ -139,8 +139,8 @@ class Result(Frozen, Shown, ABC):
         """
 
     @abstractmethod
-    def at_level(self, rating: str, rate_stress: bool) -> Callable[[Deal], Outcome]:
-        """How such a copy's notes fare at a rating's default and recovery rates, with or without its rate stresses."""
+    def at_level(self, rating: str, rate_stress: bool) -> tuple[Deal, list[Case]]:
+        """The deal as it is run, and its cases at a rating's defaults and recoveries, with or without rate stress."""
 
     @abstractmethod
     def expected_case(self) -> Case:

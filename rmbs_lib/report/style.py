@@ -4,6 +4,7 @@ import base64
 import inspect
 import io
 import logging
+import os
 import threading
 import warnings
 from collections.abc import Callable
@@ -21,6 +22,7 @@ from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 from PIL import Image
 
+from rmbs_lib.cores import in_background
 from rmbs_lib.schema.methodologies import METHODOLOGIES
 
 if TYPE_CHECKING:
@@ -70,6 +72,10 @@ _SETTINGS: dict[Any, Any] = _DEFAULTS | _LOOK
 _drawing = threading.local()
 _settings_lock = threading.Lock()  # matplotlib has one set for all threads
 logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)  # "building the font cache" is not for readers
+
+# `rmbs report` sets this in its kernel, whose last cell calls `finish_figures`. No process that a cell starts gets it.
+_DRAWS_LATER = bool(os.environ.pop("RMBS_DRAW_LATER", ""))
+_being_drawn: list[tuple[Any, Callable[[], tuple[dict[str, str], dict[str, Any]]]]] = []
 
 
 def styled(draw: Callable[P, T]) -> Callable[P, T]:
@@ -146,8 +152,20 @@ class Chart(Figure):
         """Once pyplot has been used, Jupyter would otherwise draw this like any figure, by the user's settings."""
         from IPython.display import display
 
-        data, metadata = self._repr_mimebundle_()
-        display(data, metadata=metadata, raw=True)
+        if _DRAWS_LATER:
+            output = display({"text/plain": "A figure that is being drawn"}, raw=True, display_id=True)
+            _being_drawn.append((output, in_background(self._repr_mimebundle_)))
+        else:
+            data, metadata = self._repr_mimebundle_()
+            display(data, metadata=metadata, raw=True)
+
+
+def finish_figures() -> None:
+    """Put each figure that a report's cells left to another core into its cell's output."""
+    while _being_drawn:
+        output, drawn = _being_drawn.pop(0)
+        data, metadata = drawn()
+        output.update(data, metadata=metadata, raw=True)
 
 
 @styled

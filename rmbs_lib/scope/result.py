@@ -1,6 +1,6 @@
 """What Scope's methodology gives for a deal."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar
@@ -8,12 +8,11 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from rmbs_lib.cashflow.case import Case, Outcome
+from rmbs_lib.cashflow.case import Case
 from rmbs_lib.cashflow.market.stress import DIRECTIONS, RateStresses
 from rmbs_lib.cashflow.waterfall.record import CashFlows
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.methodology.controls import Control, cpr_control, default_rate_control
-from rmbs_lib.methodology.ladder import run_merged
 from rmbs_lib.methodology.protocol import Approach, Result, Scenario, Step
 from rmbs_lib.methodology.review import Rebasing
 from rmbs_lib.notches import BELOW_SCALE, NOTCHES, in_notches, notch
@@ -215,11 +214,11 @@ class ScopeResult(Result):
     def meets(self, deal: Deal, notches: Mapping[str, int]) -> bool:
         return trial.meets(self.model.with_notes_of(deal), self.stresses, notches)
 
-    def at_level(self, rating: str, rate_stress: bool) -> Callable[[Deal], Outcome]:
+    def at_level(self, rating: str, rate_stress: bool) -> tuple[Deal, list[Case]]:
         cases = [self.scenario(rating).case]
         if rate_stress and self.stresses:
-            cases = [replace(cases[0], index_shift=self.stresses.shift(notch(rating), way)) for way in DIRECTIONS]
-        return lambda deal: run_merged(with_senior_costs(deal, self.model.parameters.values), cases)
+            cases += [replace(cases[0], index_shift=self.stresses.shift(notch(rating), way)) for way in DIRECTIONS]
+        return with_senior_costs(self.deal, self.model.parameters.values), cases
 
     def expected_case(self) -> Case:
         return review.expected_case(self.deal, self.model)

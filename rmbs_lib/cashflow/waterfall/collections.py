@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -191,3 +192,15 @@ def joined(parts: Sequence[Collections]) -> Collections:
         bought=side_by_side([part.bought for part in parts]),
         bought_last=side_by_side([part.bought_last for part in parts]),
     )
+
+
+def repeated(collections: Collections, times: int) -> Collections:
+    """The same scenarios over again, side by side."""
+
+    def again(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {name: again(table) for name, table in value.items()}
+        by_scenario = isinstance(value, np.ndarray) and value.shape[-1] == len(collections.recovery_rate)
+        return np.tile(value, times) if by_scenario else value
+
+    return Collections(**{name: again(value) for name, value in vars(collections).items()})

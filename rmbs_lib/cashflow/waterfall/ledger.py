@@ -20,7 +20,8 @@ Accounts = dict[str, np.ndarray]
 class Ledger:
     """The issuer's balances. Arrays change in place, so a row of a table and its entry in a dict stay one thing."""
 
-    def __init__(self, deal: Deal, collections: Collections) -> None:
+    def __init__(self, deal: Deal, collections: Collections, balances: np.ndarray | None = None) -> None:
+        """`balances` gives each scenario (a column) notes of its own sizes, in place of the deal's."""
         self.deal = deal
         self.terms = terms = deal.terms
         self.original_balance = deal.original_balance
@@ -31,7 +32,7 @@ class Ledger:
         seasoned = [state.notes[name] for name in self.names]
 
         # Notes × scenarios.
-        self.balance = self._table(deal.note_balances.tolist())
+        self.balance = self._table(deal.note_balances.tolist()) if balances is None else balances.copy()
         self.unpaid_interest = self._table([note.unpaid_interest for note in seasoned])
         self.unpaid_step_up = self._table([note.unpaid_step_up for note in seasoned])
         self.net_wac_excess = self._table([note.of_which_net_wac for note in seasoned])  # as the notes last accrued

@@ -29,13 +29,15 @@ class Observer(Protocol):
 class Waterfall:
     """Pays a deal's collections through its steps, date after date."""
 
-    def __init__(self, deal: Deal, collections: Collections, observer: Observer | None = None) -> None:
+    def __init__(
+        self, deal: Deal, collections: Collections, observer: Observer | None = None, balances: np.ndarray | None = None
+    ) -> None:
         self.deal = deal
         self.terms = deal.terms
         self.observer = observer
         self.collections = collections
         self.calendar = collections.calendar
-        self.ledger = ledger = Ledger(deal, collections)
+        self.ledger = ledger = Ledger(deal, collections, balances)
         self.accruals = Accruals(ledger, collections)
         self.calls = [call for call in self.terms.calls if call.exercise]
         self.called_first = [ledger.names.index(name) for name in repaid_by_a_call(deal)]
