@@ -21,6 +21,7 @@ LTV_TOLERANCE = 0.05
 BALANCE_TOLERANCE = 0.001  # over the original balance, for rounding
 LOANS_FOR_A_PATTERN = 20  # fewer may share a flag by chance
 
+_PRODUCTS = ("occupancy", "amortisation", "lien")  # whole deals are buy-to-let, interest-only or second charges
 _RISK_FIELDS = (
     "primary_income",
     "employment",
@@ -256,11 +257,14 @@ def _constant_flags(loans: pd.DataFrame, log: Log) -> None:
         ),
     }
     for name, (chosen, words) in flags.items():
-        if len(loans) >= LOANS_FOR_A_PATTERN and chosen.all():
-            message = (
-                f"Every loan is marked as {words}. Check that the {FIELDS[name].label} is coded the right way round."
-            )
-            log.flag("warning", "flag_on_every_loan", chosen, message, name)
+        if len(loans) < LOANS_FOR_A_PATTERN or not chosen.all():
+            continue
+        message = f"Every loan is marked as {words}."
+        check = f"that the {FIELDS[name].label} is coded the right way round."
+        if name in _PRODUCTS:
+            log.flag("note", "flag_on_every_loan", chosen, f"{message} If the pool is mixed, check {check}", name)
+        else:
+            log.flag("warning", "flag_on_every_loan", chosen, f"{message} Check {check}", name)
 
 
 def _completeness(log: Log) -> None:

@@ -132,6 +132,12 @@ def test_a_flag_on_every_loan():
     assert not found(pool_of(rows({"RREL14": "N"}, *[{"RREL14": "Y"}] * 20)), "flag_on_every_loan")
 
 
+def test_a_pool_of_one_product_draws_only_notes():
+    pool = pool_of(rows(*[{"RREC7": "TLET", "RREL35": "BLLT", "RREL14": "Y"}] * 20))
+    severities = {one.field: one.severity for one in found(pool, "flag_on_every_loan")}
+    assert severities == {"occupancy": "note", "amortisation": "note", "credit_impaired": "warning"}
+
+
 def test_reconciliation():
     pool = pool_of(rows({}, {}), expect={"loans": "2", "borrowers": "3", "balance": "£201,500"})
     assert [one.field for one in found(pool, "reconciled")] == ["loans"]
