@@ -13,7 +13,8 @@ _NUMERAL = re.compile(
     rf" ?(?P<percent>%)?(?P<trail>{_CURRENCY})? ?(?P<after>[-)])?",
     re.IGNORECASE,
 )
-_TIDY = str.maketrans(dict.fromkeys(SPACES, " ") | dict.fromkeys("−–", "-") | {"’": "'", "％": "%"})
+_FULL_WIDTH = dict(zip("０１２３４５６７８９．，％＋－（）", "0123456789.,%+-()", strict=True))
+_TIDY = str.maketrans(dict.fromkeys(SPACES, " ") | dict.fromkeys("−–", "-") | {"’": "'"} | _FULL_WIDTH)
 _DIGITS = {
     ".": re.compile(r"([0-9]*|[1-9][0-9]{0,2}([,' ])[0-9]{3}(\2[0-9]{3})*)(\.[0-9]*)?"),
     ",": re.compile(r"([0-9]*|[1-9][0-9]{0,2}([.' ])[0-9]{3}(\2[0-9]{3})*)(,[0-9]*)?"),

@@ -7,7 +7,7 @@ import pytest
 
 from rmbs_lib import InputError
 from rmbs_lib.tape.lines.bands import read_bands
-from rmbs_lib.tape.lines.vocabulary import field_titled
+from rmbs_lib.tape.lines.vocabulary import code_of, field_titled
 from tests.lines.pools import mean, messages, no_tape, shares
 
 approx = pytest.approx
@@ -251,3 +251,89 @@ def test_tables_of_another_date_are_used_with_a_warning(tmp_path):
 def test_faults_are_refused_by_name(tmp_path, strats, words):
     with pytest.raises(InputError, match=words):
         no_tape(tmp_path, strats=strats)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Original LTV,Balance\n５０％ - ６０％,５０００００００\n６０％ - ８０％,１５０，０００，０００\n",
+        'Original LTV,Share\n"[50,60)",25%\n"[60,80)",75%\n',
+        "Original LTV,Balance 30/06/2026,Balance 30/09/2026\n50-60%,91000000,50000000\n60-80%,110000000,150000000\n",
+        "Original LTV,% Sep-23,% Sep-26\n50-60%,45,25\n60-80%,55,75\n",
+        "Original LTV,At cut-off (%),Current (%)\n50-60%,45,25\n60-80%,55,75\n",
+        "Original LTV\n,At closing,,Current period,\nRange,Number,% of balance,Number,% of balance\n"
+        "50-60%,9,45,4,25\n60-80%,9,55,6,75\n",
+    ],
+    ids=["full-width digits", "intervals", "dated balances", "dated shares", "cut-off first", "merged dates"],
+)
+def test_todays_column_is_read_however_it_is_written(tmp_path, table):
+    assert shares(no_tape(tmp_path, {"original_ltv": None}, table), "original_ltv") == approx({0.55: 0.25, 0.7: 0.75})
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Arrears,Number,Principal overdue,Interest overdue,Outstanding principal\n"
+        "30-60 days,9,90000,20000,6000000\n90+ days,4,80000,30000,4000000\n",
+        "Arrears,Arrears,Current balance\n30-60 days,90000,6000000\n90+ days,80000,4000000\n",
+        "Arrears,% of arrears,% of pool\n30-60 days,60%,3%\n90+ days,40%,2%\n",
+    ],
+)
+def test_arrears_are_weighed_by_the_loans_balance_not_by_what_is_overdue(tmp_path, table):
+    assert shares(no_tape(tmp_path, strats=table), "days_in_arrears") == approx({0: 0.95, 45: 0.03, 90: 0.02})
+
+
+def test_arrears_of_a_hundred_million_are_not_percentages(tmp_path):
+    deal = no_tape(tmp_path, {"balance": 1e9}, "Arrears,Balance (£m)\n30-60 days,60\n90+ days,40\n")
+    assert shares(deal, "days_in_arrears") == approx({0: 0.9, 45: 0.06, 90: 0.04})
+
+
+def test_shares_of_the_arrears_alone_do_not_put_the_whole_pool_in_arrears(tmp_path):
+    with pytest.raises(InputError, match="whole pool in arrears"):
+        no_tape(tmp_path, strats="Arrears,%\n30-60 days,60\n90+ days,40\n").pool  # noqa: B018
+
+
+@pytest.mark.parametrize(
+    ("name", "label", "code"),
+    [
+        ("amortisation", "Non-amortising", "BLLT"),
+        ("amortisation", "Capital repayment at maturity", "BLLT"),
+        ("amortisation", "Part capital / part interest", "OTHR"),
+        ("amortisation", "Not interest only", None),
+        ("occupancy", "Not owner occupied", "TLET"),
+        ("occupancy", "Owner occupied (not let)", "FOWN"),
+        ("occupancy", "Non buy-to-let", None),
+        ("occupancy", "Non-primary residence", None),
+        ("employment", "Not self-employed", None),
+        ("purpose", "Refinance - no cash out", "RMRT"),
+        ("rate_type", "Fixed, reverting to tracker for life", "FLCF"),
+        ("rate_type", "Fixed for life", "FXRL"),
+        ("guarantor", "Non-NHG", "NGUA"),
+        ("resident", "Non-resident", "N"),
+        ("resident", "No", "N"),
+    ],
+)
+def test_a_label_is_not_taken_for_what_it_denies(name, label, code):
+    assert code_of(name, label) == code
+
+
+@pytest.mark.parametrize(
+    ("title", "name"),
+    [
+        ("LTV at completion", "original_ltv"),
+        ("Margin over SONIA after reversion", "reversion_margin"),
+        ("Reversion spread", "reversion_margin"),
+        ("Fixed rate roll-off", "years_to_reset"),
+        ("Arrears by number of days", "days_in_arrears"),
+        *((title, None) for title in ("Reversion rate", "Interest rate floor", "Interest rate reset interval")),
+        *((title, None) for title in ("Term to maturity at origination", "Borrower age at maturity")),
+        *((title, None) for title in ("Defaults by region", "Arrears by LTV", "Maximum arrears in last 12 months")),
+    ],
+)
+def test_a_table_of_something_near_is_not_taken_for_a_key(title, name):
+    assert field_titled(title) == name
+
+
+def test_the_years_before_a_year_end_where_it_starts():
+    before, during = read_bands("seasoning_years", ["Before 2020", "2020"], "", dt.date(2026, 12, 31))
+    assert (before.middle, during.middle) == approx((7, 6.5))

@@ -14,9 +14,11 @@ from .vocabulary import MEASURES, says_unknown, words_of
 
 _NUMBER = re.compile(r"(\d+(?:[.,]\d+)?|(?<!\w)\.\d+)\s*\+?\s*(%|[a-z]*)")
 _BELOW = r"<|≤|up to|less|under|below|until|max"
-_ABOVE = r">|≥|\+|over(?!due)|more|above|greater|from|min\b|longer|later|after|earlier|before|prior|^-|-$"
+_ABOVE = (
+    r">|≥|\+|over(?!due)|more|above|greater|from|min\b|longer|later|after|earlier|before|prior|^pre\b|^post\b|^-|-$"
+)
 _UP_TO_DATE = r"^(performing|current|none|nil|zero|up to date|(no|not|non|without)( in)? (arrears?|delinquen\w+))\b"
-_NO_RESET = r"^(floating|variable|fixed for life)"
+_NO_RESET = r"^(floating|variable|fixed for life|(already )?reverted)"
 _UNITS = {"%": "percent", "bps?": "points", "d|days?": "days", "y|yrs?|years?": "years"}
 _UNITS["m|mos?|mths?|months?|instal+ments?|payments?"] = "months"
 _FACTORS = {
@@ -64,7 +66,7 @@ def read_bands(name: str, labels: Sequence[str], heading: str, cut_off_date: dt.
         elif says_unknown(label) or (name == "years_to_reset" and re.search(_NO_RESET, words)):
             bands.append(None)
         elif band := _band(name, label, found, usual_unit):
-            bands.append(_from_calendar(name, band, cut_off_date) if by_calendar else band)
+            bands.append(_from_calendar(name, band, label, cut_off_date) if by_calendar else band)
         else:
             unreadable.append(shown(label))
     if unreadable:
@@ -79,6 +81,7 @@ def read_bands(name: str, labels: Sequence[str], heading: str, cut_off_date: dt.
 def _numbers(label: str) -> list[tuple[float, str | None]]:
     """A label's numbers, each with the unit that follows it."""
     text = re.sub(r"(?<=\S)\s*\(\d\)$", "", label.casefold())  # a footnote's mark
+    text = re.sub(r"^([\[\](]\d+),(?=\d+%?[\[\])])", r"\1 to ", text)  # the comma of [50,60) is no decimal mark
     return [(float(digits.replace(",", ".")), _unit_named(word)) for digits, word in _NUMBER.findall(text)]
 
 
@@ -127,11 +130,15 @@ def _band(name: str, label: str, numbers: list[tuple[float, str | None]], usual_
     return Band(bound, bound, is_open=re.search(f"{_BELOW}|{_ABOVE}", text) is not None)
 
 
-def _from_calendar(name: str, years: Band, cut_off_date: dt.date) -> Band:
+def _from_calendar(name: str, years: Band, label: str, cut_off_date: dt.date) -> Band:
     """Calendar years, first to last, as the time since then (for seasoning) or until then."""
     now = cut_off_date.year + cut_off_date.month / 12
     start = years.low - now
     end = years.high + 1 - now
+    if years.is_open and re.match(r"<(?!\s*=)|before|pre\b|prior to", label.casefold()):
+        end = start
+    elif years.is_open and re.match(r">(?!\s*=)|after|post\b", label.casefold()):
+        start = end
     if name == "seasoning_years":
         return Band(max(-end, 0), max(-start, 0), years.is_open)
     return Band(max(start, 0), max(end, 0), years.is_open)

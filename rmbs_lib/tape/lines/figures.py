@@ -156,6 +156,12 @@ class _Reader:
                     self._note(name, f"{source} lists only loans in arrears, so the rest are taken as up to date.")
                     self._add(name, ["Up to date", *labels], np.append(1 - shares.sum(), shares), heading, source)
                     return
+                earliest = min(filter(None, self._bands(name, labels, heading)), default=UP_TO_DATE)
+                if earliest.low and not earliest.is_open:
+                    raise ValueError(
+                        "has no row of loans that are up to date, so it would put the whole pool in arrears. "
+                        "Give balances or shares of the whole pool, or add that row."
+                    )
             shares, other_total = split(table.weights(), self.section.balance, totals)
             self._add(name, labels, shares, heading, source)
         except ValueError as error:

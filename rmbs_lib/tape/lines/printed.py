@@ -1,5 +1,6 @@
 """Finds the stratification tables in a file: stacked, side by side, one to a sheet, or in one long list."""
 
+import datetime as dt
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -9,6 +10,7 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from rmbs_lib.files import values
+from rmbs_lib.files.dates import readings
 from rmbs_lib.files.grid import is_value
 from rmbs_lib.files.numerals import numeral
 from rmbs_lib.files.table import Table, read_cells
@@ -27,8 +29,10 @@ _THINGS = r"\b(loans|(loan ?)?parts|borrowers|accounts|mortgages|contracts|prope
 _AMOUNTS = r"balance|amount|outstanding|principal|notional|volume|exposure|\b(eur|gbp|value)\b|[€£]"
 _NOT_THE_BALANCE = (
     r"\b(average|avg|wa|weighted|mean|ltv|coupon|rate|arrears (amount|balance)|amount (in arrears|overdue))\b"
+    r"|\bof (total |all )?(arrears|delinquen)"
 )
 _ANOTHER_DATE = r"\b(closing|initial|issue|original|previous|prior|last)\b"
+_OVERDUE = r"arrears|overdue|past due"
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +70,7 @@ class PrintedTable:
         """The columns that may be balances or shares of the balance, today's first. Counts and means are not."""
         found = []
         of_counts = False
+        recency = _recency("")
         for position, header in self.headers.items():
             words = f"{words_of(header)} {''.join(re.findall('[#€£]', header))}"
             says_share = values.says_percent(header) or re.search(r"share|proportion|weight\b", words) is not None
@@ -74,12 +79,16 @@ class PrintedTable:
             # A bare "% of total" is a share of the column before it.
             follows_counts = of_counts and says_share and not says_amount and not re.search("pool|portfolio", words)
             of_counts = bool(says_count) and not says_share and any(map(values.says_percent, self.headers.values()))
+            if not says_share or _names_a_date(header):
+                recency = _recency(header)
             if says_count or re.search(_NOT_THE_BALANCE, words) or (follows_counts and len(self.headers) > 2):
                 continue
             numbers, marked = self._numbers(position, self.rows)
             total = None if self.total_row is None else float(self._numbers(position, (self.total_row,))[0][0])
-            found.append(Weights(header, numbers, total or None, says_share or bool(marked.any())))
-        return sorted(found, key=lambda column: re.search(_ANOTHER_DATE, words_of(column.header)) is not None)
+            # Beside the loans' balance, a column of what is overdue holds only their missed payments.
+            order = (recency, re.search(_OVERDUE, words) is not None)
+            found.append((order, Weights(header, numbers, total or None, says_share or bool(marked.any()))))
+        return [column for _, column in sorted(found, key=lambda entry: entry[0])]
 
     def _numbers(self, position: int, rows: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
         """A dash or an empty cell is zero. The whole column is read, since its total may show the decimal mark."""
@@ -184,10 +193,36 @@ def _sections(cells: list[list[str]]) -> list[_Section]:
             in_header = in_rows = False
         else:
             # A header may take two rows.
-            header = [f"{top} {cell}".strip() for top, cell in zip(header, row, strict=True)] if in_header else row
+            header = _under(header, row) if in_header else row
             in_header = True
             in_rows = False
     return sections
+
+
+def _under(upper: list[str], lower: list[str]) -> list[str]:
+    """Two rows of headers as one. A date above counts for each column up to the next upper header."""
+    headers = []
+    date = ""
+    for top, cell in zip(upper, lower, strict=True):
+        if top:
+            date = top if _names_a_date(top) else ""
+        headers.append(f"{top or date} {cell}".strip() if cell else top)
+    return headers
+
+
+def _recency(header: str) -> tuple[bool, bool, int]:
+    """Sorts the columns of a table that shows several dates, the latest first."""
+    words = words_of(header)
+    parts = re.sub(r"[()%]", " ", header).split()
+    spans = (" ".join(parts[start : start + length]) for length in (3, 2, 1) for start in range(len(parts)))
+    dated = (readings(span) for span in spans if re.search(r"\b20\d\d\b|\w[-/ ]\d\d$", span))
+    periods = next(filter(None, dated), {}).values()
+    day = max((period.last for period in periods), default=dt.date.max)
+    return re.search(_ANOTHER_DATE, words) is not None, re.search(r"cut ?off", words) is not None, -day.toordinal()
+
+
+def _names_a_date(header: str) -> bool:
+    return _recency(header) != _recency("") or re.search(r"(?i)\b(current|this|today)\b", header) is not None
 
 
 def _is_figure(cell: str) -> bool:

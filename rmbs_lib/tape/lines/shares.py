@@ -52,10 +52,10 @@ def part_of_pool(columns: list[Weights], balance: float, totals: list[float], he
     column = min(columns, key=lambda one: one.in_percent)  # its percentages may be of the arrears alone
     if column.in_percent:
         return column.rows / 100
-    if _near(column.rows.sum(), 100) or _near(column.rows.sum(), 1):
-        return column.rows / column.rows.sum()
     words = f"{heading} {column.header}".casefold()
     scale = next(scale for scale, pattern in _SCALES.items() if re.search(pattern, words))
+    if scale == 1 and (_near(column.rows.sum(), 100) or _near(column.rows.sum(), 1)):
+        return column.rows / column.rows.sum()
     return column.rows / (float(np.median(totals)) if totals else balance / scale)
 
 

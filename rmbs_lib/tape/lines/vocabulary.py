@@ -50,20 +50,29 @@ LABELS = {name: measure.label for name, measure in MEASURES.items()} | CATEGORIE
 _FLAGS = ("single_income", "credit_impaired", "resident")
 _FREE_TEXT = ("region", "rate_index", "originator", "special_scheme")
 
+_AT_THE_START = r"at (origination|completion|inception)"
+_REVERSION = r"(reversion|revert|revised|(after|post) (\w+ ){0,2}(reset|fixed))"
 _LTV = r"(ltv|lto?mv|loan to (\w+ ){0,3}valu)"
 # The first pattern that a title matches says what its table gives. None marks a near miss.
 _TITLES: tuple[tuple[str, str | None], ...] = (
     (r"foreclosure value|lto?fv|original (loan )?(term|maturity|balance)|debt service|payment to income", None),
     (r"payment frequency|prepayment|cumulative|valuation (date|year)|construction|deposit", None),
+    (r"(default|loss|repurchase|redemption|foreclosure|repossession)\w*( loans)? by ", None),  # of some loans only
+    (rf"(arrears|delinquen\w+)( loans)? by .*({_LTV}|region|province|originat|vintage|seasoning|product|type)", None),
+    (r"\b(ever|history|maximum|highest|worst|since)\b.*(arrears|delinquen)|(arrears|delinquency) history", None),
+    (rf"(original|initial) .*maturity|(term|maturity) {_AT_THE_START}|borrower\w*( s)? age|age (at|of borrower)", None),
     (rf"\bcurrent .*{_LTV}|\bci?{_LTV}", "current_ltv"),
-    (rf"\b(original|initial) .*{_LTV}|\bo{_LTV}|{_LTV}.* (origination|original$)", "original_ltv"),
+    (rf"\b(original|initial) .*{_LTV}|\bo{_LTV}|{_LTV}.* (origination|original$|{_AT_THE_START})", "original_ltv"),
     (_LTV, "current_ltv"),
     (r"loan to income|\blti\b|income multiple", "loan_to_income"),
     (r"arrears|delinquen|past due|overdue", "days_in_arrears"),
-    (r"(reversion|revised|reversionary) margin", "reversion_margin"),
+    (rf"{_REVERSION}.*(margin|spread)|(margin|spread).*{_REVERSION}", "reversion_margin"),
+    (r"reversion(ary)? (interest )?rates?$|rate (type )?(after|post)|rate (caps?|floors?)\b|interval", None),
+    (r"(original|initial|stressed) (interest )?rates?$", None),
     (r"margin|spread|\bindex\b|frequency", None),
-    (r"reset|reversion|remaining .*fixed|fixed .*(remaining|end|expiry)", "years_to_reset"),
+    (r"reset|reversion|roll off|remaining .*fixed|fixed .*(remaining|end|expiry)", "years_to_reset"),
     (r"seasoning|loan age|months on book|origination (year|date)|year of origination|vintage", "seasoning_years"),
+    (r"(months|years|time) since (origination|completion)", "seasoning_years"),
     (r"(remaining|residual) (\w+ )?(term|tenor|life|years|months)|maturity", "remaining_years"),
     (r"(rate|interest)( payment| product)? (type|basis)|type of (interest|rate)|fixed (or |vs )?floating", "rate_type"),
     (r"period", None),
@@ -89,26 +98,26 @@ _TITLES: tuple[tuple[str, str | None], ...] = (
 # Words that reports use besides those of the templates. The first pattern that matches gives the code.
 _WORDS = {
     "amortisation": {
-        "OTHR": r"part (and )?part|combination|mixed",
-        "BLLT": r"interest only|bullet|savings|life|investment|endowment|hybrid|in fine",
+        "OTHR": r"\bpart(ly|ial|ially)?\b|combination|mixed|(repayment|capital) (and )?interest only",
+        "BLLT": r"interest only|bullet|savings|life|investment|endowment|hybrid|in fine|at maturity",
         "FIXE": r"linear|constant (principal|amorti)",
-        "FRXX": r"annuit|repayment|amorti[sz]ing|french|capital",
+        "FRXX": r"annuit|repayment|amorti[sz]ing|french|capital|(level|constant) (payment|instal)",
     },
     "rate_type": {
-        "FXRL": r"fixed .*(life|maturity)",
+        "FXRL": r"fixed (?!.*(float|rever|variable|svr|track|switch|reset)).*(life|maturity)|life(time)? fixed",
         "FXPR": r"fixed .*reset",
-        "FLCF": r"fixed .*(float|rever|variable|svr|track|switch)|mixed|hybrid|\d+ (year|yr)s? fix",
+        "FLCF": r"fixed .*(float|rever|variable|svr|track|switch)|mixed|hybrid|\d+ (year|yr)s? fix|fixed (for )?\d+ y",
         "DISC": r"discount",
-        "FLIF": r"floating|variable|tracker|\bsvr\b|euribor|adjustable",
+        "FLIF": r"floating|variable|tracker|\bsvr\b|euribor|adjustable|base rate",
     },
     "occupancy": {
         "POWN": r"part(ly|ially)",
-        "TLET": r"to let|\bbtl\b|rental|rented|invest|non owner",
+        "TLET": r"to let|\bbtl\b|rental|rented|invest",
         "HOLD": r"second|holiday|vacation",
         "FOWN": r"owner|(main|primary|principal|first) (home|residence)",
     },
     "purpose": {
-        "RMEQ": r"(re ?mortgage|refinanc).*(equity|cash out)",
+        "RMEQ": r"(re ?mortgage|refinanc).*(equity|cash out|capital rais)",
         "RMRT": r"^re ?mortgage|^refinanc",
         "PURC": r"purchase|acquisition",
     },
@@ -120,10 +129,17 @@ _WORDS = {
         "RHOS": r"house|detached|single family",
     },
     "employment": {"SFEM": r"self employ", "PNNR": r"pension|retire", "EMUK": r"^employ|salaried"},
-    "guarantor": {"NGUA": r"^(no|non|not|none|without)\b", "NHGX": r"\bnhg\b"},
+    "guarantor": {"NGUA": r"^none\b", "NHGX": r"\bnhg\b"},
     "lien": {"1": r"^(1|1st|first)\b", "2": r"^(2|2nd|second)\b", "3": r"^(3|3rd|third)\b"},
     "single_income": {"Y": r"^single", "N": r"^(joint|dual|double)"},
-    "resident": {"Y": r"^resident", "N": r"^non resident"},
+    "resident": {"Y": r"^resident"},
+}
+# The same for what follows "non", "not" or the like. Any other denial leaves a label unknown.
+_DENIED = {
+    "amortisation": {"BLLT": r"amorti[sz]ing"},
+    "occupancy": {"TLET": r"owner"},
+    "guarantor": {"NGUA": r""},
+    "resident": {"N": r"resident"},
 }
 _YES_OR_NO = {"Y": r"^(y|yes|true)$", "N": r"^(n|no|false)$"}
 
@@ -160,8 +176,16 @@ def code_of(name: str, label: str) -> str | None:
         spelt_out = (word for word in re.findall(r"\b[A-Z]{4}\b", label) if word in choices(name))
         if code := FIELDS[name].code_for(label) or next(spelt_out, None):
             return code
-    patterns = [*_WORDS.get(name, {}).items(), *(_YES_OR_NO.items() if name in _FLAGS else ())]
-    return next((code for code, pattern in patterns if re.search(pattern, words_of(label))), None)
+    words = words_of(label)
+    if name in _FLAGS and (answer := _first_match(_YES_OR_NO, words)):
+        return answer
+    affirmed, *denied = re.split(r"\b(?:no|non|not|without|excl|excluding)\b", words, maxsplit=1)
+    code = _first_match(_WORDS.get(name, {}), affirmed.strip())
+    return code or (_first_match(_DENIED.get(name, {}), denied[0]) if denied else None)
+
+
+def _first_match(patterns: dict[str, str], words: str) -> str | None:
+    return next((code for code, pattern in patterns.items() if re.search(pattern, words)), None)
 
 
 def choices(name: str) -> list[str]:
