@@ -26,23 +26,28 @@ def vintages_for_pool(segment: Segment, spec: Vintages, cpr: float, place: str) 
     if not spec.horizon_years:
         months = segment.life(cpr)
         if spec.extend_to == "maturity":
-            months = _months_to_come(triangle, seasoning, months, segment.remaining, parameters)
+            months = _months_to_come(triangle, seasoning, segment, cpr, parameters)
         horizon = round(seasoning + months)
     return analyse(spec, place, parameters=parameters, seasoning=seasoning, horizon=horizon, triangle=triangle)
 
 
 def _months_to_come(
-    triangle: Triangle, seasoning: float, life: float, remaining: float, parameters: Parameters[HistoryParameters]
+    triangle: Triangle, seasoning: float, segment: Segment, cpr: float, parameters: Parameters[HistoryParameters]
 ) -> float:
     """How far past the pool's age the curves must go for a cohort to have been at risk as long as the pool will be.
 
-    A cohort that repays as the pool does gets there at the pool's maturity, and one that repays nothing at its `life`.
+    A cohort that repays as the pool does gets there at the pool's maturity, and one that repays nothing at its life.
+    A curve that has run off with no amortisation given stops repaying at its last age, so it gains the life left then.
     """
+    life = segment.life(cpr)
+    remaining = segment.remaining
     if triangle.amortisation:
         outstanding = scheduled_share(triangle.amortisation, seasoning + np.arange(max(round(remaining), 1)))
         return min(int(np.searchsorted(outstanding.cumsum(), life * outstanding[0])) + 1, len(outstanding))
-    observed = min(triangle.ages[-1] - seasoning, remaining)
-    return observed if observed > life and _runs_off(triangle, parameters) else life
+    observed = round(triangle.ages[-1] - seasoning)
+    if observed > 0 and _runs_off(triangle, parameters):
+        return min(observed + segment.life(cpr, after=observed), remaining)
+    return life
 
 
 def _runs_off(triangle: Triangle, parameters: Parameters[HistoryParameters]) -> bool:

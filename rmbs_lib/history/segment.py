@@ -78,9 +78,10 @@ class Segment:
         balance = schedule(self.deal, chosen=self.chosen).balance
         return balance[:-1] / balance[0]
 
-    def life(self, cpr: float) -> float:
-        """The weighted average life in months, with no defaults."""
-        return float(self.scheduled @ (1 - cpr) ** (np.arange(len(self.scheduled)) / 12))
+    def life(self, cpr: float, after: int = 0) -> float:
+        """The weighted average life in months, with no defaults, of what is outstanding `after` so many months."""
+        left = self.scheduled[after:]
+        return float(left @ (1 - cpr) ** (np.arange(len(left)) / 12) / left[0]) if left.any() else 0.0
 
     def lifetime_rate(self, monthly: ArrayLike, cpr: float) -> float:
         """Lifetime defaults at one monthly marginal rate, or at one for each month of the schedule."""

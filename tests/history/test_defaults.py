@@ -58,7 +58,7 @@ def test_vintages_are_extended_over_the_pools_life_and_rebased(default_rate):
     # From age 2 to age 7: the observed 3% and 1%, then three years at the mean of those two.
     assert case.value == pytest.approx(1 - 0.97 * 0.99 * 0.98**3)
     assert [step.value for step in case.steps[:2]] == pytest.approx([0.06831694, 1 - (1 - 0.06831694) * 0.98**3])
-    assert [parameter.name for parameter in case.parameters] == ["tail_months"]
+    assert [parameter.name for parameter in case.parameters] == ["tail_months", "run_off_level"]
     assert codes(case) == ["short_history", "no_amortisation"]
 
 
@@ -228,3 +228,19 @@ def test_late_defaults_count_where_the_curve_has_run_off(default_rate):
     files = {"v.csv": "cohort,y1,y2,y3,y4,y5\n2020,1%,2%,2.5%,2.7%,2.8%\n"}
     case = default_rate({"vintages": "v.csv"}, FIVE_YEARS_LEFT | {"RREL35": "FRXX"}, files=files)
     assert case.value == pytest.approx(0.028)
+
+
+@pytest.mark.parametrize("years", [8, 12, 16])
+def test_a_curve_that_runs_off_with_no_amortisation_given_counts_the_pools_whole_life(default_rate, years):
+    """New loans repay as the cohorts did, so they default as much in all. The tail's mean rate adds a little."""
+    month = np.arange(360)
+    growth = 1 + 0.04 / 12
+    monthly = 0.0005
+    owed = (1 - (growth**month - 1) / (growth**360 - 1)) * 0.9 ** (month / 12)
+    curve = np.cumsum(monthly * (1 - monthly) ** month * owed)[11::12]
+    header = ",".join(f"y{n + 1}" for n in range(years))
+    rates = ",".join(f"{rate:.8%}" for rate in curve[:years])
+    files = {"v.csv": f"cohort,{header}\n2005,{rates}\n"}
+    new = ANNUITY | {"RREL23": "2026-09-15", "RREL24": "2056-09-15"}
+    case = default_rate({"vintages": "v.csv", "prepayment_rate": "10%"}, new, files=files)
+    assert case.value == pytest.approx(curve[-1], rel=0.06)
