@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rmbs_lib.cashflow.market.rates import fixed_months, rate_exposure
+from rmbs_lib.cashflow.market.rates import fixed_months
 from rmbs_lib.deal.indices import is_defined
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import Finding
@@ -95,8 +95,6 @@ def _basis_risk(deal: Deal, country: ScopeParameters) -> Iterator[Finding]:
     """Loans that follow, now or once they revert, a set rate which the deal takes to move with its main index."""
     terms = deal.terms
     loans = deal.pool.loans
-    if rate_exposure(deal) == "hedged" and any(swap.guaranteed_spread is not None for swap in terms.swaps):
-        return  # the swap takes the pool's interest, whatever it follows
     rates = terms.rates
     will_float = fixed_months(deal) < loans["remaining_months"].to_numpy()
     following = {
@@ -114,4 +112,6 @@ def _basis_risk(deal: Deal, country: ScopeParameters) -> Iterator[Finding]:
         f"{share:.1%} of the pool follows {names}, which is taken to move with {index}. Scope's ratings bear no basis "
         "risk for that. To stress it, add an entry to rates.others with those `loans` and a basis_stress."
     )
+    if any(swap.guaranteed_spread is not None for swap in terms.swaps):
+        message += " The guaranteed spread swap bears that risk on its notional, for as long as it performs."
     yield Finding("warning" if share > country.basis_risk_warning else "note", "basis_risk", message, share=share)

@@ -10,7 +10,7 @@ from scipy import stats
 from rmbs_lib import InputError, load_deal
 from rmbs_lib.schema.scope import ScopeParameters
 from rmbs_lib.scope.model import build_model
-from tests.helpers import CASES, loan, month
+from tests.helpers import CASES, loan, month, waterfall
 
 SCOPE = {"base_default_rate": "2%", "base_recovery_rate": "70%"}
 GRANULAR = {"borrower_limit": "100%", "region_penalty": "0%"}
@@ -150,6 +150,11 @@ SONIA = {"index": "SONIA", "level": "4%"}
 OWN_RATE = {"RREL42": "FLIF", "RREL44": "LDOR"}
 REVERTING = {"RREL42": "FLCF", "RREL51": month(6), "RREL50": "3%", "RREL56": "BOER"}
 STRESSED = SONIA | {"others": [{"name": "SVR", "level": "7%", "loans": ["LDOR"], "basis_stress": "0.5%"}]}
+GUARANTEED = {
+    "notes": [{"name": "A", "balance": "50%", "margin": "1%"}],
+    "swaps": [{"name": "hedge", "guaranteed_spread": "0.5%", "notional": "notes"}],
+    "waterfall": waterfall(["swap: hedge", "interest: A"], ["redeem: A"]),
+}
 
 
 @pytest.mark.parametrize(
@@ -164,6 +169,7 @@ STRESSED = SONIA | {"others": [{"name": "SVR", "level": "7%", "loans": ["LDOR"],
         ("basis_risk", OWN_RATE, 26, {}, "warning"),
         ("basis_risk", OWN_RATE, 24, {}, "note"),
         ("basis_risk", REVERTING, 60, {}, "warning"),
+        ("basis_risk", OWN_RATE, 60, GUARANTEED, "warning"),
         ("basis_risk", OWN_RATE, 60, {"rates": STRESSED}, None),
         ("basis_risk", OWN_RATE | {"RREL42": "FXRL"}, 60, {}, None),
         ("basis_risk", OWN_RATE | {"RREL44": "EURI"}, 60, {}, None),
