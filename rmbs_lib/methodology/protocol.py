@@ -191,11 +191,12 @@ class Result(Frozen, Shown, ABC):
         """
         above = seniors(deal)
         lowest = len(self.spelling) - 2  # a rating under the scale reaches no target, however low
-        needed: dict[str, int] = {}
-        for note, target in targets.items():
-            for name in (note, *above[note]):
-                if name in deal.rated_notes:
-                    needed[name] = min(notch(target), needed.get(name, lowest))
+        needed = {note: min(notch(target), lowest) for note, target in targets.items() if note in deal.rated_notes}
+        for note in reversed(above):  # juniors first, so that a target passes on to the seniors of a senior
+            if note in needed:
+                for senior in above[note]:
+                    if senior in deal.rated_notes:
+                        needed[senior] = min(needed[note], needed.get(senior, lowest))
         return self.meets(deal, needed)
 
     def steps(self, note: str) -> list[Step]:

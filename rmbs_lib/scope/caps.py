@@ -12,7 +12,7 @@ from rmbs_lib.cashflow.waterfall.ledger import Ledger
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.methodology.caps import Cap, Kind
 from rmbs_lib.notches import NOTCHES, in_notches, notch
-from rmbs_lib.schema.waterfall import Step, ranked
+from rmbs_lib.schema.waterfall import Step
 
 from .integration import Expectation
 from .model import ScopeModel
@@ -61,7 +61,7 @@ def liquidity_months(model: ScopeModel) -> np.ndarray:
     for n, note in enumerate(terms.notes):
         if interest[note.name] > 0 and not ledger.may_defer(note).all():
             steps = _interest_steps(deal, note.name)
-            ranking = set(ledger.names[: n + 1]).union(steps[0].interest if steps else ())
+            ranking = set(ledger.names[: n + 1]).union(_paid_in(steps[0]) if steps else ())
             sources = {source for step in steps for source in step.shortfall_from}
             cover = sum(held for name, held in support.items() if name in sources)
             if _may_use_principal(deal, note.name):
@@ -72,7 +72,12 @@ def liquidity_months(model: ScopeModel) -> np.ndarray:
 
 def _interest_steps(deal: Deal, note: str) -> list[Step]:
     waterfall = deal.terms.waterfall
-    return [step for _, step in ranked(waterfall.combined or waterfall.revenue) if note in step.interest]
+    return [step for step in waterfall.combined or waterfall.revenue if note in _paid_in(step)]
+
+
+def _paid_in(step: Step) -> list[str]:
+    """The notes whose interest a step pays, alone or in a pari passu group."""
+    return [name for action, name in step.claims if action == "interest"]
 
 
 def _may_use_principal(deal: Deal, note: str) -> bool:

@@ -164,3 +164,25 @@ def test_a_sized_note_meets_the_cap_that_its_size_decides(build):
     a, _, z = sized.deal.note_balances
     larger = rate(sized.deal.change({"notes.A.balance": a + step, "notes.Z.balance": z - step}), detail=False)
     assert larger.scope.notes.loc["A", ["rating", "indicated_rating"]].tolist() == ["AAA", "AA+"]
+
+
+@pytest.mark.parametrize("shared", ["interest: [A, B]", "pari_passu: [interest: A, interest: B]"])
+def test_liquidity_is_shared_by_notes_that_rank_equally(build, shared):
+    """A and B each cost 2,000 a month, so 6,000 covers a month and a half."""
+    terms = {
+        "notes": notes("4%", A="50%", B="50%"),
+        "reserves": [{"name": "r", "balance": 6000}],
+        "waterfall": waterfall([f"{shared}, shortfall_from: r"], ["redeem: A", "redeem: B"]),
+    }
+    terms["notes"] = [note | {"deferrable": False} for note in terms["notes"]]
+    found = rate(build(**terms, scope=SCOPE | {"overrides": NO_FEES}), detail=False).scope.notes
+    assert found["liquidity_months"].tolist() == approx([1.5, 1.5])
+
+
+def test_a_target_passes_on_to_the_seniors_of_a_senior_note(build):
+    """B is repaid before A, but ranks behind X, which ranks behind A. The pool does not cover A."""
+    order = waterfall(["interest: A", "interest: X", "redeem: X", "interest: B"], ["redeem: B", "redeem: A"])
+    deal = build(loans(6), notes=notes("0%", A="110%", X="0.1%", B="10%"), waterfall=order, dbrs=DBRS)
+    result = rate(deal, detail=False).dbrs
+    assert result.notes.loc["B", ["rating", "indicated_rating"]].tolist() == ["AAA", "below B"]
+    assert not result.reaches(deal, {"B": "AAA"})
