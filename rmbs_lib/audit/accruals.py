@@ -34,7 +34,8 @@ def accrue_notes(books: Books, interest: Line, fees: dict[str, Line]) -> dict[st
         balance = books.owed["redeem"][note.name].before
         owed = books.owed["interest"][note.name]
         how = "(Balance + unpaid interest) × rate × day count fraction"
-        owed.add(sheet.line(f"{label}: interest accrued", (balance + owed.before) * rate * fraction, note=how))
+        accrued = (balance + owed.before) * rate * fraction * books.live
+        owed.add(sheet.line(f"{label}: interest accrued", accrued, note=how))
         if note.has_subordinated_interest:
             _accrue_subordinated(books, note, rate, uncapped if cap else rate, cap)
     return rates

@@ -45,6 +45,7 @@ class Model:
         self._totals()
         self.cash_lost = self._cash_in_less_cash_out()
         self.sheet.heading("How the notes fare")
+        self._years_run = self._years_until_called()
         self.outcomes = {note.name: self._outcome(note) for note in deal.terms.notes}
         self.sheet.work_out()
 
@@ -87,6 +88,15 @@ class Model:
         kept = sheet.line("Rise in the accounts", total(account.closing - account.before for account in accounts))
         return sheet.line("Unaccounted for", cash_in - total(out) - kept, key=True)
 
+    def _years_until_called(self) -> Line:
+        """The time at which unpaid principal counts in a WAL."""
+        years = self.books.dates.years
+        if not self.books.calls:
+            return years
+        line = Line(self.sheet, "Years until the call", "decimal", ZERO)
+        self.sheet.place(line, choose(self.books.live > 0, years, line.previous), "A call ends the deal")
+        return line
+
     def _outcome(self, note: Note) -> NoteOutcome:
         sheet = self.sheet
         books = self.books
@@ -115,7 +125,7 @@ class Model:
             how = "1 if interest that may not be deferred is unpaid"
             late = added_up(sheet.line(f"{label}: late", self._late(note, unpaid), "whole", how))
         claim = balance.at(0) + unpaid.at(0)
-        balance_years = principal.weighted(dates.years) + balance.at(last) * dates.years.at(last)
+        balance_years = principal.weighted(dates.years) + balance.at(last) * self._years_run.at(last)
         return NoteOutcome(
             loss=choose(claim > 0, greatest(1 - added_up(present) / claim, 0), 0),
             wal=ratio(balance_years, balance.at(0)),

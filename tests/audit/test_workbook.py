@@ -69,6 +69,19 @@ def test_a_first_date_worked_by_hand(build, tmp_path):
     assert "names no methodology" in sheets["Read me"][4][0]
 
 
+def test_a_note_that_a_call_leaves_short_is_measured_as_the_engine_measures_it(build):
+    notes = [
+        {"name": "A", "balance": "75%", "coupon": "0%"},
+        {"name": "B", "balance": "25%", "coupon": "12%", "rated": False},
+    ]
+    order = {"combined": [{"interest": "B"}, {"redeem": "A"}, {"redeem": "B"}, {"residual": "s"}]}
+    calls = [{"name": "c", "from": "2026-12-31", "price": "90%", "exercise": True}]
+    scenario = stressed_scenario(rate(build(notes=notes, waterfall=order, calls=calls)))
+    scenario = replace(scenario, case=replace(scenario.case, default_rate=0, cpr=0))
+    assert scenario.flows.outcome.owed[1, 0] > 0
+    assert_matches(read(written(scenario)), scenario)
+
+
 def test_a_difference_from_the_engine_is_announced(build):
     scenario = stressed_scenario(results := rate(build()))
     assert AGREES in [line[0] for line in read(workbook(results, scenario))["Scenario"]]

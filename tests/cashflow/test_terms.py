@@ -243,6 +243,15 @@ def test_a_call_needs_cash_for_the_rated_notes_and_pays_them_first(build):
     assert (len(table), table.B_principal[0], table.A_principal[0]) == approx((1, 300_000, 66_000))
 
 
+def test_a_note_that_a_call_leaves_short_is_measured_on_that_date(build):
+    """The sale brings 1,080,000 and the month 6,000. After A's 900,000, B has 186,000 of its 303,000."""
+    notes = [AB[0], AB[1] | {"coupon": "12%", "rated": False}]
+    calls = [{"name": "c", "from": month(1), "price": "90%", "exercise": True}]
+    order = waterfall(["interest: B"], ["redeem: A", "redeem: B"])
+    junior = flows(build(notes=notes, calls=calls, waterfall=order)).notes.loc["B"]
+    assert junior[["Left owing", "WAL (years)", "Loss"]].tolist() == approx([117_000, 1 / 12, 117 / 303])
+
+
 @pytest.mark.parametrize(("ends_on", "erosion"), [("net", 0.02), ("gross", 0.1 * 0.3), ("both", 0.03)])
 def test_scope_erodes_a_revolving_pool_by_what_stepped_and_joint_triggers_allow(build, ends_on, erosion):
     triggers = [

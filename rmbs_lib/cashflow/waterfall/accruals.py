@@ -79,7 +79,7 @@ class Accruals:
         yearly = self.note_rates(k)
         if self.subordinates:
             self._subordinated_interest(k, yearly)
-        rate = yearly * fraction
+        rate = yearly * fraction * ledger.live  # a call ends the deal, even if it leaves an unrated note short
         ledger.unpaid_interest += (ledger.balance + ledger.unpaid_interest) * rate
         return rate
 

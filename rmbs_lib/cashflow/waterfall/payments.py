@@ -73,7 +73,7 @@ class Waterfall:
         for k, (years, elapsed) in enumerate(zip(times, np.diff(times, prepend=0), strict=True)):
             if k in lives:
                 after[k] = outcome()
-            balance_years += ledger.balance * elapsed
+            balance_years += ledger.balance * (elapsed * ledger.live)  # the date of a call is the final one
             period = self._open(k)
             excused = self._excused_interest()
             growth = growth * (1 + self.accruals.notes(k))
