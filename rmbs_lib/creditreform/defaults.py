@@ -45,6 +45,7 @@ class AnnualRates:
 
     by_loan: np.ndarray
     sub_pools: dict[str, BaseCase]  # those that hold loans, by label
+    by_name: dict[str, float]  # the same sub-pools' rates
     rest: BaseCase  # of the loans in no sub-pool
     findings: tuple[Finding, ...]
 
@@ -56,6 +57,7 @@ def annual_rates(deal: Deal, section: CreditreformSection, life: Life) -> Annual
     problems = Problems()
     findings = []
     sub_pools = {}
+    by_name = {}
     by_loan = np.zeros(len(loans))
     left = np.ones(len(loans), dtype=bool)
     for n, sub_pool in enumerate(section.sub_pools):
@@ -69,7 +71,7 @@ def annual_rates(deal: Deal, section: CreditreformSection, life: Life) -> Annual
                 continue
             left &= ~chosen
             rate = _annual_rate(deal, sub_pool.annual_default_rate, (*keys, "annual_default_rate"), chosen, life)
-            by_loan[chosen] = rate.value
+            by_loan[chosen] = by_name[sub_pool.name] = rate.value
             sub_pools[f"Annual default rate, {sub_pool.name} ({deal.pool.share(chosen):.1%} of the pool)"] = rate
     with problems.gather():
         keys_of_rest = ("creditreform", "annual_default_rate")
@@ -78,7 +80,7 @@ def annual_rates(deal: Deal, section: CreditreformSection, life: Life) -> Annual
     problems.raise_any()
     if sub_pools and left.any():
         sub_pools[f"Annual default rate, other loans ({deal.pool.share(left):.1%} of the pool)"] = rest
-    return AnnualRates(by_loan, sub_pools, rest, tuple(findings))
+    return AnnualRates(by_loan, sub_pools, by_name, rest, tuple(findings))
 
 
 def pool_annual_rate(rates: AnnualRates, weights: np.ndarray, adjustments: Model) -> BaseCase:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
+import numpy as np
 import pandas as pd
 
 from rmbs_lib.cashflow.market.stress import RateStresses
@@ -18,7 +19,7 @@ from rmbs_lib.schema.creditreform import CreditreformParameters, CreditreformSec
 
 from . import scenarios
 from .collateral import RATINGS, Collateral, Stress
-from .defaults import ADJUSTMENTS
+from .defaults import ADJUSTMENTS, AnnualRates, annual_rates, pool_life
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -79,7 +80,7 @@ class CreditreformResult(PassOrFailResult[Stress]):
     def rebase(self, today: Deal, factor: float) -> Rebasing:
         """The re-based rate takes the place of any derivation, and of the adjustments that it already holds.
 
-        Typed levels are scaled, as they stood at closing if they did.
+        Typed levels and today's sub-pools are scaled, as they stood at closing if they did.
         """
         if levels := section_of(self.deal).levels or section_of(today).levels:
             return rebased_levels(self.name, levels, factor)
@@ -88,11 +89,32 @@ class CreditreformResult(PassOrFailResult[Stress]):
         rebased = min(rate * factor, 1)
         written = today.document.data[self.name]
         changes: dict[str, Any] = {"creditreform.annual_default_rate": written_rate(rebased)}
-        if "sub_pools" in written:
-            changes["creditreform.sub_pools"] = None
         if "default_rate" in (written.get("adjustments") or {}):
             changes[f"{ADJUSTMENTS}.default_rate"] = None
-        return Rebasing("yearly", rate, rate, rebased, changes)
+        if not section_of(today).sub_pools:
+            return Rebasing("yearly", rate, rate, rebased, changes)
+        changes |= self._rebased_sub_pools(today, factor)
+        by_loan = self._annual_rates(today.change(changes)).by_loan
+        rebased = float(np.average(by_loan, weights=today.pool.loans["balance"]))
+        return Rebasing("yearly", rate, rebased / factor if factor else rate, rebased, changes)
+
+    def _rebased_sub_pools(self, today: Deal, factor: float) -> dict[str, str]:
+        """The new rate of each sub-pool and of the other loans, with its adjustments, by its key in the deal file."""
+
+        def adjusted(deal: Deal) -> tuple[dict[str, float], float]:
+            rates = self._annual_rates(deal)
+            scale = factor * section_of(deal).adjustments.default_rate.factor
+            return {name: rate * scale for name, rate in rates.by_name.items()}, rates.rest.value * scale
+
+        at_closing, rest = adjusted(self.deal)
+        typed_today, _ = adjusted(today)
+        rates = {f"sub_pools.{name}.annual_default_rate": at_closing.get(name, x) for name, x in typed_today.items()}
+        rates["annual_default_rate"] = rest
+        return {f"{self.name}.{key}": written_rate(min(rate, 1)) for key, rate in rates.items()}
+
+    def _annual_rates(self, deal: Deal) -> AnnualRates:
+        life = pool_life(deal, self.base_cpr, deal.parameters(CreditreformParameters).values)
+        return annual_rates(deal, section_of(deal), life)
 
     @property
     def _working(self) -> Collateral | None:

@@ -92,6 +92,20 @@ def test_the_other_methodologies_rates_take_the_factor_once(seasoned):
     assert annual == pytest.approx(0.015 * factors["creditreform"], rel=5e-4)
 
 
+@pytest.mark.parametrize("at_closing", [False, True])
+def test_a_sub_pool_is_scaled_and_never_dropped(seasoned, at_closing):
+    """Half of the pool is let, at 9% a year. The rest is at 1%, and both are raised by half."""
+    let = [{"name": "let", "where": {"occupancy": "TLET"}, "annual_default_rate": "9%"}]
+    section = CREDITREFORM | {"adjustments": {"default_rate": {"economy": "50%"}}}
+    section |= {"sub_pools": let} if at_closing else {}
+    found = review(seasoned(0.002, {"creditreform.sub_pools": let}, scope=None, creditreform=section))
+    row = found.rebasing.loc["creditreform"]
+    collateral = found.results.creditreform.collateral
+    assert collateral.loan_default_rates.max() == pytest.approx(0.135 * row["factor"], rel=5e-4)
+    assert collateral.annual_default_rate.value == pytest.approx(0.075 * row["factor"], rel=5e-4)
+    assert row[["as_expected", "rebased"]].tolist() == pytest.approx([0.075, 0.075 * row["factor"]], rel=5e-4)
+
+
 def test_a_rate_that_scope_cannot_fit_is_a_finding(seasoned):
     deal = seasoned(0.0, {"monitoring.credibility": "100%"})
     found = review(deal)
