@@ -93,7 +93,7 @@ class Model:
         years = self.books.dates.years
         if not self.books.calls:
             return years
-        line = Line(self.sheet, "Years until the call", "decimal", ZERO)
+        line = Line(self.sheet, "Years until the call", years.unit, ZERO)
         self.sheet.place(line, choose(self.books.live > 0, years, line.previous), "A call ends the deal")
         return line
 
