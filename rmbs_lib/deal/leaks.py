@@ -15,7 +15,7 @@ _COVERED = 0.995  # notes this close to the pool leave no principal over
 def leak_findings(terms: Terms, balances: Mapping[str, float], pool_balance: float) -> Iterator[Finding]:
     """A warning for each way out. `balances` are the notes' at closing, and `pool_balance` is the pool's then."""
     for reserve in terms.reserves:
-        if reserve.release_to == "revenue" and any(reserve.name in step.top_up for step in terms.waterfall.principal):
+        if reserve.release_to == "revenue" and _filled_from_principal(terms, reserve.name):
             message = (
                 f"Reserve {reserve.name} is topped up from principal but released to revenue, so principal leaks "
                 "whenever its target falls. Give it `release_to: principal`, or top it up from revenue."
@@ -30,6 +30,14 @@ def leak_findings(terms: Terms, balances: Mapping[str, float], pool_balance: flo
                 f"`redeem: {passed[0]}`, with no target or condition, before the residual."
             )
             yield Finding("warning", "principal_leaks", message)
+
+
+def _filled_from_principal(terms: Terms, reserve: str) -> bool:
+    """Principal that a revenue step borrows counts only if no step clears the PDL, which would give it back."""
+    waterfall = terms.waterfall
+    borrows = any(reserve in step.top_up and "principal" in step.shortfall_from for step in waterfall.revenue)
+    given_back = any(step.clear_pdl for step in waterfall.revenue)
+    return (borrows and not given_back) or any(reserve in step.top_up for step in waterfall.principal)
 
 
 def _notes_passed_over(terms: Terms, listed_in: str, balances: Mapping[str, float], pool_balance: float) -> list[str]:

@@ -266,6 +266,14 @@ def test_scope_erodes_a_revolving_pool_by_what_stepped_and_joint_triggers_allow(
     assert rate(deal, detail=False).scope.model.revolving.erosion == approx(erosion)
 
 
+@pytest.mark.parametrize(("clearing", "leaks"), [([], True), (["clear_pdl: A"], False)])
+def test_a_reserve_that_borrows_principal_leaks_unless_the_pdl_is_cleared(build, clearing, leaks):
+    order = waterfall(["interest: A", "top_up: r, shortfall_from: principal", *clearing], ["redeem: A"])
+    deal = build(LINEAR, waterfall=order, reserves=[{"name": "r", "balance": 0, "target": {"share": "5%", "of": "A"}}])
+    assert (flows(deal).outcome.owed[0, 0] > 1) == leaks
+    assert ("reserve_leaks_principal" in [one.code for one in deal.findings]) == leaks
+
+
 def test_a_reserve_filled_from_principal_must_go_back_to_it(build):
     order = waterfall(["interest: A"], ["top_up: r", "redeem: A"])
     reserve = {"name": "r", "balance": 0, "target": {"share": "1%", "of": "A"}}
