@@ -14,8 +14,10 @@ from rmbs_lib.errors import InputError, Problems
 
 from . import values
 from .dates import readings
+from .numerals import numeral
 from .series_layouts import Cells, NoSuchSeriesError, series_cells, telling_apart
 from .table import Table, read_table
+from .text import shown
 
 if TYPE_CHECKING:
     from rmbs_lib.schema.fields import SeriesFile
@@ -23,6 +25,9 @@ if TYPE_CHECKING:
 Kind = Literal["rate", "level"]
 
 _BASES = ("EUR", "USD")
+_LAST_YEAR_BACK = 2044  # of the century in which a history's two-digit years fall
+_LAST_YEAR_AHEAD = 2089  # and a curve's
+_CHANGE = re.compile(r"(?i)\bRCH_|(rates? of|percentage|annual|quarterly|monthly|%) change|year.on.year|growth rate")
 
 
 def read_series(spec: "SeriesFile", kind: Kind) -> pd.Series:
@@ -61,9 +66,31 @@ def read_exchange_rates(spec: "SeriesFile", currencies: Iterable[str], own: str)
             is_base = crossed and unquoted == [currency] and currency in _BASES and not spec.column
             found[currency] = 1.0 if is_base else quotes(currency, currency)
     problems.raise_any()
+    if of_own is None and (base := _other_base(table, spec, found, own)):
+        raise InputError(
+            f"{table.name}: its quotes are for one {base}, but the deal's currency is {own}. "
+            f"Add the series of {own} for one {base}, so that they can be crossed, or give quotes for one {own}."
+        )
     if of_own is not None and crossed:
         found = {currency: quote / of_own for currency, quote in found.items()}
     return pd.DataFrame(found).dropna(), crossed
+
+
+def _other_base(table: Table, spec: "SeriesFile", currencies: Iterable[str], own: str) -> str | None:
+    """A base that is not `own`, if the file shows one: in a pair's name, a column of bases, or a quote that is 1."""
+    names = " ".join([spec.column or "", *spec.where.values()]).upper()
+    columns = {
+        table.headers[position].upper(): set(table.column(position).distinct[:3].to_pylist()) for position in table.text
+    }
+    for base in _BASES:
+        if base == own or base in currencies or own in names:
+            continue
+        in_pair = any(re.search(rf"{base}\W?{one}|{one}\W?{base}", names) for one in currencies)
+        in_column = any(re.search("DENOM|BASE", header) and cells == {base} for header, cells in columns.items())
+        at_par = base in columns and all(numeral(cell).small == 1 for cell in columns[base])
+        if in_pair or in_column or at_par:
+            return base
+    return None
 
 
 def lists_changes(rates: pd.Series) -> bool:
@@ -97,8 +124,7 @@ def _series(table: Table, spec: "SeriesFile", kind: Kind) -> pd.Series:
     column = cells.values
     problems = Problems()
     with problems.gather():
-        # A curve looks ahead and an index looks back, which places a two-digit year.
-        dates = values.dates(cells.dates, latest_year=2089 if kind == "rate" else 2044)
+        dates = _dates(cells.dates, kind)
     with problems.gather():
         numbers = _rates(cells, spec.unit) if kind == "rate" else values.numbers(column)
     problems.raise_any()
@@ -128,7 +154,26 @@ def _series(table: Table, spec: "SeriesFile", kind: Kind) -> pd.Series:
         refuse(series.to_numpy() <= 0, "is not a possible level", way_out)
         if values.says_percent(cells.heading):
             raise InputError(f"{table.name}: {column.header} is in percent, so it is a change and no level. {way_out}")
+        for label in (cells.heading, *(labels[given][0] or "" for labels in cells.labels.values())):
+            if _CHANGE.search(label) and "index" not in label.lower():
+                raise InputError(f"{table.name}: the series is {shown(label)}, a change and no level. {way_out}")
     return series[~index.duplicated()].sort_index()
+
+
+def _dates(column: values.Column, kind: Kind) -> np.ndarray:
+    """An index looks back, which places a two-digit year. Rates look ahead, unless only a history is in order."""
+    if kind == "level":
+        return values.dates(column, latest_year=_LAST_YEAR_BACK)
+    ahead = values.dates(column, latest_year=_LAST_YEAR_AHEAD)
+    if _in_order(ahead):
+        return ahead
+    back = values.dates(column, latest_year=_LAST_YEAR_BACK)
+    return back if _in_order(back) else ahead
+
+
+def _in_order(dates: np.ndarray) -> bool:
+    index = pd.Index(dates).dropna()
+    return index.is_monotonic_increasing or index.is_monotonic_decreasing
 
 
 def _rates(cells: Cells, unit: str | None) -> np.ndarray:

@@ -30,6 +30,7 @@ _PARTS_OF_YEAR = {  # and the letter that goes before such a part's number
 }
 _VALUE_HEADERS = ("obsvalue", "rate", "index", "value", "level", "price")
 _FLAG = re.compile(r"(?<=[\d:])(\s+(?!bp$)[a-z]{1,2}|\s*[\[(][a-z]{1,3}[\])])$")  # "101.2 p" is provisional
+_MARKED_DATE = r"\s*\[[a-z]{1,3}\]$"  # "Feb 2026 [r]" is revised
 _NO_FIGURE = re.compile(r":|\[[a-z]\]")
 _LONGEST_DESCRIPTION = 30  # rows
 
@@ -69,7 +70,8 @@ def series_cells(table: Table, spec: "SeriesFile") -> Cells:
         dates, _ = _with_parts(table, date)
     position = _value_position(table, names, named or free, bool(named))
     column = _without_flags(replace(table.column(position), header=_name(table, names, position)))
-    labels = {table.headers[other]: values.texts(table.column(other)) for other in free if other != position}
+    others = [other for other in table.text if other not in (*dating, position)]
+    labels = {table.headers[other]: values.texts(table.column(other)) for other in others}
     return Cells(dates, column, " ".join(names[position]), labels)
 
 
@@ -232,6 +234,9 @@ def _below_description(table: Table, date: int) -> tuple[Table, list[list[str]]]
 def _with_parts(table: Table, date: int) -> tuple[values.Column, list[int]]:
     """Joins a column of years to one of months or quarters beside it. Also gives the columns that this takes."""
     dates = table.column(date)
+    if dates.matches(_MARKED_DATE).any():
+        unmarked = [re.sub(_MARKED_DATE, "", cell) for cell in dates.distinct.to_pylist()]
+        dates = replace(dates, cells=pa.chunked_array([dates.spread(np.array(unmarked, object))], pa.string()))
     parts = [
         position for position in table.text if plain(table.headers[position]) in _PARTS_OF_YEAR and position != date
     ]

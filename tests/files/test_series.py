@@ -146,3 +146,50 @@ def test_the_base_has_no_column_but_any_other_currency_needs_one(spec):
     assert read_exchange_rates(spec(PER_EURO), ["EUR"], "GBP")[0]["EUR"].tolist() == pytest.approx([1 / 0.8, 1 / 0.75])
     with pytest.raises(InputError, match='no column "HUF"'):
         read_exchange_rates(spec(PER_EURO), ["HUF"], "GBP")
+
+
+def test_two_digit_years_fall_in_the_century_that_keeps_the_rows_in_order(spec):
+    history = "Date Changed,Rate (%)\n18 Dec 25,3.75\n05 Mar 09,0.5\n08 Oct 90,14\n25 Nov 76,14.75\n"
+    assert read_series(spec(history), "rate").index.year.tolist() == [1976, 1990, 2009, 2025]
+    curve = "Date,Rate (%)\n30 Sep 26,2\n30 Sep 46,3\n30 Sep 76,3\n"
+    assert read_series(spec(curve), "rate").index.year.tolist() == [2026, 2046, 2076]
+
+
+def test_a_revised_or_provisional_period_is_a_date(spec):
+    text = "Time period,Index\nJan 2026,100\nFeb 2026 [r],101\nMar 2026 [p],102\n"
+    assert read_series(spec(text), "level").index.month.tolist() == [1, 2, 3]
+
+
+@pytest.mark.parametrize("unit", ["RCH_A", "Annual rate of change"])
+@pytest.mark.parametrize("picked", [True, False])
+def test_growth_rates_that_are_all_positive_are_no_price_index(spec, unit, picked):
+    text = f"unit,TIME_PERIOD,OBS_VALUE\n{unit},2024-Q1,8.1\n{unit},2024-Q2,7.2\n"
+    with pytest.raises(InputError, match="a change and no level"):
+        read_series(spec(text, where={"unit": unit} if picked else {}), "level")
+
+
+@pytest.mark.parametrize(
+    ("text", "settings"),
+    [
+        ("CURRENCY,CURRENCY_DENOM,TIME_PERIOD,OBS_VALUE\nCHF,EUR,2024-01,1.0\nCHF,EUR,2024-02,0.9\n", {}),
+        ("Date,EUR/CHF\n2024-01,1.0\n2024-02,0.9\n", {"column": "EUR/CHF"}),
+        ("Date,EUR,CHF\n2024-01,1.00,1.0\n2024-02,1.00,0.9\n", {}),
+    ],
+)
+def test_quotes_in_another_base_that_cannot_be_crossed_are_refused(spec, text, settings):
+    assert read_exchange_rates(spec(text, **settings), ["CHF"], "EUR")[0]["CHF"].tolist() == [1.0, 0.9]
+    with pytest.raises(InputError, match="for one EUR, but the deal's currency is GBP"):
+        read_exchange_rates(spec(text, **settings), ["CHF"], "GBP")
+
+
+@pytest.mark.parametrize(
+    ("text", "settings"),
+    [
+        ("UNIT,DATE,VALUE\n771: Year-on-year changes,2024-Q1,5\n628: Index,2024-Q1,100\n", {"where": {"UNIT": "771"}}),
+        ("unit,geo,2024-Q1,2024-Q2,2024-Q3\nRCH_A,PT,1,2,3\n", {}),
+        ("Date,Index,Annual change\n2024-01,100,5\n2024-02,101,6\n", {"column": "Annual change"}),
+    ],
+)
+def test_a_series_of_changes_is_known_wherever_it_is_labelled(spec, text, settings):
+    with pytest.raises(InputError, match="a change and no level"):
+        read_series(spec(text, **settings), "level")
