@@ -139,6 +139,11 @@ def _read(table: Table, spec: VintageLayout) -> pd.DataFrame:
     with problems.gather():
         rows["volume"] = values.numbers(column(spec.volume_column, headers.names_volume, "volume_column"))
     with problems.gather():
+        if not spec.value_column and not any(map(_names_default_amount, table.headers)):
+            raise InputError(
+                f"{table.name}: does not show which column is the defaulted amount. Set `value_column` to it or, "
+                "if there is none, set both `volume_column` and `value_column` to the original balance."
+            )
         rows["amount"] = values.numbers(column(spec.value_column, _names_default_amount, "value_column"))
     if spec.id_column or any(map(_names_id, table.headers)):
         with problems.gather():
@@ -161,10 +166,46 @@ def _read(table: Table, spec: VintageLayout) -> pd.DataFrame:
                 raise unclear(table, "default_date_column")
             rows["defaulted"] = rows["reported"].where(flagged)
     problems.raise_any()
+    if not periods and (dates := _unnamed_periods(table, rows, free)) is not None:
+        rows["period"] = values.labels(dates)[0]
+        rows["reported"] = _months(dates)
     # A flag stands beside the balance of every period, and so does the original balance, if that is what defaults.
     if not has_dates or positions["volume_column"] == positions["value_column"]:
         rows["amount"] = rows["amount"].where(rows["defaulted"].notna())
     return rows
+
+
+def _unnamed_periods(table: Table, rows: pd.DataFrame, free: list[int]) -> values.Column | None:
+    """The column of periods where no header names one: past dates that tell a loan's rows apart.
+
+    Raises InputError if the rows have such dates, but no header names the loans' id either.
+    """
+    if rows.duplicated(["made", "volume"]).mean() < 0.5:
+        return None
+    labels = {position: values.labels(table.column(position))[0] for position in free}
+    dated = [position for position in free if _holds_past_dates(table.column(position))]
+    is_named = (rows["id"] >= 0).any()
+    for id_position in [None] if is_named else free:
+        loans = rows if id_position is None else rows.assign(id=labels[id_position])
+        count = loans["id"].nunique()
+        if not 1 < count <= len(rows) / 2 or len(loans.drop_duplicates(["id", "made", "volume"])) > count:
+            continue
+        for position in dated:
+            if loans.assign(period=labels[position]).duplicated(["id", "period"]).any():
+                continue
+            if id_position is None:
+                return table.column(position)
+            raise InputError(
+                f"{table.name}: seems to have a row for each loan and each date under {table.headers[position]}. "
+                f'Set `id_column` to the loan\'s id, which may be "{table.headers[id_position]}".'
+            )
+    return None
+
+
+def _holds_past_dates(column: values.Column) -> bool:
+    with suppress(InputError):
+        return bool((_months(column) <= month_number(dt.date.today())).all())
+    return False
 
 
 def _months(column: values.Column) -> np.ndarray:

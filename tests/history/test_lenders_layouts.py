@@ -191,8 +191,10 @@ def test_a_loan_with_a_row_for_each_period_counts_once(read):
     assert read(unnamed, id_column="LNSEQ").cumulative.loc["2020"].tolist() == [0, 0.2, 0.2]
     with pytest.raises(InputError, match="Set `id_column`"):
         read(unnamed, as_of="2023-12-31")
+    stamped = panel().replace("reporting_date", "stamp")
+    assert read(stamped, as_of="2023-12-31").cumulative.loc["2020"].tolist() == [0, 0.2, 0.2]
     with pytest.raises(InputError, match="repeats a loan's id"):
-        read(panel().replace("reporting_date", "stamp"), as_of="2023-12-31")
+        read(stamped.replace("-12-31", " run"), as_of="2023-12-31")
 
 
 def test_a_flag_dates_a_default_by_its_first_period(read):
@@ -238,3 +240,25 @@ def test_twenty_years_of_monthly_cohorts_are_fitted_in_little_memory():
     tracemalloc.stop()
     assert lifetime.to_numpy() == pytest.approx(1 - 0.9999**240)
     assert peak < 80e6  # a dense design alone takes 90 MB
+
+
+def test_a_panel_under_unknown_headers_is_not_read_as_a_loan_a_row(read):
+    """One of four equal loans defaults. Read as sixteen loans, it would be 6.25%."""
+    text = "RREL3,origination_date,RREL6,original_balance,default_date,default_amount\n"
+    for loan in range(4):
+        for year in range(2021, 2025):
+            default = "2022-05-01,100" if (loan, year) == (0, 2022) else ","
+            text += f"L{loan},2020-06-30,{year}-12-31,100,{default}\n"
+    with pytest.raises(InputError, match=r'Set `id_column`.*"RREL3"'):
+        read(text, as_of="2024-12-31")
+    assert read(text, as_of="2024-12-31", id_column="RREL3").cumulative.iloc[0, -1] == pytest.approx(0.25)
+
+
+def test_a_panel_with_no_defaulted_amount_is_told_to_use_the_original_balance(read):
+    text = "loan_id,origination_date,reporting_date,original_balance,default_flag\n"
+    for year in (2021, 2022):
+        text += "".join(f"L{loan},2020-06-30,{year}-12-31,100,{int(loan == 0)}\n" for loan in range(4))
+    with pytest.raises(InputError, match="both `volume_column` and `value_column`"):
+        read(text)
+    history = read(text, volume_column="original_balance", value_column="original_balance")
+    assert history.cumulative.iloc[0, -1] == pytest.approx(0.25)
