@@ -337,3 +337,28 @@ def test_a_table_of_something_near_is_not_taken_for_a_key(title, name):
 def test_the_years_before_a_year_end_where_it_starts():
     before, during = read_bands("seasoning_years", ["Before 2020", "2020"], "", dt.date(2026, 12, 31))
     assert (before.middle, during.middle) == approx((7, 6.5))
+
+
+def test_quarters_and_months_of_the_calendar_are_bands():
+    cut_off = dt.date(2026, 12, 31)
+    made = read_bands("seasoning_years", ["2025", "2026 Q1", "Q4 2026"], "", cut_off)
+    assert [band.middle for band in made] == approx([1.5, 0.875, 0.125])
+    assert read_bands("years_to_reset", ["Dec 2027"], "", cut_off)[0][:2] == approx((11 / 12, 1))
+
+
+def test_a_band_that_a_spreadsheet_has_made_a_date_is_refused():
+    with pytest.raises(ValueError, match="made a date"):
+        read_bands("seasoning_years", ["0-6", "06-Dec", "Dec-24"], "months", dt.date(2026, 12, 31))
+
+
+def test_the_whole_pools_column_wins_over_those_of_its_parts(tmp_path):
+    table = "Original LTV,Owner-occupied %,Buy-to-let %,Total %\n50-60%,30,10,25\n60-80%,70,90,75\n"
+    assert shares(no_tape(tmp_path, {"original_ltv": None}, table), "original_ltv") == approx({0.55: 0.25, 0.7: 0.75})
+
+
+def test_shares_of_the_counts_are_not_taken_for_those_of_the_balance(tmp_path):
+    table = "Occupancy,Number of loans,%\nOwner-occupied,80,{}\nBuy-to-let,20,{}\n"
+    assert "no column of balances" in messages(
+        no_tape(tmp_path, {"occupancy": None}, table.format(80, 20)), "unused_table"
+    )
+    assert shares(no_tape(tmp_path, {"occupancy": None}, table.format(75, 25)), "occupancy")["TLET"] == approx(0.25)

@@ -7,17 +7,19 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from rmbs_lib.files.dates import readings
 from rmbs_lib.files.text import shown
+from rmbs_lib.months import months_between
 from rmbs_lib.wording import listed
 
 from .vocabulary import MEASURES, says_unknown, words_of
 
 _NUMBER = re.compile(r"(\d+(?:[.,]\d+)?|(?<!\w)\.\d+)\s*\+?\s*(%|[a-z]*)")
 _BELOW = r"<|≤|up to|less|under|below|until|max"
-_ABOVE = (
-    r">|≥|\+|over(?!due)|more|above|greater|from|min\b|longer|later|after|earlier|before|prior|^pre\b|^post\b|^-|-$"
-)
+_ABOVE = r">|≥|\+|over(?!due)|more|above|greater|from|min\b|longer|^-|-$"
+_BEFORE_OR_AFTER = r"later|after|earlier|before|prior|^(pre|post)\b"
 _UP_TO_DATE = r"^(performing|current|none|nil|zero|up to date|(no|not|non|without)( in)? (arrears?|delinquen\w+))\b"
+_MONTH = r"\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\b"
 _NO_RESET = r"^(floating|variable|fixed for life|(already )?reverted)"
 _UNITS = {"%": "percent", "bps?": "points", "d|days?": "days", "y|yrs?|years?": "years"}
 _UNITS["m|mos?|mths?|months?|instal+ments?|payments?"] = "months"
@@ -51,7 +53,8 @@ def read_bands(name: str, labels: Sequence[str], heading: str, cut_off_date: dt.
 
     `heading` is what stands above the labels, which may give their unit.
     """
-    written = [_numbers(label) for label in labels]
+    dated = {label: band for label in labels if (band := _part_of_a_year(name, label, cut_off_date))}
+    written = [[] if label in dated else _numbers(label) for label in labels]
     numbers = [number for label in written for number in label]
     by_calendar = MEASURES[name].unit == "years" and all(1950 < value < 2150 for value, _ in numbers)
     usual_unit = "years" if by_calendar else _unit(name, numbers, heading)
@@ -65,6 +68,10 @@ def read_bands(name: str, labels: Sequence[str], heading: str, cut_off_date: dt.
             bands.append(DEFAULTED)
         elif says_unknown(label) or (name == "years_to_reset" and re.search(_NO_RESET, words)):
             bands.append(None)
+        elif label in dated:
+            bands.append(dated[label])
+        elif re.search(_MONTH, words) and not by_calendar:
+            raise ValueError(f"has {shown(label)}, a band that a spreadsheet has made a date. Write it as 6 to 12.")
         elif band := _band(name, label, found, usual_unit):
             bands.append(_from_calendar(name, band, label, cut_off_date) if by_calendar else band)
         else:
@@ -76,6 +83,25 @@ def read_bands(name: str, labels: Sequence[str], heading: str, cut_off_date: dt.
         )
     _check(name, [(band, label) for band, label in zip(bands, labels, strict=True) if band and band != DEFAULTED])
     return bands
+
+
+def _part_of_a_year(name: str, label: str, cut_off_date: dt.date) -> Band | None:
+    """A month, a quarter or a half of a calendar year, as the years since then (for seasoning) or until then."""
+    if MEASURES[name].unit != "years" or not re.search(r"(19|20)\d\d", label):
+        return None
+    period = next(iter(readings(label).values()), None)
+    if period is None or not 27 <= (period.last - period.first).days < 200:
+        return None
+    start = (months_between(cut_off_date, period.first) - 1) / 12
+    end = months_between(cut_off_date, period.last) / 12
+    return _ahead_or_behind(name, start, end)
+
+
+def _ahead_or_behind(name: str, start: float, end: float, is_open: bool = False) -> Band:
+    """A span of years from cut-off. Seasoning counts them backwards."""
+    if name == "seasoning_years":
+        return Band(max(-end, 0), max(-start, 0), is_open)
+    return Band(max(start, 0), max(end, 0), is_open)
 
 
 def _numbers(label: str) -> list[tuple[float, str | None]]:
@@ -127,7 +153,7 @@ def _band(name: str, label: str, numbers: list[tuple[float, str | None]], usual_
     # The methodologies' tests start at 30, 60 and 90 days, so the day that a strict bound leaves out matters.
     if name == "days_in_arrears" and bound % 30 == 0 and re.match(r"(<(?!\s*=)|less than|under|below)", text):
         bound = max(bound - 1, 0)
-    return Band(bound, bound, is_open=re.search(f"{_BELOW}|{_ABOVE}", text) is not None)
+    return Band(bound, bound, is_open=re.search(f"{_BELOW}|{_ABOVE}|{_BEFORE_OR_AFTER}", text) is not None)
 
 
 def _from_calendar(name: str, years: Band, label: str, cut_off_date: dt.date) -> Band:
@@ -139,9 +165,7 @@ def _from_calendar(name: str, years: Band, label: str, cut_off_date: dt.date) ->
         end = start
     elif years.is_open and re.match(r">(?!\s*=)|after|post\b", label.casefold()):
         start = end
-    if name == "seasoning_years":
-        return Band(max(-end, 0), max(-start, 0), years.is_open)
-    return Band(max(start, 0), max(end, 0), years.is_open)
+    return _ahead_or_behind(name, start, end, years.is_open)
 
 
 def _check(name: str, bands: list[tuple[Band, str]]) -> None:

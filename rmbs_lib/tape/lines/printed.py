@@ -84,9 +84,12 @@ class PrintedTable:
             if says_count or re.search(_NOT_THE_BALANCE, words) or (follows_counts and len(self.headers) > 2):
                 continue
             numbers, marked = self._numbers(position, self.rows)
+            if follows_counts and _in_proportion(numbers, self._numbers(min(self.headers), self.rows)[0]):
+                continue
             total = None if self.total_row is None else float(self._numbers(position, (self.total_row,))[0][0])
             # Beside the loans' balance, a column of what is overdue holds only their missed payments.
-            order = (recency, re.search(_OVERDUE, words) is not None)
+            is_overdue = re.search(_OVERDUE, words) is not None
+            order = (recency, is_overdue, re.match(r"total|combined", words) is None)  # the whole, before its parts
             found.append((order, Weights(header, numbers, total or None, says_share or bool(marked.any()))))
         return [column for _, column in sorted(found, key=lambda entry: entry[0])]
 
@@ -208,6 +211,13 @@ def _under(upper: list[str], lower: list[str]) -> list[str]:
             date = top if _names_a_date(top) else ""
         headers.append(f"{top or date} {cell}".strip() if cell else top)
     return headers
+
+
+def _in_proportion(shares: np.ndarray, counts: np.ndarray) -> bool:
+    """Whether printed shares are those of some counts, but for rounding."""
+    if len(shares) < 2 or not shares.sum() or not counts.sum():
+        return False
+    return bool(np.allclose(shares / shares.sum(), counts / counts.sum(), rtol=0, atol=0.001))
 
 
 def _recency(header: str) -> tuple[bool, bool, int]:
