@@ -162,6 +162,12 @@ pool_term:
   status: assumed
   meaning: The loans' mean years to maturity.
 
+reversion_margin:
+  value: [0.1%, 5%]
+  source: *usual
+  status: assumed
+  meaning: The mean margin over the index that loans pay once their fixed period ends.
+
 pool_reset:
   value: [none, 0]
   source: *logic

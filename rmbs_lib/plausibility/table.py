@@ -103,6 +103,8 @@ _POOL = (
           "It may be swapped with seasoning_years, or its decimal point have slipped."),
     Check("pool_reset", summary_pool.years_to_reset, "is {number} years beyond the loans' mean maturity",
           "It may be in months, where years are meant."),
+    Check("reversion_margin", summary_pool.pool_mean("reversion_margin", "revision_margin_1"),
+          "has a mean of {percent}", "It may be the whole rate, where its margin over the index is meant.", FRACTION),
     Check("set_off_exposure", shares("pool.set_off_exposure"), OF_POOL, DIGITS, THOUSANDS),
 )
 

@@ -354,6 +354,12 @@ def test_slips_in_a_pool_with_no_tape(key, slip, check):
     assert (check, f"pool.{key}") in drawn(deal.change({f"pool.{key}": slip}))
 
 
+@pytest.mark.parametrize("slip", ["6%", "0.0225%"])
+def test_a_reversion_margin_that_is_the_whole_rate_or_a_fraction(slip):
+    deal = example("uk-no-tape").change({"pool.reversion_margin": slip})
+    assert drawn(deal) == {("reversion_margin", "pool.reversion_margin")}
+
+
 def test_a_spot_rate_is_set_against_its_history(tmp_path):
     history = series(tmp_path, curve(2024, 5.1, 4.9, 5.0), "PLN")
     loans = [loan(), loan(balance=6_000_000, RREL28="PLN")]

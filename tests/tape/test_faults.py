@@ -46,7 +46,7 @@ def test_all_faults_come_at_once(tmp_path):
         ({"RREL30": "#REF!"}, "is not a number"),
         ({"RREL24": "ND1"}, "RREL24 has no value"),
         ({"RREL24": "2020-01-15"}, "maturity date is before the origination date for 1 loan (50.0% of the pool)"),
-        ({"RREL24": "9999-12-31"}, "is not a date"),
+        ({"RREL24": "9999-12-31"}, "has a year outside"),
         ({"RREL43": "450"}, "not a possible interest rate"),
         ({"RREL68": "-1"}, "not a possible number of days"),
         ({"RREC17": "-150000"}, "not a possible original valuation"),
