@@ -45,7 +45,7 @@ def _months_to_come(
         outstanding = scheduled_share(triangle.amortisation, seasoning + np.arange(max(round(remaining), 1)))
         return min(int(np.searchsorted(outstanding.cumsum(), life * outstanding[0])) + 1, len(outstanding))
     observed = round(triangle.ages[-1] - seasoning)
-    if observed > 0 and _runs_off(triangle, parameters):
+    if observed > 0 and life < remaining and _runs_off(triangle, parameters):
         return min(observed + segment.life(cpr, after=observed), remaining)
     return life
 

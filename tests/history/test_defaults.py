@@ -58,7 +58,7 @@ def test_vintages_are_extended_over_the_pools_life_and_rebased(default_rate):
     # From age 2 to age 7: the observed 3% and 1%, then three years at the mean of those two.
     assert case.value == pytest.approx(1 - 0.97 * 0.99 * 0.98**3)
     assert [step.value for step in case.steps[:2]] == pytest.approx([0.06831694, 1 - (1 - 0.06831694) * 0.98**3])
-    assert [parameter.name for parameter in case.parameters] == ["tail_months", "run_off_level"]
+    assert [parameter.name for parameter in case.parameters] == ["tail_months"]
     assert codes(case) == ["short_history", "no_amortisation"]
 
 
