@@ -218,3 +218,9 @@ def test_a_users_own_lines_take_their_count_from_expect(tmp_path):
     deal = own_lines(tmp_path, 40e6 / 0.75, expect={"borrowers": 2000})
     assert deal.pool.property_counts == approx(400)
     assert not messages(deal, "not_reconciled")
+
+
+def test_a_reset_that_no_loan_takes_is_named(tmp_path):
+    reset = {"years_to_reset": 3, "reversion_margin": "2%"}
+    assert "`pool.years_to_reset` or `pool.reversion_margin`" in messages(no_tape(tmp_path, reset), "no_loan_resets")
+    assert not messages(no_tape(tmp_path, reset | {"rate_type": "FLCF"}), "no_loan_resets")

@@ -239,6 +239,13 @@ def _pool_findings(pool: Pool, section: SummaryPool, figures: dict[str, Figure],
             "`pool.reversion_margin`."
         )
         findings.append(Finding("warning", "no_reversion_margin", message, "reversion_margin", share=share))
+    idle = [f"`pool.{name}`" for name in ("years_to_reset", "reversion_margin") if name in figures]
+    if idle and not pool.loans["rate_type"].isin(_FIXED_FOR_A_PERIOD).any():
+        message = (
+            f"No loan is fixed for a period, so nothing is taken from {listed(idle, 'or')}. "
+            "Give the share of such loans under `pool.rate_type`, as FLCF or FXPR."
+        )
+        findings.append(Finding("warning", "no_loan_resets", message, "rate_type"))
     if share := pool.share(pool.loans["amortisation"] == "OTHR"):
         message = f"The amortisation type is 'other' for {share:.1%} of the pool, which is taken as due at maturity."
         findings.append(Finding("warning", "other_amortisation", message, "amortisation", share=share))
