@@ -16,6 +16,12 @@ other_currency:
   status: assumed
   meaning: An amount is written in the deal's currency, or in none.
 
+index_currency:
+  value: [none, 0]
+  source: *logic
+  status: assumed
+  meaning: A well-known index is that of the deal's currency.
+
 tiny_amount:
   value: [1000, none]
   source: *usual
@@ -253,6 +259,12 @@ senior_over_junior:
   source: *usual
   status: assumed
   meaning: A rated note's margin or coupon, less that of the next rated note.
+
+junior_against_senior:
+  value: [25%, none]
+  source: *usual
+  status: assumed
+  meaning: A rated note's margin or coupon, over that of the rated note before it.
 
 step_up_rise:
   value: [0%, 4%]

@@ -24,6 +24,7 @@ _RATE_HISTORIES = ("rate_stresses.history", "*.prepayment_rate.history", "*.deli
 _PRICE_HISTORIES = ("*.house_prices", "*.regional_house_prices")
 _SWAP_MONTHS = 60  # a swap's rate is set against the mean of the index over these
 _FEW_FLOATING = 0.05  # of the pool: fewer floating loans say little about their index
+_INDEX_CURRENCIES = {"euribor": "EUR", "€str": "EUR", "estr": "EUR", "sonia": "GBP", "saron": "CHF", "sofr": "USD"}
 _CURRENCY_SIGNS = {  # and the currencies that each can mean
     "£": "GBP",
     "€": "EUR",
@@ -271,6 +272,15 @@ def other_currencies(inputs: Inputs) -> Readings:
             meant = _CURRENCY_SIGNS.get(mark, mark).split()
             if inputs.terms.currency not in meant:
                 yield Reading(key, 1, f"{' or '.join(meant)}, but the deal's currency is {inputs.terms.currency}")
+
+
+def index_currency(inputs: Inputs) -> Readings:
+    """1 if the deal's index is that of another currency."""
+    rates = inputs.terms.rates
+    for name, currency in _INDEX_CURRENCIES.items():
+        if rates and name in rates.index.casefold() and currency != inputs.terms.currency:
+            detail = f"{rates.index}, an index for {currency}, but the deal is in {inputs.terms.currency}"
+            yield Reading("rates.index", 1, detail)
 
 
 def _texts(data: Any, key: str = "") -> Iterator[tuple[str, str]]:

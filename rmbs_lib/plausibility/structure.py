@@ -190,12 +190,27 @@ def _list_key(name: str) -> str:
 
 def rates_over_juniors(inputs: Inputs) -> Readings:
     """Each rated note's margin or coupon, less that of the next rated note of its kind."""
+    for senior, rate, junior, junior_rate in _neighbouring_rates(inputs):
+        yield Reading(senior, rate - junior_rate, junior)
+
+
+def rates_against_seniors(inputs: Inputs) -> Readings:
+    """Each rated note's margin or coupon, over that of the rated note of its kind before it."""
+    for senior, rate, junior, junior_rate in _neighbouring_rates(inputs):
+        if min(rate, junior_rate) > 0:
+            yield Reading(junior, junior_rate / rate, senior)
+
+
+def _neighbouring_rates(inputs: Inputs) -> list[tuple[str, float, str, float]]:
+    """The key and rate of each rated note, with those of the next rated note of its kind."""
     rated = [note for note in inputs.terms.notes if note.rated]
     margins = [(note.name, note.margin) for note in rated if note.margin and not note.index]
     coupons = [(note.name, note.coupon) for note in rated if note.coupon]
-    for kind, rates in (("margin", margins), ("coupon", coupons)):
-        for (senior, rate), (junior, junior_rate) in pairwise(rates):
-            yield Reading(f"notes.{senior}.{kind}", rate - junior_rate, f"notes.{junior}.{kind}")
+    return [
+        (f"notes.{senior}.{kind}", rate, f"notes.{junior}.{kind}", junior_rate)
+        for kind, rates in (("margin", margins), ("coupon", coupons))
+        for (senior, rate), (junior, junior_rate) in pairwise(rates)
+    ]
 
 
 def senior_margin(inputs: Inputs) -> Readings:

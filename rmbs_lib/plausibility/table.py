@@ -57,6 +57,7 @@ _ADJUSTMENTS = (
 _AMOUNTS = (
     Check("other_currency", market.other_currencies, "is written in {detail}",
           "It is read as it stands, with no conversion. Convert it, or correct the deal's currency."),
+    Check("index_currency", market.index_currency, "is {detail}", "Correct the index and its level, or the currency."),
     Check("tiny_amount",
           money("notes.balance", "fees.minimum", *_RESERVE_SIZES, *_FACILITY_SIZES, "prefunding.amount",
                 "set_off.deposit_guarantee", "state.original_pool_balance", "state.defaults_to_date",
@@ -131,6 +132,8 @@ _RATES = (
           IS, POINT, FRACTION),
     Check("senior_over_junior", structure.rates_over_juniors, "is {percent} above {detail}, which ranks below it",
           "One of them may be mistyped, or the notes be out of order: list them senior first."),
+    Check("junior_against_senior", structure.rates_against_seniors, "is {percent} of {detail}, which ranks above it",
+          "The decimal point of one of them may have slipped."),
     Check("step_up_rise", structure.step_up_rises, "changes the note's rate by {percent}", POINT,
           "It may be the increase alone, where the whole new rate is meant."),
     Check("note_cap", market.caps_over_rates, "is {percent} from the note's rate at cut-off", POINT,

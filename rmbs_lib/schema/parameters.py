@@ -159,6 +159,7 @@ def _layers(
     borrowed = _country_file(kind, chosen, deal_file.where(kind.folder, "parameters_from"))
     code = borrowed.path.stem
     message = f"{kind.title}'s parameters are borrowed from {code}. They were not set for a pool in {country}."
+    message += f" If you have figures for it, name their file in {kind.folder}.parameters_from."
     return [common, borrowed], () if code == country else (Finding("warning", "borrowed_parameters", message),)
 
 

@@ -51,6 +51,7 @@ def _regions_without_benchmark(distressed: DistressedRate, country: ScopeParamet
         named = largest.index[largest["benchmark"].isna()]
         if len(named):
             message += f" That includes {listed(named)}, among the largest."
+        message += " To test them, give each region's share of the market in scope.overrides.region_benchmarks."
         yield Finding("warning" if share > 0.05 else "note", "no_region_benchmark", message, share=share)
 
 

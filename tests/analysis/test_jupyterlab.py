@@ -99,7 +99,7 @@ def test_the_controls_redraw_the_ratings_and_the_cash_flows(page, lab):
 
     def assert_shows(changes):
         panel.locator("code").filter(has_text=json.dumps(changes)).wait_for(state="visible" if changes else "detached")
-        expected = rate(deal.change(changes), detail=False).ratings["Scope"].fillna("not").tolist()
+        expected = rate(deal.change(changes), detail=False).indicated_ratings["Scope"].fillna("not").tolist()
         assert [text.split()[0] for text in panel.locator("tbody td:nth-child(4)").all_inner_texts()] == expected
         return expected
 

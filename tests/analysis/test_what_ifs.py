@@ -70,14 +70,17 @@ def test_the_other_scales_halve_and_double_the_default_intensity(file, power):
 
 def test_each_assumption_that_is_used_is_moved_to_both_ends(build):
     deal = build(loans(5), **TERMS, creditreform=CREDITREFORM | {"overrides": {"variable_cost": "4%"}})
-    found, base = which_assumptions_matter(deal), rate(deal).creditreform
+    found, base = which_assumptions_matter(deal), rate(deal, detail=False).creditreform
     assert set(found.parameters["name"]) == {"scale"} | {one.name for one in base.parameters if one.status == "assumed"}
     assert "variable_cost" not in set(found.parameters["name"])
     assert found.untested == {}
     key = "creditreform.overrides.quick_sale_discount"
     for end in found.parameters["range"][key]:
         trials = found.trials[(found.trials["key"] == key) & (found.trials["end"] == end)]
-        assert trials["after"].tolist() == rate(deal.change({key: end}), detail=False).ratings["Creditreform"].tolist()
+        assert (
+            trials["after"].tolist()
+            == rate(deal.change({key: end}), detail=False).indicated_ratings["Creditreform"].tolist()
+        )
     scale = found.trials[found.trials["key"] == "scale"].groupby("end")["notches"].sum()
     assert scale["half its default intensity"] < 0 < scale["twice its default intensity"]
     moving = found.parameters[found.parameters["moves"]]

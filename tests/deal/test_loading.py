@@ -142,7 +142,7 @@ def test_results_list_the_assumed_and_overridden_parameters_that_were_used():
     results = rate(load_deal(CASES / "appendix" / "deal.yaml")).to_dict()
     status = {name: parameter["status"] for name, parameter in results["parameters"]["scope"].items()}
     assert (status["ltv_sensitivity"], status["scale_loss_share"]) == ("overridden", "assumed")
-    assert not {"recovery_haircut", "restructured_months", "currency_haircut"} & set(status)  # published, or unused
+    assert not {"recovery_haircut", "revolving_migration", "currency_haircut"} & set(status)  # published, or unused
 
 
 def test_help_does_not_import_pandas():

@@ -26,7 +26,7 @@ def spoil(value, seen):
         return
     seen[id(value)] = value
     if isinstance(value, pd.DataFrame | pd.Series):
-        value.drop(value.index, inplace=True)
+        value.index = range(1000, 1000 + len(value))
     elif isinstance(value, np.ndarray):
         with suppress(ValueError):  # read-only
             value[...] = 0

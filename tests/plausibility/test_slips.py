@@ -45,6 +45,8 @@ def test_a_sound_deal_draws_nothing(path):
 SLIPS = [
     (PT, "notes.A.balance", "USD 104357934", "other_currency"),
     (PT, "fees.senior.minimum", "£30,000", "other_currency"),
+    (UK, "rates.index", "Euribor 3M", "index_currency"),
+    (PT, "notes.B.margin", "0.11%", "junior_against_senior"),
     (PT, "fees.senior.minimum", 30, "tiny_amount"),
     (PT, "reserves.general.balance", 1.5, "tiny_amount"),
     (PT, "notes.D.balance", 2427, "tiny_note"),

@@ -17,18 +17,18 @@ tape: loans.csv
 rates: {index: SONIA, level: 3.75%}
 
 notes:
-  - {name: A, balance: 86%, margin: 0.85%, step_up: {from: 2031-11-20, margin: 1.275%}}
+  - {name: A, balance: 80%, margin: 0.85%, step_up: {from: 2031-11-20, margin: 1.275%}}
   - name: B
-    balance: 6%
+    balance: 9%
     margin: 1.3%
     step_up: {from: 2031-11-20, margin: 1.95%}
     deferrable: until_most_senior
   - name: C
-    balance: 4.5%
+    balance: 6%
     margin: 1.8%
     step_up: {from: 2031-11-20, margin: 2.7%, subordinated: true}
     deferrable: true
-  - {name: Z, balance: 3.5%, coupon: 0%, deferrable: true, rated: false}
+  - {name: Z, balance: 5%, coupon: 0%, deferrable: true, rated: false}
   - {name: X, balance: 1%, margin: 4%, deferrable: true}
 fees:
   - {name: senior, rate: 0.2%, minimum: 80000}
