@@ -12,8 +12,9 @@ from pathlib import Path
 
 import numpy as np
 
-from rmbs_lib import load_deal
+from rmbs_lib import load_deal, rate
 from rmbs_lib.cashflow.engine import run
+from rmbs_lib.report.explorer import Explorer
 from rmbs_lib.resources import EXAMPLES
 from rmbs_lib.scope.model import build_model
 
@@ -115,15 +116,25 @@ def waterfall(folder: Path) -> str:
     return f"{speed * alone:.0f}× one scenario at a time ({speed:,.0f} a second); target 100× at least"
 
 
+def explorer(folder: Path) -> str:
+    slider = Explorer(rate(load_deal(EXAMPLES / "uk-prime" / "deal.yaml"))).sliders["scope.base_recovery_rate"]
+
+    def move() -> None:
+        slider.value -= slider.step
+
+    (taken,) = seconds(move)
+    return f"{taken:.2f} s from a slider's move to the new ratings and picture; target 1 s at most"
+
+
 def jobs(folder: Path) -> str:
     deals = [write_deal(folder, f"deal-{n}", write_tape(folder, 1000)) for n in range(20)]
     one, two = seconds(*(fresh_reports(folder, *deals, "--jobs", n) for n in (1, 2)), rounds=1)
-    return f"{one / two:.2f}× faster with two jobs ({two:.0f} s against {one:.0f} s); target 1.7× or better"
+    return f"{one / two:.2f}× faster with two jobs ({two:.0f} s against {one:.0f} s)"
 
 
 BENCHMARKS = {
     work.__name__: work
-    for work in (scope, unhedged, all_three, example, size, report, assumptions, million, waterfall, jobs)
+    for work in (scope, unhedged, all_three, example, size, report, assumptions, million, waterfall, explorer, jobs)
 }
 
 if __name__ == "__main__":

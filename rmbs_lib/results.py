@@ -55,7 +55,7 @@ class Results(Frozen, Shown):
 
     @property
     def ratings(self) -> pd.DataFrame:
-        """The same, as each model implies them before any cap."""
+        """Each note's rating (a row) as each model (a column) implies it, before any cap."""
         return self._by_methodology("rating")
 
     def _by_methodology(self, column: str) -> pd.DataFrame:
@@ -218,7 +218,10 @@ def plain(value: Any) -> Any:
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, float):
-        return (round(value, 2) if abs(value) > 1e9 else float(f"{value:.12g}")) + 0.0 if math.isfinite(value) else None
+        if not math.isfinite(value):
+            return None
+        rounded = round(value, 2) if abs(value) > 1e9 else float(f"{value:.12g}")
+        return rounded + 0.0  # no negative zero
     if value is pd.NA or value is None:
         return None
     return value if isinstance(value, str | int) else str(value)

@@ -89,7 +89,8 @@ def build_up(results: Results, rating: str = "AAA") -> pd.DataFrame:
         if result.rates_by_loss:
             searches["paid in stress", name] = partial(enhancement.for_level, result, rating, rate_stress=True)
     found = pd.Series(_searched(searches)).unstack(0).reindex(table.index)
-    needed, paid = found["needed"], found["paid"]
+    needed = found["needed"]
+    paid = found["paid"]
     by_loss = [result.rates_by_loss for result in results.methodologies.values()]
     paid_in_stress = needed.mask(by_loss, found.get("paid in stress"))
     return table.assign(
@@ -119,7 +120,8 @@ def shapley(start: Any, end: Any) -> dict[str, float]:
     for order in orders:
         values = {name: start[name] for name in FACTORS}
         for name in order:
-            before, values[name] = prod(values.values()), end[name]
+            before = prod(values.values())
+            values[name] = end[name]
             shares[name] += (prod(values.values()) - before) / len(orders)
     return shares
 

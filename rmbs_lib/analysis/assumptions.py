@@ -49,7 +49,8 @@ class Assumptions(Frozen, Shown):
         return self.trials[self.trials["before"] != self.trials["after"]]
 
     def _blocks(self) -> list[Block]:
-        moving, moves = self.parameters["moves"], self.moves
+        moving = self.parameters["moves"]
+        moves = self.moves
         blocks: list[Block] = [f"{moving.sum()} of {len(moving)} assumptions move a rating."]
         if len(moves):
             shown = moves.assign(methodology=moves["methodology"].map(TITLES)).drop(columns="notches")
@@ -134,7 +135,9 @@ def _scale(deal: Deal, base: dict[str, Any]) -> Iterator[_Assumption]:
     stresses = deal.terms.rate_stresses
     modelled = stresses is not None and stresses.history is not None and stresses.scale is None
     if sections or modelled:
-        keys = [f"{section}.scale" for section in [*sections, *["rate_stresses"] * modelled]]
+        keys = [f"{section}.scale" for section in sections]
+        if modelled:
+            keys.append("rate_stresses.scale")
         ends = {label: dict.fromkeys(keys, PARAMETERS / "scales" / file) for label, file in SCALES.items()}
         meaning = f"The rating scale of {listed(TITLES[name] for name in sections) or 'the interest rate model'}"
         parameter = Parameter(SCALE, "the stand-in", "", "assumed", meaning, (min(SCALES), max(SCALES)))
@@ -144,7 +147,8 @@ def _scale(deal: Deal, base: dict[str, Any]) -> Iterator[_Assumption]:
 def _ranked(assumptions: list[_Assumption], trials: pd.DataFrame) -> pd.DataFrame:
     rows = {}
     for one in assumptions:
-        own, parameter = trials[trials["key"] == one.key], one.parameter
+        own = trials[trials["key"] == one.key]
+        parameter = one.parameter
         moved = own["notches"].to_numpy(int)
         reach = moved.max(initial=0), -moved.min(initial=0), bool((own["before"] != own["after"]).any())
         rows[one.key] = parameter.name, parameter.meaning, parameter.value, parameter.range, *reach

@@ -87,7 +87,8 @@ def _enhancement_at(deal: Deal, size: int) -> float:
 @once
 def _resizable(deal: Deal) -> tuple[dict[str, float], dict[str, float]]:
     """The balances of the senior notes that the pool backs, and of those under them."""
-    sizes, backed = capital.balances(deal), capital.pool_backed(deal) or [deal.terms.notes[0].name]
+    sizes = capital.balances(deal)
+    backed = capital.pool_backed(deal) or [deal.terms.notes[0].name]
     top = next(rank for rank in capital.ranks(deal) if backed[0] in rank)
     return {name: sizes[name] for name in backed if name in top}, {n: sizes[n] for n in backed if n not in top}
 

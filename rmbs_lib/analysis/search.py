@@ -22,9 +22,11 @@ def largest(passes: Callable[[int], bool], top: int, near: int | None = None) ->
 
     scan = [top - (top - 1) * part // _SCAN for part in range(_SCAN + 1)]
     nearby = [] if near is None else [near + step for step in _NEARBY]
-    found, best = next(filter(test, nearby + scan), 0), 0
+    found = next(filter(test, nearby + scan), 0)
+    best = 0
     while found:
-        best, fails = found, min((size for size in known if size > found and not known[size]), default=top + 1)
+        best = found
+        fails = min((size for size in known if size > found and not known[size]), default=top + 1)
         while fails - best > 1:
             middle = (best + fails) // 2
             best, fails = (middle, fails) if test(middle) else (best, middle)

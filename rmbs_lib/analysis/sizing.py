@@ -54,7 +54,8 @@ class Sizing(Frozen, Shown):
         return plain(found | {"junior": self.junior, "notes": notes, "findings": findings})
 
     def _blocks(self) -> list[Block]:
-        notes, terms = self.notes, self.deal.terms
+        notes = self.notes
+        terms = self.deal.terms
         columns = {
             "Note": notes.index,
             "Target": notes["target"].fillna(""),
@@ -85,7 +86,8 @@ def size_notes(
     """
     sizer = _Sizer(deal, targets, methodology, junior, progress)
     sizes = sizer.solve()
-    sized, before = deal.change(resizing(deal, sizes)), balances(deal)
+    sized = deal.change(resizing(deal, sizes))
+    before = balances(deal)
     results = rate(sized, detail=False)
     notes = pd.DataFrame({"target": pd.Series(sizer.targets), "old_balance": before, "balance": balances(sized)})
     notes = notes.reindex(list(before)).rename_axis("note")
@@ -146,7 +148,8 @@ class _Sizer:
 
         A junior note's size bears on the senior ones, so the rounds go on until none of them changes.
         """
-        sizes, met = self.start, None
+        sizes = self.start
+        met = None
         for done in range(_ROUNDS):
             before = sizes
             for name in self.progress(self.targets, f"Sizing, round {done + 1}"):
@@ -162,7 +165,8 @@ class _Sizer:
 
     def _all_together(self) -> Sizes:
         """Each note grows from the least size, senior first, for as long as every target holds."""
-        sizes, names = self.start, list(self.targets)
+        sizes = self.start
+        names = list(self.targets)
         for name in reversed(names):
             sizes = self._with(sizes, name, 1)
         for name in self.progress(names, "Sizing together"):
@@ -252,11 +256,12 @@ class _Sizer:
 
     def _out_of_reach(self, least: Sizes) -> Iterator[str]:
         """Why each target is missed when all the notes that have one are as small as they can be."""
-        deal, names = self.deal.change(resizing(self.deal, least)), list(least)
+        deal = self.deal.change(resizing(self.deal, least))
+        names = list(least)
         results = [rate_by(deal, name) for name in self.methodologies]
         for name, target in self.targets.items():
             start = f"{self.deal.where('notes', names.index(name))} ({name}) cannot reach {target}"
-            causes = [cause for result in results if (cause := _missed(result, name, target))]
+            causes = list(filter(None, (_missed(result, name, target) for result in results)))
             way_out = "Lower the target, or add a reserve or excess spread that protects the note."
             if fixed := [one for one in names[: names.index(name)] if one not in self.targets and least[one] > 0]:
                 share = sum(least[one] for one in fixed) / deal.pool.balance
@@ -289,7 +294,9 @@ def _capped(results: Results, sizer: _Sizer) -> Iterator[Finding]:
 
 def _checked(deal: Deal, targets: Mapping[str, str], junior: str | None) -> dict[str, str]:
     """The targets in plain spelling, senior first."""
-    problems, names, checked = Problems(), list(balances(deal)), {}
+    problems = Problems()
+    names = list(balances(deal))
+    checked = {}
     if not targets:
         problems.append("There is no target. Give at least one, such as A=AAA.")
     for name, rating in targets.items():

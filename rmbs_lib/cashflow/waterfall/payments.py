@@ -187,7 +187,8 @@ class Waterfall:
                     ledger.pdl += lost
 
     def _spend_prefunding(self, k: int) -> None:
-        ledger, terms = self.ledger, self.terms
+        ledger = self.ledger
+        terms = self.terms
         allowed = ledger.condition((), terms.revolving.early_amortisation if terms.revolving else ())
         used = terms.prefunding.used if terms.prefunding and k < len(self.calendar) - 1 else 0.0
         spent = ledger.prefunding * used * allowed

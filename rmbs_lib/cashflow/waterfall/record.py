@@ -105,7 +105,8 @@ class Recorder:
         self.totals.clear()
 
     def _row(self, ledger: Ledger, period: Accounts) -> dict[str, float]:
-        terms, totals = self.terms, self.totals
+        terms = self.terms
+        totals = self.totals
         row = {"performing_balance": ledger.performing[0]} | {name: period[name][0] for name in _POOL}
         row["fees_paid"] = totals["fees", ""]
         for note in terms.notes:
