@@ -180,6 +180,12 @@ pool_reset:
   status: assumed
   meaning: The loans reset before they mature, on average.
 
+pool_income_multiple:
+  value: [1, 10]
+  source: *usual
+  status: assumed
+  meaning: The loans' mean balance over their borrowers' yearly income.
+
 set_off_exposure:
   value: [0.01%, 20%]
   source: *usual

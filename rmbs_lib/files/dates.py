@@ -32,7 +32,10 @@ _MONTHS = {
     if name[:length] != "jui"
 }
 _TIME = re.compile(r"(,? |t)\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?$|(?<=\d)(z|\+\d\d:\d\d)$")
-_FILLER = re.compile(r"^(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?\b|(?<=\d)(st|nd|rd|th|er)\b|\b(of|de)\b")
+_WEEKDAY = r"^(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?\b"
+_ORDINAL = r"(?<=\d)(st|nd|rd|th|er|e|\.?º)\b"
+_FILLER = re.compile(rf"{_WEEKDAY}|{_ORDINAL}|\b(of|de)\b")
+_QUARTER = ("q", "qtr", "quarter", "t", "trim", "trimestre", "quartal", "kw", "kwartaal")
 _FORMAT_WORDS = {"YYYY": "%Y", "YY": "%y", "MMMM": "%B", "MMM": "%b", "MM": "%m", "DD": "%d"}
 _SERIAL_ZERO = dt.date(1899, 12, 30)
 
@@ -109,7 +112,9 @@ def _period(text: str, order: str, latest_year: int) -> Period:
     parts = re.findall(r"[0-9]+|[^\W0-9_]+", text)
     words = [plain(part) for part in parts if not part.isdigit()]
     digits = [part for part in parts if part.isdigit()]
-    if words in (["q"], ["t"]) and len(digits) == 2:
+    if words == ["jj"] and digits[1:] == ["00"]:  # a whole year, beside 2026KW03 and 2026MM09
+        return _from_digits(digits[:1], order, text, latest_year)
+    if len(words) == 1 and words[0] in _QUARTER and len(digits) == 2:
         quarter, year = sorted(digits, key=lambda part: (len(part) == 4, len(part)))
         return _months(_year(year, latest_year), 3 * int(quarter) - 2, 3 * int(quarter))
     if len(words) == 1 and words[0] in _MONTHS and len(digits) in (1, 2):
@@ -117,7 +122,7 @@ def _period(text: str, order: str, latest_year: int) -> Period:
         month = _MONTHS[words[0]]
         number = _year(year, latest_year)
         return _day(number, month, int(days[0])) if days else _months(number, month, month)
-    if words not in ([], ["m"]):
+    if words not in ([], ["m"], ["mm"]):
         raise ValueError(text)
     return _from_digits(digits, order, text, latest_year)
 

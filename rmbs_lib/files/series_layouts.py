@@ -30,7 +30,8 @@ _PARTS_OF_YEAR = {  # and the letter that goes before such a part's number
 }
 _VALUE_HEADERS = ("obsvalue", "rate", "index", "value", "level", "price")
 _FLAG = re.compile(r"(?<=[\d:])(\s+(?!bp$)[a-z]{1,2}|\s*[\[(][a-z]{1,3}[\])])$")  # "101.2 p" is provisional
-_MARKED_DATE = r"\s*\[[a-z]{1,3}\]$"  # "Feb 2026 [r]" is revised
+_MARKED_DATE = r"\s*(\[[a-z]{1,3}\]|\*+)$"  # "Feb 2026 [r]" is revised, and "2026 Q3*" provisional
+_YEAR = r"\d{4}(\.0)?"
 _NO_FIGURE = re.compile(r":|\[[a-z]\]")
 _LONGEST_DESCRIPTION = 30  # rows
 
@@ -210,12 +211,25 @@ def _date_position(table: Table) -> int:
         return not is_stamp, varies and is_named, varies, is_named, round(_share_of_dates(table, position), 1)
 
     dated = [position for position in table.text if _share_of_dates(table, position)]
-    best = max(dated, key=rank, default=next(iter(table.text)))
+    dated = [position for position in dated if not _is_day_of_year_before(table, position)]
+    named = [position for position in table.text if _DATE_HEADER.search(plain(table.headers[position]))]
+    best = max(dated, key=rank, default=next(iter(named or table.text)))
     if readings(table.headers[best]):
         raise InputError(
             f"{table.name}: starts with data. Add a first row that names the columns, such as date and rate."
         )
     return best
+
+
+def _is_day_of_year_before(table: Table, position: int) -> bool:
+    """Whether a column has days such as "18 Dec", to the right of their years. Alone, that is December 2018."""
+    if position not in table.text or position - 1 not in table.text:
+        return False
+    years = _sample(table, position - 1)
+    days = _sample(table, position)
+    are_years = all(re.fullmatch(_YEAR, year) for year in years)
+    are_days = all(re.fullmatch(r"\d\d?\W+[^\W\d]+\.?", day) and readings(f"{day} 2000") for day in days)
+    return bool(years and days) and are_years and are_days
 
 
 def _below_description(table: Table, date: int) -> tuple[Table, list[list[str]]]:
@@ -232,7 +246,7 @@ def _below_description(table: Table, date: int) -> tuple[Table, list[list[str]]]
 
 
 def _with_parts(table: Table, date: int) -> tuple[values.Column, list[int]]:
-    """Joins a column of years to one of months or quarters beside it. Also gives the columns that this takes."""
+    """Joins a column of years to one of days, months or quarters beside it. Also gives the columns that this takes."""
     dates = table.column(date)
     if dates.matches(_MARKED_DATE).any():
         unmarked = [re.sub(_MARKED_DATE, "", cell) for cell in dates.distinct.to_pylist()]
@@ -240,12 +254,15 @@ def _with_parts(table: Table, date: int) -> tuple[values.Column, list[int]]:
     parts = [
         position for position in table.text if plain(table.headers[position]) in _PARTS_OF_YEAR and position != date
     ]
-    if not parts or not all(re.fullmatch(r"\d{4}(\.0)?", year) for year in values.texts(dates) if year):
+    if _is_day_of_year_before(table, date + 1):
+        parts = [date + 1]
+    if not parts or not all(re.fullmatch(_YEAR, year) for year in values.texts(dates) if year):
         return dates, [date]
-    part = table.column(min(parts, key=lambda position: bool(_PARTS_OF_YEAR[plain(table.headers[position])])))
-    letter = _PARTS_OF_YEAR[plain(part.header)]
+    part = table.column(min(parts, key=lambda position: bool(_PARTS_OF_YEAR.get(plain(table.headers[position])))))
+    letter = _PARTS_OF_YEAR.get(plain(part.header), "")
     joined = []
-    for year, within in zip(values.texts(filled_down(table, date).column(date)), values.texts(part), strict=True):
+    years = values.texts(filled_down(table, date, in_runs=True).column(date))
+    for year, within in zip(years, values.texts(part), strict=True):
         prefix = letter if within and within[0].isdigit() else ""
         joined.append(f"{year[:4]} {prefix}{within.removesuffix('.0')}" if year and within else "")
     column = replace(dates, header=f"{dates.header} with {part.header}", cells=pa.chunked_array([joined], pa.string()))

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from rmbs_lib.tape.pool import weighted_mean
+
 from .inputs import Inputs, Reader, Reading, Readings
 
 
@@ -23,6 +25,14 @@ def years_to_reset(inputs: Inputs) -> Readings:
     for key, written in inputs.given(str, "pool.years_to_reset"):
         if written.replace(".", "", 1).isdecimal():
             yield Reading(key, float(written) - inputs.mean("remaining_months") / 12)
+
+
+def income_multiple(inputs: Inputs) -> Readings:
+    """The loans' mean balance over their borrowers' yearly income."""
+    loans = inputs.deal.pool.loans
+    if inputs.terms.pool and loans["primary_income"].notna().any():
+        income = loans["primary_income"] + loans["secondary_income"].fillna(0)
+        yield Reading("pool.loan_to_income", weighted_mean(loans["balance"] / income, loans["balance"]))
 
 
 def mean_debts(inputs: Inputs) -> Readings:

@@ -106,6 +106,8 @@ _POOL = (
           "It may be in months, where years are meant."),
     Check("reversion_margin", summary_pool.pool_mean("reversion_margin", "revision_margin_1"),
           "has a mean of {percent}", "It may be the whole rate, where its margin over the index is meant.", FRACTION),
+    Check("pool_income_multiple", summary_pool.income_multiple, "has a mean of {number}", POINT,
+          "It may be the payments' share of income, where the loan over a year's income is meant."),
     Check("set_off_exposure", shares("pool.set_off_exposure"), OF_POOL, DIGITS, THOUSANDS),
 )
 

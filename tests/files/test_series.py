@@ -46,6 +46,22 @@ SHAPES = {
     ),
     "a row by its label": (ACROSS.replace("Q,PT,R,5,6,7,8\n", ""), {"column": "PT"}),
     "a row for each year": ("Year,Q1,Q2,Q3,Q4,Mean\n2024,100.5,101.5,103.5,,101.8\n", {}),
+    "Dutch codes": ("ID,Perioden,Index\n0,2024KW01,100.5\n1,2024KW02,101.5\n2,2024KW03,103.5\n", {}),
+    "Dutch years above quarters": (
+        "Perioden,Index\n2023JJ00,99\n2024JJ00,102\n2024KW01,100.5\n2024KW02,101.5\n2024KW03,103.5\n",
+        {},
+    ),
+    "quarters in words": (
+        "Period,Index\n2024 1e kwartaal,100.5\n2.º Trimestre de 2024,101.5\n3rd quarter 2024*,103.5\n",
+        {},
+    ),
+    **{
+        f"a year beside its days, under {headers}": (
+            f"{headers},Index\n2024,30 Sep.,103.5\n,30 Jun.,101.5\n,31 Mar.,100.5\n",
+            {},
+        )
+        for headers in ("Date,", "Year,Date", "From,Date")
+    },
     "a description": (DESCRIBED + rows("{0},{1}"), {}),
     "years above quarters": (DESCRIBED + "2023,99\n2024,102\n" + rows("{0},{1}"), {}),
     "a code in the description": ("Title,Old,New\nCDID,X1,X2\nUnit,,\n" + rows("{0},{2},{1}"), {"column": "X2"}),

@@ -362,3 +362,12 @@ def test_shares_of_the_counts_are_not_taken_for_those_of_the_balance(tmp_path):
         no_tape(tmp_path, {"occupancy": None}, table.format(80, 20)), "unused_table"
     )
     assert shares(no_tape(tmp_path, {"occupancy": None}, table.format(75, 25)), "occupancy")["TLET"] == approx(0.25)
+
+
+def test_years_may_be_fiscal_or_cut_short():
+    cut_off = dt.date(2026, 12, 31)
+    fiscal = read_bands("seasoning_years", ["2019/20", "FY2020/21"], "", cut_off)
+    assert [band.middle for band in fiscal] == approx([7, 6])
+    assert read_bands("seasoning_years", ["2016-18", "2019-21"], "", cut_off) == read_bands(
+        "seasoning_years", ["2016 to 2018", "2019 to 2021"], "", cut_off
+    )

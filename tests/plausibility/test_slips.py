@@ -362,6 +362,12 @@ def test_a_reversion_margin_that_is_the_whole_rate_or_a_fraction(slip):
     assert drawn(deal) == {("reversion_margin", "pool.reversion_margin")}
 
 
+def test_a_loan_to_income_that_is_the_payments_share_of_income():
+    deal = example("uk-no-tape")
+    assert drawn(deal.change({"pool.loan_to_income": 0.35})) == {("pool_income_multiple", "pool.loan_to_income")}
+    assert not drawn(deal.change({"pool.loan_to_income": 3.5}))
+
+
 def test_a_spot_rate_is_set_against_its_history(tmp_path):
     history = series(tmp_path, curve(2024, 5.1, 4.9, 5.0), "PLN")
     loans = [loan(), loan(balance=6_000_000, RREL28="PLN")]

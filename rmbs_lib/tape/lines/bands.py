@@ -79,16 +79,21 @@ def read_bands(name: str, labels: Sequence[str], heading: str, cut_off_date: dt.
     if unreadable:
         raise ValueError(
             f"has {listed(unreadable[:3])}, which cannot be read as a band of {MEASURES[name].label}. "
-            "Write a range with its unit, such as 50% to 60%, 12 to 24 months or over 90 days."
+            "Write a range with its unit, such as 50% to 60%, 12 to 24 months or over 90 days. "
+            f"For a row of loans that have no such value, translate its label to unknown under `pool.codes.{name}`."
         )
     _check(name, [(band, label) for band, label in zip(bands, labels, strict=True) if band and band != DEFAULTED])
     return bands
 
 
 def _part_of_a_year(name: str, label: str, cut_off_date: dt.date) -> Band | None:
-    """A month, a quarter or a half of a calendar year, as the years since then (for seasoning) or until then."""
+    """A month, a quarter or a fiscal year, as the years since then (for seasoning) or until then."""
     if MEASURES[name].unit != "years" or not re.search(r"(19|20)\d\d", label):
         return None
+    fiscal = re.fullmatch(r"(?:FY ?)?(\d{4}) ?/ ?(\d\d)", label)
+    if fiscal and int(fiscal[2]) == (int(fiscal[1]) + 1) % 100 > 12:  # 2011/12 may be a month, which is much the same
+        new_year = months_between(cut_off_date, dt.date(int(fiscal[1]), 12, 31)) / 12
+        return _ahead_or_behind(name, new_year - 0.5, new_year + 0.5)
     period = next(iter(readings(label).values()), None)
     if period is None or not 27 <= (period.last - period.first).days < 200:
         return None
@@ -108,6 +113,7 @@ def _numbers(label: str) -> list[tuple[float, str | None]]:
     """A label's numbers, each with the unit that follows it."""
     text = re.sub(r"(?<=\S)\s*\(\d\)$", "", label.casefold())  # a footnote's mark
     text = re.sub(r"^([\[\](]\d+),(?=\d+%?[\[\])])", r"\1 to ", text)  # the comma of [50,60) is no decimal mark
+    text = re.sub(r"^(19|20)(\d\d) ?[-–] ?(\d\d)$", r"\1\2 to \1\3", text)  # 2019-21
     return [(float(digits.replace(",", ".")), _unit_named(word)) for digits, word in _NUMBER.findall(text)]
 
 
