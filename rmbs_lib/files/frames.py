@@ -56,7 +56,7 @@ def from_parquet(source: Source) -> Typed:
 
     def columns(positions: list[int]) -> list[Any]:
         wanted = list(dict.fromkeys(names[position] for position in positions))
-        table = read(lambda file: file.read(wanted, use_threads=False))
+        table = read(lambda file: _intact(file.read(wanted, use_threads=False)))
         return [table.column(table.column_names.index(names[position])) for position in positions]
 
     names, about = read(lambda file: (file.schema_arrow.names, file.metadata))
@@ -67,6 +67,12 @@ def from_parquet(source: Source) -> Typed:
             "GB unpacked. Split it."
         )
     return Typed(source.name, names, columns)
+
+
+def _intact(table: pa.Table) -> pa.Table:
+    """Parquet's reader takes it on trust that text is UTF-8."""
+    table.validate(full=True)
+    return table
 
 
 def cell_text(value: Any) -> str:

@@ -179,7 +179,7 @@ def test_real_structures_draw_nothing(name, changes):
 
 def test_a_negative_index_under_loans_that_pay_little_draws_nothing(tmp_path):
     floating = [loan(rate=1.1, RREL42="FLIF")]
-    assert drawn(make_deal(tmp_path, floating, country="PT", rates={"index": "Euribor", "level": "-0.4%"})) == set()
+    assert drawn(make_deal(tmp_path, floating, country="PT", rates={"index": "Index", "level": "-0.4%"})) == set()
 
 
 def test_a_wide_margin_is_usual_only_where_lenders_set_the_rate(tmp_path):

@@ -126,6 +126,13 @@ def test_damaged_bytes(name, tmp_path):
             assert all(name in problem for problem in error.problems)
 
 
+def test_parquet_text_that_is_not_utf8_is_refused(tmp_path):
+    whole = as_bytes(lambda buffer: TAPE.to_parquet(buffer, compression=None))
+    (path := tmp_path / "tape.parquet").write_bytes(whole.replace(b"L0000002", b"L000\xdb002"))
+    with pytest.raises(InputError, match=r"tape\.parquet"):
+        pool_of(path)
+
+
 def test_a_workbook_damaged_within_its_archive(tmp_path):
     dice, path = random.Random(0), tmp_path / "tape.xlsx"
     with zipfile.ZipFile(io.BytesIO(FILES["esma.xlsx"])) as archive:
