@@ -8,6 +8,7 @@ from importlib import import_module
 
 import typer
 
+from .cores import trade_memory_for_time
 from .errors import InputError
 
 COMMANDS = ("report", "rate", "check", "cashflow", "price", "init", "vintage", "size", "compare")
@@ -25,8 +26,8 @@ for _name in COMMANDS:
 
 def main() -> None:
     """Run the command on the command line, and exit with its status."""
-    # Start-up is half of a rating. Spare it a hunt for garbage among imports, one for plugins, and idle threads.
-    gc.set_threshold(1_000_000)
+    trade_memory_for_time()
+    # Start-up is half of a rating. Spare it a hunt for plugins, and idle threads.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
@@ -38,4 +39,4 @@ def main() -> None:
         print(error, file=sys.stderr)
         sys.exit(2)
     finally:
-        gc.freeze()  # nor is there any to find at exit
+        gc.freeze()  # there is no garbage worth finding at exit

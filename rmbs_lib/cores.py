@@ -1,14 +1,16 @@
-"""Runs independent jobs on all of the machine's cores."""
+"""Makes the most of the machine: independent jobs run on all of its cores."""
 
+import gc
 import io
 import multiprocessing
 import os
 import pickle
 import signal
 import sys
+import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar
@@ -51,6 +53,12 @@ def in_background(job: Callable[[], T]) -> Callable[[], T]:
     return wait
 
 
+def spare_workers() -> Executor | None:
+    """Workers for jobs that are sent to them later, on all cores but this process's own. None if there is no other."""
+    spare = min(_cores_to_fork_onto() - 1, _MOST_WORKERS // 2)
+    return _started([int], (), spare)[0] if spare else None  # they are forked with the first job
+
+
 def available_cores() -> int:
     """The cores that this process may use: the machine's, or as many as the environment's RMBS_CORES says."""
     limit = os.environ.get("RMBS_CORES", "")
@@ -58,6 +66,12 @@ def available_cores() -> int:
         raise InputError(f'RMBS_CORES is "{limit}". Set it to a whole number, such as 1, or unset it.')
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return min(cores, int(limit or cores))
+
+
+def trade_memory_for_time() -> None:
+    """Spare a process of our own the hunt for garbage and the wait for fresh pages, each a tenth of its time."""
+    gc.set_threshold(1_000_000)
+    bytes(30_000_000)  # once glibc has freed so large a block, it keeps freed memory for reuse
 
 
 def _cores_to_fork_onto() -> int:
@@ -81,6 +95,14 @@ def _inherit(jobs: Sequence[Callable[[], Any]], shared: Sequence[object]) -> Non
     # A fork has none of its parent's threads, one of which may have held the lock of a kernel's streams.
     sys.stdout, sys.stderr = sys.__stdout__, sys.__stderr__
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends a worker without a traceback
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    """A worker whose parent was killed would wait for its next job for ever."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
 
 
 def _run(number: int) -> bytes:

@@ -9,9 +9,9 @@ from rmbs_lib import Results
 from rmbs_lib.audit.workbook import workbook
 from rmbs_lib.cores import available_cores, in_background
 from rmbs_lib.files.writing import write_file
+from rmbs_lib.report.drawing import finish_figures
 from rmbs_lib.report.notebook import results_of
 from rmbs_lib.report.stressed import stressed_scenario
-from rmbs_lib.report.style import finish_figures
 
 _begun: dict[Results, Callable[[], bytes]] = {}  # the workbook that another core is making
 

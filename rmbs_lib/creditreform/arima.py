@@ -46,7 +46,7 @@ class Arima:
         one does not.
         """
         steps = max(1, int(np.ceil(round(12 * years / self.step, 6))))
-        simulated = np.quantile(_deepest_falls(self, steps, from_last_gaps), 1 - probabilities)
+        simulated = _simulated_falls(self, steps, from_last_gaps, tuple(probabilities))
         # The lowest point is no higher than the last, whose quantile is exact even beyond the simulation's reach.
         spread = np.linalg.norm(self.responses(steps))
         at_end = stress_factors(probabilities) * spread - self.expected_path(steps, from_last_gaps)[-1]
@@ -110,12 +110,13 @@ def burg(series: np.ndarray, highest_order: int) -> Iterator[tuple[np.ndarray, f
         forward, backward = forward - reflection * backward, backward - reflection * forward
 
 
-def _deepest_falls(model: Arima, steps: int, from_last_gaps: bool) -> np.ndarray:
-    """Each simulated path's deepest fall under today's log price."""
+@lru_cache(maxsize=16)
+def _simulated_falls(model: Arima, steps: int, from_last_gaps: bool, probabilities: tuple[float, ...]) -> np.ndarray:
+    """The fall under today's log price that a simulated path's lowest point passes with each probability."""
     lowest = np.zeros(_PATHS, dtype=np.float32)
     for shocked, expected in zip(_shocked_paths(model, steps), model.expected_path(steps, from_last_gaps), strict=True):
         np.minimum(lowest, shocked + np.float32(expected), out=lowest)
-    return -lowest.astype(float)
+    return np.quantile(-lowest.astype(float), 1 - np.array(probabilities))
 
 
 @lru_cache(maxsize=2)

@@ -9,9 +9,11 @@ from rmbs_lib.cashflow.market.sampling import Needs, Sample, sample
 from rmbs_lib.cashflow.market.stress import by_notch
 from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import Finding, InputError
+from rmbs_lib.files.hashes import digest
 from rmbs_lib.files.series import read_series
 from rmbs_lib.frozen import Frozen
 from rmbs_lib.schema.creditreform import CreditreformParameters, CreditreformSection
+from rmbs_lib.schema.fields import SeriesFile
 
 from .arima import Arima, fit
 
@@ -54,7 +56,7 @@ def house_price_stress(
     if section.house_prices is None:
         return HousePrices(by_notch(typed or {}), horizon)
     location = f"{deal.where('creditreform', 'house_prices')} ({section.house_prices.file.name})"
-    series = read_series(section.house_prices, "level").loc[: pd.Timestamp(cut_off)]
+    series = _prices(deal, section.house_prices).loc[: pd.Timestamp(cut_off)]
     if typed:
         if series.empty:
             raise InputError(f"{location} starts after the cut-off date. Give an earlier history, or remove it.")
@@ -87,6 +89,14 @@ def house_price_stress(
         )
         findings.append(Finding("note", "haircuts_from_today", message))
     return HousePrices(haircuts, horizon, series, worst, model, history, tuple(findings))
+
+
+def _prices(deal: Deal, file: SeriesFile) -> pd.Series:
+    """Read once for a deal and its what-ifs, unless the file changes."""
+    key = "house prices", repr(file), file.file.is_file() and digest(file.file)
+    if key not in deal.cache:
+        deal.cache[key] = read_series(file, "level")
+    return deal.cache[key]
 
 
 def covering(falls: np.ndarray, depth: float) -> np.ndarray:

@@ -43,6 +43,7 @@ def cases(
     by_rating = {}
     for rating, level in levels.round(DIGITS).to_dict("index").items():
         speeds = {"slow": level["slow_cpr"], "fast": level["fast_cpr"]}
+        shifts = {direction: rates.shift(notch(rating), direction) for direction in DIRECTIONS}
         by_rating[rating] = {
             f"{speed}, {timing}, {direction}": Case(
                 default_rate=level["default_rate"],
@@ -50,7 +51,7 @@ def cases(
                 cpr=speeds[speed],
                 recovery_timing=recovery_after(round(level["recovery_lag"])),
                 timing=ShareTiming(timings[timing]),
-                index_shift=rates.shift(notch(rating), direction),
+                index_shift=shifts[direction],
                 yield_cut=level["yield_cut"],
                 cash_haircut=currency.haircut(notch(rating)) if currency else 0.0,
             )

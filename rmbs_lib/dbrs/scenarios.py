@@ -33,6 +33,7 @@ def cases(deal: Deal, section: DbrsSection, values: DbrsParameters, levels: pd.D
         haircuts = by_notch(section.currency_haircut) * sum(foreign_shares(deal).values())
     by_rating = {}
     for rating, default_rate, recovery_rate in levels[["default_rate", "recovery_rate"]].round(DIGITS).itertuples():
+        shifts = {direction: stresses.shift(notch(rating), direction) for direction in DIRECTIONS}
         by_rating[rating] = {
             f"{speed}, {timing}, {direction}": Case(
                 default_rate=default_rate,
@@ -40,7 +41,7 @@ def cases(deal: Deal, section: DbrsSection, values: DbrsParameters, levels: pd.D
                 cpr=speeds[speed],
                 recovery_timing=lag,
                 timing=timings[timing],
-                index_shift=stresses.shift(notch(rating), direction),
+                index_shift=shifts[direction],
                 yield_cut=yield_cut,
                 cash_haircut=float(haircuts[notch(rating)]),
             )

@@ -33,7 +33,9 @@ class Scale(Frozen):
     def at(self, years: float) -> np.ndarray:
         """Every notch's figure at a horizon: linear between the table's years, and flat beyond them."""
         known, figures = self._arrays
-        return np.array([np.interp(years, known, row) for row in figures])
+        columns = np.arange(len(known))
+        distances = np.abs(np.interp(years, known, columns) - columns)
+        return figures @ np.maximum(1 - distances, 0)
 
     @cached_property
     def _arrays(self) -> tuple[np.ndarray, np.ndarray]:

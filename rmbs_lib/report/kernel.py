@@ -19,7 +19,7 @@ from traitlets.config import Config
 
 # The arrays are small, so BLAS's threads only take the cores from other reports.
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_COLLECT_SELDOM = '__import__("gc").set_threshold(500_000)'  # hunting for garbage takes a tenth of a report's time
+_SPARE_MEMORY = '__import__("importlib").import_module("rmbs_lib.cores").trade_memory_for_time()'
 _LONGEST_SOCKET_FOLDER = 90  # bytes: the system allows a socket's whole path little over 100
 _LONGEST_CELL = 3600  # seconds: a kernel that hangs must not hold up a batch for ever
 
@@ -33,7 +33,7 @@ class ThisInterpreter(KernelSpecManager):
         """How to start the kernel, with no history file."""
         env = {name: value.replace("$", "$$") for name, value in self.env.items()}  # Jupyter expands $
         command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        options = ["--HistoryManager.enabled=False", f"--IPKernelApp.exec_lines={_COLLECT_SELDOM}"]
+        options = ["--HistoryManager.enabled=False", f"--IPKernelApp.exec_lines={_SPARE_MEMORY}"]
         return KernelSpec(argv=command + options, language="python", display_name="Python 3", env=env)
 
 

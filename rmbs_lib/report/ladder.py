@@ -88,7 +88,10 @@ def grid_figure(ladder: Ladder) -> Chart | None:
         axes.axhline([*cells.index, rating].index(rating), color=INK, linewidth=1.2, clip_on=False)
         axes.set(title=f"{short(name, 14)}: {rating}", ylim=(len(cells), 0), xlabel="Scenario")
         axes.set_xticks(np.arange(codes.shape[1]) + 0.5, range(1, codes.shape[1] + 1), fontsize=7)
-        axes.set_yticks(np.arange(len(cells)) + 0.5, cells.index, fontsize=8)
+        if axes in panels[:, 0]:
+            axes.set_yticks(np.arange(len(cells)) + 0.5, cells.index, fontsize=8)
+        else:
+            axes.yaxis.set_visible(False)  # even ticks with no labels are slow to make
         axes.tick_params(length=0)
         axes.spines[:].set_visible(False)
         axes.grid(False)

@@ -4,11 +4,10 @@ import base64
 import inspect
 import io
 import logging
-import os
 import threading
 import warnings
 from collections.abc import Callable
-from functools import cache, wraps
+from functools import cache, partial, wraps
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 import matplotlib as mpl
@@ -22,8 +21,9 @@ from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 from PIL import Image
 
-from rmbs_lib.cores import in_background
 from rmbs_lib.schema.methodologies import METHODOLOGIES
+
+from .drawing import Bundle, show
 
 if TYPE_CHECKING:
     from rmbs_lib import Deal
@@ -73,10 +73,6 @@ _drawing = threading.local()
 _settings_lock = threading.Lock()  # matplotlib has one set for all threads
 logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)  # "building the font cache" is not for readers
 
-# `rmbs report` sets this in its kernel, whose last cell calls `finish_figures`. No process that a cell starts gets it.
-_DRAWS_LATER = bool(os.environ.pop("RMBS_DRAW_LATER", ""))
-_being_drawn: list[tuple[Any, Callable[[], tuple[dict[str, str], dict[str, Any]]]]] = []
-
 
 def styled(draw: Callable[P, T]) -> Callable[P, T]:
     """Make a function draw under the workbook's settings, and put the user's own back after it.
@@ -123,7 +119,16 @@ def _styled_class(kind: type) -> Any:
     methods = inspect.getmembers_static(kind, inspect.isfunction)
     left = {"cla", "get_data_ratio"} if issubclass(kind, Axes) else set()  # Axes objects if these are overridden
     wrapped = {name: styled(method) for name, method in methods if not name.startswith("_") and name not in left}
-    return type(kind.__name__, (kind,), wrapped | {"_is_styled": True, "__module__": kind.__module__})
+
+    def for_pickle(self: Any) -> tuple[Any, ...]:
+        return _blank, (kind,), self.__getstate__()  # by its name, pickle would find the plain class
+
+    own = {"_is_styled": True, "__module__": kind.__module__, "__reduce__": for_pickle}
+    return type(kind.__name__, (kind,), wrapped | own)
+
+
+def _blank(kind: type) -> Any:
+    return object.__new__(_styled_class(kind))
 
 
 class Chart(Figure):
@@ -144,28 +149,13 @@ class Chart(Figure):
         small.save(file := io.BytesIO(), "png")
         return file.getvalue()
 
-    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, str], dict[str, Any]]:
+    def _repr_mimebundle_(self, **_: Any) -> Bundle:
         data = {"image/png": base64.b64encode(self.png()).decode(), "text/plain": f"Figure: {self.get_suptitle()}"}
         return data, {"image/png": {"width": round(self.get_figwidth() * _SCREEN_DPI)}}
 
     def _ipython_display_(self) -> None:
         """Once pyplot has been used, Jupyter would otherwise draw this like any figure, by the user's settings."""
-        from IPython.display import display
-
-        if _DRAWS_LATER:
-            output = display({"text/plain": "A figure that is being drawn"}, raw=True, display_id=True)
-            _being_drawn.append((output, in_background(self._repr_mimebundle_)))
-        else:
-            data, metadata = self._repr_mimebundle_()
-            display(data, metadata=metadata, raw=True)
-
-
-def finish_figures() -> None:
-    """Put each figure that a report's cells left to another core into its cell's output."""
-    while _being_drawn:
-        output, drawn = _being_drawn.pop(0)
-        data, metadata = drawn()
-        output.update(data, metadata=metadata, raw=True)
+        show(self._repr_mimebundle_)
 
 
 @styled
@@ -185,7 +175,7 @@ def note_colours(deal: "Deal") -> dict[str, str]:
 @styled
 def percent_axis(axis: Axis, label: str = "") -> None:
     """Show fractions as percentages, on a linear or a log scale. Set the scale first."""
-    axis.set_major_formatter(FuncFormatter(lambda value, _: _tick(value * 100) + "%"))
+    axis.set_major_formatter(FuncFormatter(_percent_tick))
     _finish(axis, label)
 
 
@@ -195,7 +185,7 @@ def money_axis(axis: Axis, label: str, currency: str) -> None:
     largest = max(abs(end) for end in axis.get_view_interval())
     units = ((1e9, " billion"), (1e6, " million"), (1e3, " thousand"))
     size, unit = next((pair for pair in units if largest >= 2 * pair[0]), (1.0, ""))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: _tick(value / size)))
+    axis.set_major_formatter(FuncFormatter(partial(_money_tick, size)))
     _finish(axis, f"{label} ({currency}{unit})")
 
 
@@ -223,6 +213,14 @@ def _columns_that_fit(labels: list[str]) -> int:
         if sum(9 + max(map(len, column)) for column in np.array_split(labels, columns)) <= _CHARACTERS_ACROSS:
             return columns
     return 1
+
+
+def _percent_tick(value: float, position: int) -> str:
+    return _tick(value * 100) + "%"
+
+
+def _money_tick(unit: float, value: float, position: int) -> str:
+    return _tick(value / unit)
 
 
 def _tick(value: float) -> str:

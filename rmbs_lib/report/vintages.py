@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from functools import partial
 
 import matplotlib as mpl
 import numpy as np
@@ -240,6 +241,8 @@ def _bars(axes: Axes, values: pd.Series) -> None:
 
 def _name_ticks(axes: Axes, names: pd.Index) -> None:
     axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
-    axes.xaxis.set_major_formatter(
-        FuncFormatter(lambda at, _: short(names[int(at)], 8) if 0 <= at < len(names) else "")
-    )
+    axes.xaxis.set_major_formatter(FuncFormatter(partial(_name_at, [short(name, 8) for name in names])))
+
+
+def _name_at(names: list[str], value: float, position: int) -> str:
+    return names[int(value)] if 0 <= value < len(names) else ""

@@ -96,7 +96,7 @@ def regions(pool: Pool, country: ScopeParameters) -> pd.DataFrame:
     table["benchmark"] = np.array([benchmarks.get(name.casefold(), np.nan) for name in table.index])
     table["limit"] = country.region_limit_multiple * table["benchmark"]
     tested = np.arange(len(table)) < country.regions_tested
-    excess = (table["share"] - table["limit"]).clip(lower=0).fillna(0).where(tested, 0)
+    excess = tested * np.fmax(table["share"].to_numpy() - table["limit"].to_numpy(), 0)
     table["penalty"] = country.region_penalty * country.region_excess_weight * excess / table["share"]
     return table
 

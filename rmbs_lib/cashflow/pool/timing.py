@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 
 from rmbs_lib.cashflow.case import CdrTiming, MarginalTiming, ShareTiming
 
+_LEVELS = np.append(0, np.geomspace(1e-6, 1, 256))  # of a monthly default rate
+
 
 def monthly_rate(rate: ArrayLike, months: float = 12) -> np.ndarray:
     """The monthly rate that compounds to `rate` over `months`: by default, the monthly form of a CPR or CDR."""
@@ -29,12 +31,11 @@ def marginal_rates(
 
 def _solve(target: np.ndarray, shape: np.ndarray, scheduled: np.ndarray, smm: float) -> np.ndarray:
     """The levels at which lifetime defaults meet their targets: a table brackets each, and secants close in."""
-    table = np.concatenate([[0], np.geomspace(1e-6, 1, 256)])
-    totals = np.maximum.accumulate(_lifetime(table, shape, scheduled, smm))
-    above = np.clip(np.searchsorted(totals, target), 1, len(table) - 1)
-    low, high = table[above - 1], table[above]
+    totals = np.maximum.accumulate(_lifetime(_LEVELS, shape, scheduled, smm))
+    above = np.clip(np.searchsorted(totals, target), 1, len(_LEVELS) - 1)
+    low, high = _LEVELS[above - 1], _LEVELS[above]
     before, missed_before = high, totals[above] - target
-    level = np.clip(np.interp(target, totals, table), low, high)
+    level = np.clip(np.interp(target, totals, _LEVELS), low, high)
     for _ in range(60):
         missed = _lifetime(level, shape, scheduled, smm) - target
         done = np.abs(missed) <= 1e-13
@@ -64,7 +65,7 @@ def _lifetime(level: np.ndarray, shape: np.ndarray, scheduled: np.ndarray, smm: 
 def _polynomial(coefficients: np.ndarray, x: np.ndarray, block: int = 24) -> np.ndarray:
     """Σ coefficients[t] × x^t, by Horner's rule on blocks of terms, which is far quicker than term by term."""
     powers = np.vander(x, block + 1, increasing=True).T
-    blocks = np.pad(coefficients, (0, -len(coefficients) % block)).reshape(-1, block)
+    blocks = np.append(coefficients, np.zeros(-len(coefficients) % block)).reshape(-1, block)
     total = np.zeros_like(x)
     for row in np.einsum("bt,ts->bs", blocks, np.ascontiguousarray(powers[:block]))[::-1]:
         total = total * powers[block] + row
