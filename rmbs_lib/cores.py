@@ -25,32 +25,35 @@ _inherited: tuple[Sequence[Callable[[], Any]], Sequence[object]] = (), ()  # a w
 
 
 @contextmanager
-def side_by_side(jobs: Sequence[Callable[[], T]], shared: Sequence[object] = ()) -> Iterator[Sequence[Callable[[], T]]]:
+def side_by_side(jobs: Sequence[Callable[[], T]]) -> Iterator[Sequence[Callable[[], T]]]:
     """Start the jobs, and give for each a function that waits for its answer or raises its error.
 
-    Workers are forks, so they start at once with all that has been read and worked out. Answers are copied back, but
-    for the `shared` objects in them. Where forking is not safe, each job just runs when its answer is asked for.
+    Workers are forks, so they start at once with all that has been read and worked out. Where forking is not safe, each
+    job just runs when its answer is asked for.
     """
     cores = _cores_to_fork_onto()
     if min(cores, len(jobs)) < 2:
         yield jobs
         return
     workers = min(len(jobs), cores + 1, _MOST_WORKERS)  # one more, so that no core idles beside the last long job
-    pool, answers = _started(jobs, shared, workers)
+    pool, answers = _started(jobs, (), workers)
     try:
         yield answers
     finally:
         pool.shutdown(cancel_futures=True)
 
 
-def in_background(job: Callable[[], T]) -> Callable[[], T]:
-    """Start one job on things as they stand now, and give a function that waits for its answer."""
-    if _cores_to_fork_onto() < 2:
-        answer = job()
-        return lambda: answer
-    pool, (wait,) = _started([job], (), workers=1)
+def on_spare_cores(jobs: Sequence[Callable[[], T]], shared: Sequence[object] = ()) -> list[Callable[[], T]]:
+    """As `side_by_side`, for a process with work of its own. Each other core starts on one of the last jobs.
+
+    The rest run here, when their answers are asked for. Answers are copied back, but for the `shared` objects in them.
+    """
+    spare = min(_cores_to_fork_onto() - 1, len(jobs), _MOST_WORKERS)
+    if not spare:
+        return list(jobs)
+    pool, answers = _started(jobs[-spare:], shared, workers=spare)
     pool.shutdown(wait=False)
-    return wait
+    return [*jobs[:-spare], *answers]
 
 
 def spare_workers() -> Executor | None:

@@ -3,7 +3,6 @@
 import json
 import math
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -15,7 +14,7 @@ from . import __version__
 from .cashflow.case import Case, recovery_after
 from .cashflow.pool.revolving import criteria_findings
 from .cashflow.waterfall.collections import collect
-from .cores import side_by_side
+from .cores import on_spare_cores
 from .deal.changes import describe
 from .deal.load import Deal
 from .errors import Finding, Problems
@@ -150,13 +149,13 @@ def rate(deal: Deal, *, detail: bool = True) -> Results:
     'AAA'
     """
     jobs = [partial(methodology(name).rate, deal, detail) for name in deal.terms.methodologies]
-    return _gathered(deal, nullcontext(jobs))
+    return _gathered(deal, lambda: jobs)
 
 
 def rate_on_all_cores(deal: Deal, for_json: bool) -> Results:
     """`rate`, with the methodologies side by side. With `for_json`, each also works out what only results.json holds.
 
-    The engine's runs stay with the workers, so this suits a process that will ask no more of the deal.
+    Some of the engine's runs stay with the workers, so this suits a process that will ask no more of the deal.
     """
     if len(deal.pool.loans) > _MOST_LOANS_SIDE_BY_SIDE:
         return rate(deal)
@@ -168,18 +167,17 @@ def rate_on_all_cores(deal: Deal, for_json: bool) -> Results:
         return result
 
     jobs = [partial(rated, methodology(name)) for name in deal.terms.methodologies]
-    return _gathered(deal, side_by_side(jobs, shared=(deal, deal.pool, deal.cache)))
+    return _gathered(deal, lambda: [*jobs[:1], *on_spare_cores(jobs[1:], shared=(deal, deal.pool, deal.cache))])
 
 
-def _gathered(deal: Deal, running: AbstractContextManager[Sequence[Callable[[], Result]]]) -> Results:
-    """The methodologies' results, or all their faults at once."""
+def _gathered(deal: Deal, start: Callable[[], Sequence[Callable[[], Result]]]) -> Results:
+    """The methodologies' results, or all their faults at once. They `start` once the loans have been scheduled."""
     problems = Problems()
     findings = _deal_findings(deal, problems)
     found = {}
-    with running as answers:
-        for name, answer in zip(deal.terms.methodologies, answers, strict=True):
-            with problems.gather():
-                found[name] = answer()
+    for name, answer in zip(deal.terms.methodologies, start(), strict=True):
+        with problems.gather():
+            found[name] = answer()
     problems.raise_any()
     return Results(deal, deal.hashes, findings, found)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from rmbs_lib import Results
 from rmbs_lib.audit.workbook import workbook
-from rmbs_lib.cores import available_cores, in_background
+from rmbs_lib.cores import on_spare_cores
 from rmbs_lib.files.writing import write_file
 from rmbs_lib.report.drawing import finish_figures
 from rmbs_lib.report.notebook import results_of
@@ -18,9 +18,8 @@ _begun: dict[Results, Callable[[], bytes]] = {}  # the workbook that another cor
 
 def begin(deal_file: str, changes: dict[str, Any], loan_level: bool) -> None:
     """Start on the audit workbook, if there is a core to spare while the chapters run."""
-    if available_cores() > 1:
-        results = results_of(Path(deal_file), changes)
-        _begun[results] = in_background(partial(_workbook, results, loan_level))
+    results = results_of(Path(deal_file), changes)
+    (_begun[results],) = on_spare_cores([partial(_workbook, results, loan_level)])
 
 
 def save(deal_file: str, changes: dict[str, Any], loan_level: bool, folder: str) -> None:

@@ -1,5 +1,6 @@
 """Figures neither change the user's matplotlib settings nor depend on them."""
 
+import pickle
 import subprocess
 import sys
 
@@ -66,6 +67,35 @@ def test_a_figure_is_the_same_after_the_user_has_used_pyplot(tmp_path):
     cells = execute(new_notebook(cells=[new_code_cell(source) for source in (ours, theirs, ours)]), tmp_path).cells
     assert "image/png" in cells[1].outputs[0].data
     assert cells[0].outputs == cells[2].outputs
+
+
+def test_a_copy_of_a_figure_draws_the_same_under_any_settings():
+    chart, axes = style.figure("A figure")
+    axes.plot([1, 2], [3e6, 4e6])
+    style.percent_axis(axes.xaxis)
+    style.money_axis(axes.yaxis, "Balance", "EUR")
+    copy = pickle.loads(pickle.dumps(chart))
+    with mpl.rc_context(USERS_OWN):
+        assert copy.png() == chart.png()
+
+
+def test_a_figure_that_is_drawn_later_is_the_one_that_its_cell_showed(tmp_path):
+    sources = [
+        "from rmbs_lib.report import drawing, style\ndef label(x, _): return 'first'",
+        "chart, axes = style.figure('Ours')\n(line,) = axes.plot([1, 2])\nchart",
+        "line.set_ydata([2, 1])\nchart",
+        "def label(x, _): return 'second'\naxes.xaxis.set_major_formatter(label)\nchart",
+        "axes.xaxis.set_major_formatter(lambda x, _: 'third')\nchart",
+        "drawing.finish_figures()",
+    ]
+
+    def pictures(**env):
+        cells = execute(new_notebook(cells=list(map(new_code_cell, sources))), tmp_path, env=env).cells
+        return [output.data["image/png"] for cell in cells for output in cell.outputs]
+
+    at_once = pictures()
+    assert len(set(at_once)) == 4
+    assert pictures(RMBS_DRAW_LATER="1") == at_once
 
 
 def test_the_import_changes_no_setting():

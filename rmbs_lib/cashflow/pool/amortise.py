@@ -48,7 +48,7 @@ class Book:
         opening, interest = np.zeros(months), np.zeros(months)
         held: np.ndarray = np.zeros(len(self.rule))
         for rate, first, end in zip(rates, changes, [*changes[1:], months], strict=True):
-            running = np.flatnonzero(held)
+            running = np.flatnonzero(held != 0)  # several times quicker on booleans
             new = slice(*np.searchsorted(self.start, [first, end]))
             cell = np.concatenate([running, self.cell[new]])
             start = np.concatenate([np.zeros_like(running), self.start[new] - first])
@@ -74,7 +74,7 @@ class Book:
         instalment = -scaled * rate[rule]
         left = np.where(repays, scaled * np.expm1((maturity - stop) * shrink), amount)
         # Places in the table: the last month of each amount, and the month before any that starts late.
-        late = np.flatnonzero(start)
+        late = np.flatnonzero(start > 0)
         stops = (stop - 1) * rules + rule
         starts = (start[late] - 1) * rules + rule[late]
 
