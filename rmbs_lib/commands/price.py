@@ -6,9 +6,7 @@ from typing import Annotated
 
 import typer
 
-from rmbs_lib.errors import InputError
-
-from .options import Settings, changed_deal
+from .options import Settings, by_note, changed_deal
 
 RATE = "RATE"
 
@@ -34,7 +32,7 @@ def price(
     found = pricing.price(
         changed_deal(deal, settings),
         ",".join(cpr),
-        _by_note(prices or []),
+        by_note("--price", [pair for option in prices or [] for pair in _pairs(option)], "A=99.5"),
         calls=True if calls else None,
         default_rate=default_rate,
         cdr=cdr,
@@ -44,15 +42,6 @@ def price(
     print(json_module.dumps(found.to_dict(), indent=2, allow_nan=False) if json else found)
 
 
-def _by_note(options: list[str]) -> dict[str, str]:
-    prices: dict[str, str] = {}
-    for option in options:
-        # A lone price may hold a decimal comma, so commas part only several: A=99,B=98.
-        for pair in option.split(",") if option.count("=") > 1 else [option]:
-            note, _, quote = (part.strip() for part in pair.rpartition("="))
-            if not note or not quote:
-                raise InputError(f'--price is "{option}". Write NOTE=PRICE, as in A=99.5.')
-            if note in prices:
-                raise InputError(f"--price names {note} twice. Keep one.")
-            prices[note] = quote
-    return prices
+def _pairs(option: str) -> list[str]:
+    """A lone price may hold a decimal comma, so commas part only several: A=99,B=98."""
+    return option.split(",") if option.count("=") > 1 else [option]

@@ -9,7 +9,7 @@ import typer
 
 from rmbs_lib.errors import Problems
 
-from .options import Settings, changed_deal
+from .options import Settings, by_note, changed_deal
 
 
 def size(
@@ -35,14 +35,8 @@ def size(
     from rmbs_lib.report.progress import track
 
     problems = Problems()
-    targets: dict[str, str] = {}
-    for text in target:
-        note, _, rating = (part.strip() for part in text.rpartition("="))
-        if not note or not rating:
-            problems.append(f'--target is "{text}". Write a note and a rating, as in --target A=AAA.')
-        elif note in targets:
-            problems.append(f"--target names {note} twice. Keep one.")
-        targets[note] = rating
+    with problems.gather():
+        targets = by_note("--target", target, "A=AAA")
     with problems.gather():
         loaded = changed_deal(deal, settings)
         if out:

@@ -371,3 +371,9 @@ def test_years_may_be_fiscal_or_cut_short():
     assert read_bands("seasoning_years", ["2016-18", "2019-21"], "", cut_off) == read_bands(
         "seasoning_years", ["2016 to 2018", "2019 to 2021"], "", cut_off
     )
+
+
+def test_a_table_with_its_bands_across_the_top_is_refused_as_such(tmp_path):
+    table = "Current LTV,0-50%,50-70%,70-90%,Total\nBalance,100,200,100,400\n% of pool,25%,50%,25%,100%\n"
+    with pytest.raises(InputError, match="has its bands across the top"):
+        no_tape(tmp_path, strats=table)

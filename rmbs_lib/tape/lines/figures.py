@@ -150,6 +150,8 @@ class _Reader:
         heading = " ".join(table.names)
         source = f'the table "{table.title}"'
         try:
+            if table.runs_across:
+                raise ValueError("has its bands across the top. Transpose it, so that each band or label has a row.")
             if name == "days_in_arrears" and UP_TO_DATE not in self._bands(name, labels, heading):
                 shares = part_of_pool(table.weights(), self.section.balance, totals, heading)
                 if shares.sum() < 0.5:

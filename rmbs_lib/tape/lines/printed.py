@@ -32,6 +32,7 @@ _NOT_THE_BALANCE = (
     r"|\bof (total |all )?(arrears|delinquen)"
 )
 _ANOTHER_DATE = r"\b(closing|initial|issue|original|previous|prior|last)\b"
+_HEADER_OF_FIGURES = r"(?i)((current|outstanding|principal|aggregate) )*balance\b|(number|%|percentage|share) of "
 _OVERDUE = r"arrears|overdue|past due"
 
 
@@ -65,6 +66,11 @@ class PrintedTable:
     def place(self) -> str:
         """Where it is, to start a message."""
         return f'{self.sheet.name}:{self.sheet.rows[self.rows[0]]}: the table "{self.title}"'
+
+    @property
+    def runs_across(self) -> bool:
+        """Whether its bands stand across the top, so that its rows are the balance, the count and their shares."""
+        return all(re.match(_HEADER_OF_FIGURES, label) for label in self.labels)
 
     def weights(self) -> list[Weights]:
         """The columns that may be balances or shares of the balance, today's first. Counts and means are not."""
