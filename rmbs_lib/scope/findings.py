@@ -9,8 +9,10 @@ from rmbs_lib.cashflow.case import Outcome
 from rmbs_lib.cashflow.market.rates import base_index
 from rmbs_lib.cashflow.pool.schedule import schedule
 from rmbs_lib.cashflow.waterfall.calendar import calendar
+from rmbs_lib.deal.load import Deal
 from rmbs_lib.errors import Finding
 from rmbs_lib.notches import notch
+from rmbs_lib.schema.notes import Note
 from rmbs_lib.wording import listed
 
 from .model import ScopeModel
@@ -96,6 +98,8 @@ def losses_without_defaults(model: ScopeModel, outcome: Outcome, without_minimum
                 reasons.append("cash is lost to commingling, set-off or exchange rates in every scenario")
             if deal.note_balances[: n + 1].sum() > assets + Outcome.TOLERANCE:
                 reasons.append("the pool and reserves do not cover it, and excess spread does not make up the rest")
+            elif _matures_before_the_loans(deal, terms.notes[n]):
+                reasons.append(f"it matures on {terms.notes[n].legal_maturity}, before the loans have repaid it")
             else:
                 reasons.append("the revenue that reaches it does not cover what the deal costs")
         message = (
@@ -104,3 +108,10 @@ def losses_without_defaults(model: ScopeModel, outcome: Outcome, without_minimum
             f"{'; and '.join(reasons)}."
         )
         yield Finding("warning", "loss_without_defaults", message)
+
+
+def _matures_before_the_loans(deal: Deal, note: Note) -> bool:
+    """Whether loans are still to be collected after the last payment date by a note's own legal maturity."""
+    dates = calendar(deal)
+    collected = dates.collected[: dates.dates_until(note.legal_maturity)]
+    return note.legal_maturity is not None and collected.max(initial=0) < schedule(deal).months

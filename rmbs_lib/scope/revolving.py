@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rmbs_lib.cashflow.case import Case, recovery_after
+from rmbs_lib.cashflow.case import Case, Outcome, recovery_after
 from rmbs_lib.cashflow.engine import project
 from rmbs_lib.cashflow.pool.projection import project_pool
 from rmbs_lib.cashflow.pool.revolving import worst_weights, worst_yield_cut
@@ -48,6 +48,7 @@ def amortisation_start(
     periods = sum(date <= terms.revolving.until for date in dates.scheduled[:-1])
     if not periods or not (months := int(dates.collected[periods - 1])):
         return None
+    maturing = _own_maturities(deal, base, periods)
     migration = section.revolving.migration
     if migration is None:
         remaining = project_pool(deal, base)["performing_balance"][:months]
@@ -82,8 +83,35 @@ def amortisation_start(
         f"have moved {migration:.0%} of the way to its limits, and to have lost {erosion:.2%} ({basis}), which stands "
         "on the PDL."
     )
-    findings = (Finding("note", "scope_revolving", message), *_unbounded(section, allowed))
+    findings = (Finding("note", "scope_revolving", message), *_unbounded(section, allowed), *maturing)
     return AmortisationStart(moved, migration, erosion, balances, migration * worst_yield_cut(deal), findings)
+
+
+def _own_maturities(deal: Deal, base: Case, periods: int) -> list[Finding]:
+    """A warning for each rated note with its own maturity that is paid down while the deal revolves.
+
+    Scope's figures give no credit for that principal. A note with no payment date left by then is refused.
+    """
+    dates = calendar(deal)
+    last_purchase = dates.scheduled[periods - 1]
+    findings = []
+    for n, note in enumerate(deal.terms.notes):
+        if note.legal_maturity is None or not deal.rated[n]:
+            continue
+        if dates.dates_until(note.legal_maturity) <= periods:
+            raise InputError(
+                f"{deal.where('notes', n, 'legal_maturity')} leaves {note.name} no payment date after {last_purchase}, "
+                "when the deal stops revolving and Scope starts to measure. Give the note `rated: false`, or remove "
+                "the scope section."
+            )
+        if project(deal, base).table[f"{note.name}_principal"].iloc[:periods].sum() >= Outcome.TOLERANCE:
+            message = (
+                f"Note {note.name} is paid principal while the deal revolves, but Scope's figures start it at today's "
+                f"balance on {last_purchase}. If it then misses its own maturity, its rating is too low, and so are "
+                "those that rank behind it. To see whether it does, rate the deal without its legal_maturity."
+            )
+            findings.append(Finding("warning", "repaid_while_revolving", message))
+    return findings
 
 
 def _erosion(deal: Deal, section: ScopeSection, base: Case, periods: int, allowed: float | None) -> tuple[float, str]:

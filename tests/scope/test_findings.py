@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from rmbs_lib import rate
+from rmbs_lib import InputError, rate
 from tests.analysis.deals import SCOPE, paying
 from tests.helpers import loan, month, waterfall
 
@@ -53,6 +53,28 @@ def test_it_bears_at_least_its_expected_losses_and_is_warned_with_no_trigger(bui
     erosion, codes = erosion_and_codes(revolving(build))
     assert (erosion, "no_loss_trigger" in codes) == (approx(expected), True)
     assert "no_loss_trigger" not in erosion_and_codes(revolving(build, erosion="2%"))[1]
+
+
+def test_a_note_that_matures_while_the_deal_revolves_is_refused(build):
+    deal = revolving(build, LOSSES).change({"notes.A.legal_maturity": month(24)})
+    with pytest.raises(InputError, match="leaves A no payment date after"):
+        rate(deal, detail=False)
+    assert rate(deal.change({"notes.A.rated": False}), detail=False).scope
+
+
+def test_a_note_with_its_own_maturity_is_warned_if_it_is_paid_down_while_the_deal_revolves(build):
+    deal = revolving(build, LOSSES).change({"notes.A.legal_maturity": month(120)})
+    assert "repaid_while_revolving" not in erosion_and_codes(deal)[1]
+    steps = [{"redeem": "A"}, {"reinvest": "pool"}, {"redeem": "Z"}, {"residual": "seller"}]
+    assert "repaid_while_revolving" in erosion_and_codes(deal.change({"waterfall.principal": steps}))[1]
+
+
+def test_a_note_that_its_own_maturity_leaves_unpaid_is_told_so(build):
+    """Two years bring a fifth of these loans' scheduled principal, and A is nine tenths of them."""
+    deal = build([loan(400_000, months=120, kind="FIXE")] * 250, **paying(A="90%", Z="10%"), scope=SCOPE)
+    findings = rate(deal.change({"notes.A.legal_maturity": month(24)})).findings
+    (message,) = [one.message for one in findings if one.message.startswith("Note A is not repaid")]
+    assert message.endswith(f"because it matures on {month(24)}, before the loans have repaid it.")
 
 
 def test_a_rating_that_leans_on_reversion_names_the_setting(build):
