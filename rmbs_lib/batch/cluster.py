@@ -99,7 +99,7 @@ class _Task:
 
 def _packed(job: Job) -> _Task:
     named = named_files(job.deal, job.changes)
-    paths = [job.deal, *(file.path for file in named + neighbours(job.notebook, job.notebook_folder))]
+    paths = [job.deal, *(file.path for file in named + neighbours(job.notebook, job.notebook_folder, job.deal))]
     return _Task(
         deal=_portable(job.deal),
         name=job.name,

@@ -72,17 +72,18 @@ def choose_folder(deal: Path, name: str, out: Path, shared_name: bool = False) -
     """The folder that the deal file had before under this name, or else the slug of the name.
 
     If anything else has that slug, or another deal of the batch has a `shared_name`, a hash of the path is added.
+    A report that someone has renamed or copied is theirs, and is never chosen.
     """
     path = source(deal, out)
     plain = slug(name)
+    tag = hashlib.sha256(os.fsencode(path)).hexdigest()
+    options = [f"{plain}-{tag[:size]}" for size in range(6, len(tag))]
     for folder, stamp in reports_in(out).items():
-        if (stamp.deal, slug(stamp.name)) == (path, plain):
+        if (stamp.deal, slug(stamp.name)) == (path, plain) and folder.name in (plain, *options):
             return folder
     taken = {other.name.casefold() for other in out.iterdir()}
     if plain not in taken and not shared_name:
         return out / plain
-    tag = hashlib.sha256(os.fsencode(path)).hexdigest()
-    options = (f"{plain}-{tag[:size]}" for size in range(6, len(tag)))
     return out / next(option for option in options if option not in taken)
 
 

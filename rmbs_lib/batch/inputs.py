@@ -65,16 +65,20 @@ def named_files(deal: Path, changes: Mapping[str, Any] | None = None) -> list[Na
     return found
 
 
-def neighbours(notebook: Notebook, folder: Path) -> list[NamedFile]:
+def neighbours(notebook: Notebook, folder: Path, deal: Path) -> list[NamedFile]:
     """The files that a report's code names from the notebooks' folder: in quotes, by `%run`, or as modules.
 
-    The name of a folder inside that one stands for all its files.
+    The name of a folder inside that one stands for all its files. A name in quotes may also be a file beside the deal.
     """
     found: dict[Path, NamedFile] = {}
+    beside_deal: set[NamedFile] = set()
     pending = [_DEFAULT_DEAL.sub("", cell["source"]) for cell in notebook["cells"] if cell["cell_type"] == "code"]
     pending = [source for source in pending if "_report.begin_chapter(" not in source]  # which names its own chapter
     while pending:
         source = pending.pop()
+        for text in _QUOTED.findall(source):
+            if os.path.isfile(path := deal.parent / text):  # noqa: PTH113 - takes any text
+                beside_deal.add(NamedFile(text, path))
         modules = [name + ending for name in _MODULE.findall(source) for ending in ("", ".py")]
         for text in [*_QUOTED.findall(source), *_RUN.findall(source), *ADDRESS.findall(source), *modules]:
             for file in _files_at(text, folder):
@@ -82,7 +86,7 @@ def neighbours(notebook: Notebook, folder: Path) -> list[NamedFile]:
                     found[file.path] = file
                     if file.path.suffix == ".py":
                         pending.append(file.path.read_text(encoding="utf-8", errors="replace"))
-    return sorted(found.values())
+    return sorted({*found.values(), *beside_deal})
 
 
 def _files_at(text: str, folder: Path) -> list[NamedFile]:

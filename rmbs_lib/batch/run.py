@@ -162,7 +162,7 @@ def _deals_inputs(job: Job) -> list[tuple[str, str]]:
 
 
 def _fingerprint(job: Job, inputs: list[tuple[str, str]]) -> str:
-    beside = [(file.written, digest(file.path)) for file in neighbours(job.notebook, job.notebook_folder)]
+    beside = [(file.written, digest(file.path)) for file in neighbours(job.notebook, job.notebook_folder, job.deal)]
     made_from = [package_digest(), job.notebook, beside, job.loan_level, repr(job.changes), inputs]
     return hashlib.sha256(json.dumps(made_from).encode()).hexdigest()
 

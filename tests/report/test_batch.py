@@ -3,6 +3,7 @@
 import errno
 import json
 import os
+import shutil
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -165,6 +166,27 @@ def test_each_edit_to_a_report_or_the_index_survives_the_next_run(tmp_path, out,
     assert batch(deal, force=True)[0].kept == ()
     assert [path.read_bytes() for path in sorted((out / "deal").glob("*edited*"))] == [b"edit 1", b"edit 2"]
     assert [path.read_bytes()[-10:] for path in out.glob("*.bak")] == [b"My remarks"]
+
+
+@pytest.mark.parametrize("keep", [shutil.copytree, shutil.move])
+@pytest.mark.parametrize("name", ["archive", "deal-202609"])
+def test_a_report_that_was_copied_or_renamed_is_left_alone(tmp_path, out, batch, keep, name):
+    deal = copy_deal(tmp_path / "d", "Deal")
+    keep(batch(deal)[0].folder, out / name)
+    before = contents(out / name)
+    append(deal)
+    assert batch(deal)[0].folder == out / "deal"
+    assert contents(out / name) == before
+    assert {row["report"] for row in index_rows(out)} == {"deal/report.html"}
+
+
+def test_a_report_follows_a_file_that_a_chapter_reads_beside_the_deal(tmp_path, batch):
+    deal = copy_deal(tmp_path / "d", "Deal")
+    write_notebook(tmp_path / "notebooks", "Path(deal_file).with_name('remarks.md').read_text()")
+    deal.with_name("remarks.md").touch()
+    assert [batch(deal)[0].status for _ in range(2)] == ["written", "unchanged"]
+    append(deal.with_name("remarks.md"))
+    assert batch(deal)[0].status == "written"
 
 
 def test_the_index_never_brings_back_ratings_that_were_replaced(tmp_path, out, batch):
