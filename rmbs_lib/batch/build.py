@@ -53,8 +53,9 @@ def build(job: Job, env: dict[str, str] | None = None) -> Files:
         last = _saving_cell(f"save{(*arguments, scratch)!r}")
         notebook = job.address(job.notebook)
         cells = [*notebook["cells"], last]
-        rated = next((number + 1 for number, cell in enumerate(cells) if tagged(cell, "setup")), len(cells) - 1)
-        cells.insert(rated, begin)
+        rated = next((number + 1 for number, cell in enumerate(cells) if tagged(cell, "setup")), None)
+        if rated:
+            cells.insert(rated, begin)
         env = {"RMBS_DRAW_LATER": "1"} | ({"RMBS_CORES": str(job.cores)} if job.cores else {}) | (env or {})
         ran = _run(notebook | {"cells": numbered(cells)}, Path(scratch), env)
         files = {path.name: path.read_bytes() for path in Path(scratch).iterdir() if path.is_file()}

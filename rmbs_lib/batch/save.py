@@ -10,7 +10,7 @@ from rmbs_lib.audit.workbook import workbook
 from rmbs_lib.cores import on_spare_cores
 from rmbs_lib.files.writing import write_file
 from rmbs_lib.report.drawing import finish_figures
-from rmbs_lib.report.notebook import results_of
+from rmbs_lib.report.notebook import reset_settings, results_of
 from rmbs_lib.report.stressed import stressed_scenario
 
 _begun: dict[Results, Callable[[], bytes]] = {}  # the workbook that another core is making
@@ -24,6 +24,7 @@ def begin(deal_file: str, changes: dict[str, Any], loan_level: bool) -> None:
 
 def save(deal_file: str, changes: dict[str, Any], loan_level: bool, folder: str) -> None:
     """Write a report's audit workbook and results.json to a folder, once its figures are drawn."""
+    reset_settings()
     finish_figures()
     results = results_of(Path(deal_file), changes)
     audit = _begun[results]() if results in _begun else _workbook(results, loan_level)

@@ -4,15 +4,18 @@ A notebook's `metadata.rmbs` may hold `needs` (see `needs.unmet`) and `report`: 
 word keeps it out unless that extra is asked for. A cell may have `needs` too, or the tag `lab-only`.
 """
 
+import ast
 import json
 import logging
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from rmbs_lib.errors import InputError
+from rmbs_lib.resources import NOTEBOOKS
 
 from .needs import unmet
 from .pictures import with_pictures
@@ -28,6 +31,8 @@ _LEFT_OUT = ("lab-only", "injected-parameters", "papermill-error-cell-tag")  # p
 _IMPORT = "import rmbs_lib.report.notebook as _report\n\n"  # each time, since a chapter may clear the variables
 _BEGIN_REPORT = _IMPORT + "_report.begin_report(deal_file, changes, notebook_folder)"
 _REPORTS_DEAL = "deal_file, changes = _report.reported()"
+_TAKES_CHANGES = re.compile(r"\bstart\(|\.change\(.*\bchanges\b")
+_MAGIC = re.compile(r"(?m)^(%%.*|%time |[%!].*)")
 # What JupyterLab, nbconvert and the file managers add to the name of a copy.
 _COPY = re.compile(r"(-Copy\d+|-checkpoint|\.nbconvert|( -)? [Cc]opy( \d+)?| ?\((\d+|copy)\))+$")
 
@@ -103,17 +108,61 @@ def _sources(notebook: Notebook) -> tuple[Any, ...]:
 
 
 def _chapters_cells(name: str, chapter: Notebook, deal: Mapping[str, Any]) -> list[dict[str, Any]]:
-    opening = _code(f"{_IMPORT}_report.begin_chapter({name!r})\n{_REPORTS_DEAL}")
+    packaged = _code_of(chapter) <= _packaged_code(name)
+    opening = _code(f"{_IMPORT}_report.begin_chapter({name!r}, packaged={packaged})\n{_REPORTS_DEAL}")
     cells = [opening | {"metadata": {"rmbs": {"chapter": name}}}]
-    for cell in chapter["cells"]:
-        if not _applies(cell, deal):
-            continue
-        if tagged(cell, "parameters"):  # papermill must find only the report's
-            cells.append(cell | {"metadata": cell["metadata"] | {"tags": ["defaults"]}})
+    own = [cell for cell in chapter["cells"] if _applies(cell, deal)]
+    checks = _checks(own)
+    for position, cell in enumerate(own):
+        has_defaults = tagged(cell, "parameters")  # papermill must find only the report's
+        cells.append(cell | {"metadata": cell["metadata"] | {"tags": ["defaults"]}} if has_defaults else cell)
+        if position in checks:
+            cells.append(_code(_IMPORT + checks[position]))
+        if has_defaults:
             cells.append(_code(_IMPORT + _REPORTS_DEAL))
-        else:
-            cells.append(cell)
     return cells
+
+
+def _checks(cells: list[dict[str, Any]]) -> dict[int, str]:
+    """The code to run after the cell that first reads `deal_file`, by its position: a chapter need not call `start`."""
+    code = "\n".join(cell["source"] for cell in cells if cell["cell_type"] == "code")
+    ignores_changes = re.search(r"load_deal\(.*\bdeal_file\b", code) and not _TAKES_CHANGES.search(code)
+    is_reports = True
+    for position, cell in enumerate(cells):
+        for name in (name for name in _names(cell) if name.id == "deal_file"):
+            if isinstance(name.ctx, ast.Load):
+                calls = [] if is_reports else ["_report.check_deal_file(deal_file)"]
+                calls += ["_report.note_unchanged()"] if ignores_changes else []
+                return {position: "\n".join(calls)} if calls else {}
+            is_reports = False
+        if tagged(cell, "parameters"):
+            is_reports = True
+    return {}
+
+
+def _names(cell: dict[str, Any]) -> Iterator[ast.Name]:
+    """The variables in a cell's code, each statement's reads before its writes. Definitions are passed over."""
+    try:
+        statements = ast.parse(_MAGIC.sub("", cell["source"])).body if cell["cell_type"] == "code" else []
+    except (SyntaxError, ValueError):  # running the cell will say where
+        return
+    for statement in statements:
+        if not isinstance(statement, ast.FunctionDef | ast.ClassDef):
+            names = (node for node in ast.walk(statement) if isinstance(node, ast.Name))
+            yield from sorted(names, key=lambda name: not isinstance(name.ctx, ast.Load))
+
+
+@cache
+def _packaged_code(name: str) -> set[str]:
+    """The code cells of the package's notebook of that name, if there is one."""
+    path = NOTEBOOKS / name
+    return _code_of(json.loads(path.read_bytes())) if path.is_file() else set()
+
+
+def _code_of(notebook: Notebook) -> set[str]:
+    """A notebook's code cells, but for its parameters, which users set as a matter of course."""
+    cells = [cell for cell in notebook["cells"] if cell["cell_type"] == "code" and not tagged(cell, "parameters")]
+    return {"".join(cell["source"]) for cell in cells}
 
 
 def _code(source: str, *tags: str) -> dict[str, Any]:

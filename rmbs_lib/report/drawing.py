@@ -21,11 +21,18 @@ _SAME_IN_A_WORKER = {*sys.stdlib_module_names, "rmbs_lib", "matplotlib", "cycler
 # `rmbs report` sets this in its kernel, whose last cell calls `finish_figures`. No process that a cell starts gets it.
 _DRAWS_LATER = bool(os.environ.pop("RMBS_DRAW_LATER", ""))
 _being_drawn: list[tuple[DisplayHandle, Future[Bundle]]] = []
+_at_once = False
+
+
+def draw_at_once(wanted: bool) -> None:
+    """Keep figures from the workers, which know nothing of the fonts, colours and functions that a user's cells add."""
+    global _at_once
+    _at_once = wanted
 
 
 def show(draw: Callable[[], Bundle]) -> None:
     """Display what `draw` gives. A worker draws from a copy, so what later cells do to a figure does not reach it."""
-    workers = _workers()
+    workers = None if _at_once else _workers()
     packed = _packed(draw) if workers else None
     if workers and packed:
         output = display({"text/plain": "A figure that is being drawn"}, raw=True, display_id=True)

@@ -33,7 +33,11 @@ class ThisInterpreter(KernelSpecManager):
         """How to start the kernel, with no history file."""
         env = {name: value.replace("$", "$$") for name, value in self.env.items()}  # Jupyter expands $
         command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        options = ["--HistoryManager.enabled=False", f"--IPKernelApp.exec_lines={_SPARE_MEMORY}"]
+        options = [
+            "--HistoryManager.enabled=False",
+            "--log-level=CRITICAL",  # or the signal that shuts it down may be logged as an error
+            f"--IPKernelApp.exec_lines={_SPARE_MEMORY}",
+        ]
         return KernelSpec(argv=command + options, language="python", display_name="Python 3", env=env)
 
 

@@ -3,12 +3,15 @@
 import builtins
 import copy
 import os
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, overload
 
 import matplotlib as mpl
+import numpy as np
+import pandas as pd
 from IPython import get_ipython
 from IPython.display import display
 
@@ -19,6 +22,7 @@ from rmbs_lib.files.document import read_document
 from rmbs_lib.files.hashes import digest
 from rmbs_lib.resources import EXAMPLES
 
+from .drawing import draw_at_once
 from .formats import date
 from .needs import unmet
 from .parameters import check_parameters
@@ -126,17 +130,47 @@ def begin_report(deal_file: str | Path, changes: Changes, notebook_folder: str |
     _latest = None
 
 
-def begin_chapter(name: str) -> None:
-    """Undo what an earlier chapter did that would upset this one: a `%cd`, a plot style, or a variable named `sum`."""
+def begin_chapter(name: str, *, packaged: bool = False) -> None:
+    """Undo what an earlier chapter did that would upset this one: a `%cd`, a setting, or a variable named `sum`.
+
+    Only a chapter whose code is the `packaged` notebook's has its figures drawn on other cores.
+    """
     report = _current_report()
     report.chapter = name
     report.chapter_started = False
     os.chdir(report.folder)
-    mpl.rc_file_defaults()
+    reset_settings()
+    draw_at_once(not packaged)
     variables = get_ipython().user_ns
     for name in variables.keys() & vars(builtins).keys() - get_ipython().user_ns_hidden.keys():
         if not name.startswith("_"):
             del variables[name]
+
+
+def reset_settings() -> None:
+    """Give matplotlib, NumPy, pandas and IPython's display the settings that a new kernel has."""
+    mpl.rc_file_defaults()
+    np.seterr(all="warn", under="ignore")
+    with warnings.catch_warnings(action="ignore"):  # some of the options are deprecated
+        pd.reset_option("^(display|future|mode|styler)")
+    get_ipython().ast_node_interactivity = "last_expr"
+
+
+def check_deal_file(deal_file: object) -> None:
+    """Raise InputError if a chapter has used a `deal_file` of its own, in place of the report's."""
+    report = _current_report()
+    if not report.chapter_started and Path(str(deal_file)).expanduser().resolve() != report.deal_file.resolve():
+        raise InputError(
+            f'{report.chapter}: must start with the report\'s deal, but uses its own deal_file, "{deal_file}". '
+            "Set that only in a cell tagged `parameters`, and use it only in later cells."
+        )
+
+
+def note_unchanged() -> None:
+    """Say so, if the report has changes that the running chapter does not take."""
+    if _current_report().changes:
+        sentence = "This chapter loads the deal from its file, so what it works out from that has none of the changes."
+        display(callout(sentence, tone="warning"))
 
 
 def reported() -> tuple[str, dict[str, Any]]:

@@ -172,3 +172,12 @@ def test_a_notebooks_parameters_are_checked_and_in_the_manual(path):
     assert "such as" in row or names - documented <= {"deal_file", "changes"}
     assert ("deal_file" in names) != bool(re.search(r"No deal|and no deal", row))
     assert not names or any(re.search(r"\b(start|check_parameters)\(", cell.source) for cell in cells)
+
+
+def test_only_the_packages_own_code_has_its_figures_drawn_on_other_cores(tmp_path):
+    for name, edited in {"00_summary": "parameters", "01_pool": "setup"}.items():
+        notebook = nbformat.read(NOTEBOOKS / f"{name}.ipynb", as_version=4)
+        next(cell for cell in notebook.cells if tagged(cell, edited)).source += "\nmine = 1"
+        nbformat.write(notebook, tmp_path / f"{name}.ipynb")
+    sources = "".join(cell["source"] for cell in join(read_chapters(tmp_path), {})["cells"])
+    assert re.findall(r"packaged=(\w+)", sources) == ["True", "False"]

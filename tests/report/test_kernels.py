@@ -9,7 +9,9 @@ import sys
 import psutil
 import pytest
 from lxml import html
+from nbformat.v4 import new_code_cell
 
+from rmbs_lib import load_deal, rate
 from rmbs_lib.files.writing import write_files
 from tests.report.small import contents, copy_deal, index_rows, visible, wait_for, write_notebook
 
@@ -109,3 +111,61 @@ def test_a_chapter_that_opens_with_another_deal_is_refused_by_name(tmp_path):
     write_notebook(tmp_path / "notebooks", f"deal_file = {str(peer)!r}", START)
     done = subprocess.run(command(tmp_path, deal), capture_output=True, encoding="utf-8")
     assert done.returncode == 2 and "00_test.ipynb: must start with the report's deal" in done.stderr
+
+
+LOADS = "from rmbs_lib import load_deal\nprint(load_deal(deal_file).terms.name)"
+
+
+def tagged_cell(source):
+    return new_code_cell(source, metadata={"tags": ["parameters"]})
+
+
+@pytest.mark.parametrize("in_parameters", [False, True])
+def test_a_chapter_that_loads_its_own_deal_file_is_refused_by_name(tmp_path, in_parameters):
+    deal, peer = copy_deal(tmp_path / "d", "Mine"), copy_deal(tmp_path / "p", "Peer")
+    sets = f"%matplotlib inline\ndeal_file = {str(peer)!r}"
+    write_notebook(tmp_path / "notebooks", *([tagged_cell(f"{sets}\n{LOADS}")] if in_parameters else [sets, LOADS]))
+    done = subprocess.run(command(tmp_path, deal), capture_output=True, encoding="utf-8")
+    assert done.returncode == 2 and "00_test.ipynb: must start with the report's deal" in done.stderr
+
+
+def test_a_chapter_that_leaves_out_the_changes_says_so(tmp_path):
+    deal, peer = copy_deal(tmp_path / "d", "Mine"), copy_deal(tmp_path / "p", "Peer")
+    notebooks = tmp_path / "notebooks"
+    write_notebook(notebooks, LOADS, f"deal_file = {str(peer)!r}\n{LOADS}", name="00_plain")
+    changed = LOADS.replace("(deal_file)", "(deal_file).change(changes)")
+    write_notebook(notebooks, f"deal_file = {str(deal)!r}", changed, name="01_changed")
+    done = subprocess.run(command(tmp_path, deal, "--set", "name=Changed"), capture_output=True, encoding="utf-8")
+    assert done.returncode == 0, done.stderr
+    page = html.parse(tmp_path / "out/changed/report.html").getroot()
+    assert page.xpath("//pre/text()") == ["Mine\n", "Peer\n", "Changed\n"]
+    assert ["none of the changes" in chapter.text_content() for chapter in page.xpath("//section")] == [True, False]
+
+
+def test_a_chapters_settings_end_with_it(tmp_path):
+    deal = copy_deal(tmp_path / "d", "Mine")
+    sets = """
+import numpy as np, pandas as pd
+pd.options.future.infer_string = False
+np.seterr(all="raise")
+%config InteractiveShell.ast_node_interactivity = "all"
+"""
+    shows = "'Not shown'\nprint(pd.options.future.infer_string, np.exp(-1000))"
+    write_notebook(tmp_path / "notebooks", sets, name="00_sets")
+    write_notebook(tmp_path / "notebooks", shows, sets, name="01_next")
+    done = subprocess.run(command(tmp_path, deal), capture_output=True, encoding="utf-8")
+    assert done.returncode == 0, done.stderr
+    shown = html.parse(tmp_path / "out/mine/report.html").xpath("//section[2]/pre/text()")
+    assert shown[0] == "True 0.0\n" and "'Not shown'" not in shown
+    assert (tmp_path / "out/mine/results.json").read_text(encoding="utf-8") == rate(load_deal(deal)).to_json()
+
+
+def test_a_users_figure_is_drawn_in_its_own_cell(tmp_path):
+    """A worker that an earlier figure started would lack the colour, and could not name the cell that fails."""
+    deal = copy_deal(tmp_path / "d", "Mine")
+    first = "from matplotlib import colors\nfrom rmbs_lib.report import style\nstyle.figure('First')[0]"
+    second = "colors.get_named_colors_mapping()['ours'] = '#123456'\nchart, axes = style.figure('Second')"
+    fails = "axes.set_title('$x^$', parse_math=True); chart"
+    write_notebook(tmp_path / "notebooks", first, second, "axes.plot([1, 2], color='ours'); chart", fails)
+    done = subprocess.run(command(tmp_path, deal), capture_output=True, encoding="utf-8")
+    assert done.returncode == 1 and "00_test.ipynb: ValueError" in done.stderr and fails in done.stderr
