@@ -16,7 +16,7 @@ from .cashflow.pool.revolving import criteria_findings
 from .cashflow.waterfall.collections import collect
 from .cores import on_spare_cores
 from .deal.changes import describe
-from .deal.load import Deal
+from .deal.load import Deal, check_pandas
 from .errors import Finding, Problems
 from .frozen import Frozen
 from .methodology.protocol import Methodology, Result, marked_ratings, methodology
@@ -172,6 +172,7 @@ def rate_on_all_cores(deal: Deal, for_json: bool) -> Results:
 
 def _gathered(deal: Deal, start: Callable[[], Sequence[Callable[[], Result]]]) -> Results:
     """The methodologies' results, or all their faults at once. They `start` once the loans have been scheduled."""
+    check_pandas()
     problems = Problems()
     findings = _deal_findings(deal, problems)
     found = {}

@@ -2,7 +2,8 @@
 
 import hashlib
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -12,7 +13,7 @@ import numpy as np
 import pandas as pd
 from pydantic import TypeAdapter, ValidationError
 
-from rmbs_lib.errors import Finding, Problems
+from rmbs_lib.errors import Finding, InputError, Problems
 from rmbs_lib.files.document import Document, read_document
 from rmbs_lib.files.hashes import file_hash
 from rmbs_lib.frozen import Frozen, detached
@@ -28,7 +29,7 @@ from rmbs_lib.schema.validation import explain
 from rmbs_lib.tape.lines.source import pool_of
 from rmbs_lib.tape.pool import Pool
 
-from .changes import changed
+from .changes import changed, locate
 from .checks import check_sizes, check_terms, structure_findings
 from .indices import index_findings
 from .limits import check_limits
@@ -60,6 +61,7 @@ class Deal(Frozen):
 
         The copy is checked like a file. The tape is read again only if a change bears on it.
         """
+        Problems(_misspelt_removals(self.document, changes)).raise_any()
         deal = _build(replace(self.document, data=changed(self.document.data, changes)), self.frame, self)
         all_changes = (*self.changes, *detached(dict(changes)).items())
         same_inputs = deal.pool is self.pool and deal.as_read == self.as_read
@@ -163,7 +165,27 @@ def load_deal(path: str | os.PathLike[str], tape: pd.DataFrame | None = None) ->
     return _build(read_document(Path(path).expanduser().absolute()), detached(tape))
 
 
+def check_pandas() -> None:
+    """Raise InputError if pandas is set to the strings of its older versions, which turn a missing value into text."""
+    if pd.notna(pd.array([None], dtype="str")[0]):  # to read the option itself is deprecated
+        raise InputError('pandas\'s option "future.infer_string" is off, which would corrupt the results. Reset it.')
+
+
+def _misspelt_removals(document: Document, changes: Mapping[str, Any]) -> Iterator[str]:
+    """Removing a key that is not there changes nothing, so the schema is asked whether it knows the key at all."""
+    for address in (address for address, value in changes.items() if value is None):
+        with suppress(InputError):  # an address that leads nowhere is judged with the other changes
+            data = changed(document.data, {address: "a trial"})
+            keys = locate(data, address)
+            try:
+                Terms.model_validate(data, context={"folder": document.path.parent})
+            except ValidationError as error:
+                faults = (fault for fault in error.errors() if (fault["type"], fault["loc"]) == ("unknown_key", keys))
+                yield from (f"{address} cannot be removed, since it {fault['msg']}" for fault in faults)
+
+
 def _build(document: Document, frame: pd.DataFrame | None, earlier: Deal | None = None) -> Deal:
+    check_pandas()
     Problems(check_limits(document)).raise_any()
     problems = Problems(document.problems)
     terms, faulty = _terms(document if frame is None else _without_loans_file(document), problems)

@@ -71,6 +71,11 @@ def read_calendar(cohorts: Iterable[object], year_end: int | None = None) -> Cal
     return Calendar(np.array(starts), span)
 
 
+def names_a_period(cohort: str) -> bool:
+    """Whether a cohort's name can be read as a date or a period, whatever the others' names."""
+    return bool(_readings(_tidy(cohort)) or _fiscal_calendar([_tidy(cohort)], None))
+
+
 def _recurring(named: np.ndarray, months: int, periods: list[Period]) -> Calendar:
     """Cohorts named by a date that recurs every quarter or year are the periods that those dates open or close."""
     days = np.array([period.first.day for period in periods])

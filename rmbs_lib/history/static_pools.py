@@ -16,7 +16,7 @@ from rmbs_lib.wording import listed
 
 from . import headers
 from .ages import are_bands, ends, read_ages
-from .cohorts import Calendar, read_calendar
+from .cohorts import Calendar, names_a_period, read_calendar
 from .layouts import Cells
 from .triangle import Triangle, compose, listed_briefly
 from .unreached import without_unreached
@@ -105,7 +105,7 @@ def _dropped(cells: Cells, triangle: Triangle, spec: VintageLayout) -> list[Find
 
 def _without_summaries(table: pd.DataFrame, name: str, notes: list[str]) -> tuple[pd.DataFrame, list[Finding]]:
     """Drops rows such as "Median", which would count as one more cohort. Any other odd name among dates is doubted."""
-    undated = [cohort for cohort in table["cohort"].unique() if not re.search(r"\d", cohort)]
+    undated = [cohort for cohort in table["cohort"].unique() if not names_a_period(cohort)]
     summaries = [cohort for cohort in table["cohort"].unique() if headers.names_summary(cohort)]
     if 0 < len(summaries) < table["cohort"].nunique():
         table = table[~table["cohort"].isin(summaries)]
@@ -113,7 +113,7 @@ def _without_summaries(table: pd.DataFrame, name: str, notes: list[str]) -> tupl
     odd = [cohort for cohort in undated if cohort not in summaries]
     if not 0 < len(odd) < table["cohort"].nunique() / 2:
         return table, []
-    message = f"{name}: {listed(odd)} counts as a cohort, though the others are dated. If it is none, exclude it."
+    message = f"{name}: {listed(odd)} counts as a cohort, though the others are dated. Correct it, or exclude it."
     return table, [Finding("warning", "odd_cohort", message)]
 
 

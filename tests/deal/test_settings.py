@@ -5,6 +5,7 @@ import io
 import json
 import re
 
+import pandas as pd
 import pytest
 from python_calamine import CalamineWorkbook
 from typer.testing import CliRunner
@@ -72,3 +73,20 @@ def test_a_name_is_no_formula_in_a_csv(tmp_path, options):
         rows = list(csv.reader(io.StringIO(rmbs("cashflow", deal, *SCENARIO, "--explain", rows[1][0]).stdout)))
     cells = [cell for row in rows for cell in row]
     assert any("=A" in cell for cell in cells) and not any(cell.startswith("=") for cell in cells)
+
+
+@pytest.mark.parametrize(("key", "meant"), [("fee", "fees"), ("notes.A.cupon", "coupon")])
+def test_a_misspelt_key_cannot_be_removed(key, meant):
+    deal = load_deal(DEAL)
+    with pytest.raises(InputError, match=f'{key} cannot be removed.*Did you mean "{meant}"'):
+        deal.change({key: None})
+    assert deal.change({"calls": None}).terms == deal.terms
+
+
+@pytest.mark.filterwarnings("ignore:.*infer_string")
+def test_the_old_strings_of_pandas_are_refused():
+    deal = load_deal(DEAL)
+    with pd.option_context("future.infer_string", False):
+        for call in (lambda: load_deal(DEAL), lambda: rate(deal)):
+            with pytest.raises(InputError, match="infer_string"):
+                call()

@@ -102,6 +102,7 @@ def test_every_layout_gives_the_same_triangle(read, text, keys):
 
 def test_what_may_be_misread_is_warned_of(read):
     assert [finding.code for finding in read(WIDE + "Budget,1%,2%,3%\n").findings] == ["odd_cohort"]
+    assert [finding.code for finding in read(WIDE + "1022,1%,2%,3%\n").findings] == ["odd_cohort"]
     triangle = read(long("cohort,year,originated,Defaults (EUR k)", "100,1 100,3 100,4 200,4 200,10 50,0"))
     assert [finding.code for finding in triangle.findings] == ["amount_scale"]
     pd.testing.assert_frame_equal(triangle.cumulative, EXPECTED)
