@@ -92,19 +92,21 @@ def _own_maturities(deal: Deal, base: Case, periods: int) -> list[Finding]:
 
     Scope's figures give no credit for that principal. A note with no payment date left by then is refused.
     """
+    dated = {n: note for n, note in enumerate(deal.terms.notes) if note.legal_maturity and deal.rated[n]}
+    if not dated:
+        return []
     dates = calendar(deal)
     last_purchase = dates.scheduled[periods - 1]
+    while_revolving = project(deal, base).table.iloc[:periods]
     findings = []
-    for n, note in enumerate(deal.terms.notes):
-        if note.legal_maturity is None or not deal.rated[n]:
-            continue
+    for n, note in dated.items():
         if dates.dates_until(note.legal_maturity) <= periods:
             raise InputError(
                 f"{deal.where('notes', n, 'legal_maturity')} leaves {note.name} no payment date after {last_purchase}, "
                 "when the deal stops revolving and Scope starts to measure. Give the note `rated: false`, or remove "
                 "the scope section."
             )
-        if project(deal, base).table[f"{note.name}_principal"].iloc[:periods].sum() >= Outcome.TOLERANCE:
+        if while_revolving[f"{note.name}_principal"].sum() >= Outcome.TOLERANCE:
             message = (
                 f"Note {note.name} is paid principal while the deal revolves, but Scope's figures start it at today's "
                 f"balance on {last_purchase}. If it then misses its own maturity, its rating is too low, and so are "
